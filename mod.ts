@@ -1,0 +1,23 @@
+/**
+ * Snapshot tests for execution flow. Wrap a test in {@linkcode traced}, and it fails when the calls that it
+ * makes are no longer those in its committed snapshot.
+ *
+ * @example
+ * ```ts
+ * import { traced } from "tracelock";
+ *
+ * Deno.test("charges the card", traced(() => {
+ *   // The test, unchanged.
+ * }));
+ * ```
+ *
+ * @module
+ */
+
+export type { Callee, Change, ChangeDetail, NPlusOne, Timing } from "./src/diff/change.ts";
+export { TraceDriftError } from "./src/harness/drift_error.ts";
+export type { Config, Limits, TestOptions, TraceOptions } from "./src/harness/options.ts";
+export { record, type Recorded } from "./src/harness/record.ts";
+export { setup } from "./src/harness/setup.ts";
+export { traced } from "./src/harness/traced.ts";
+export type { Arm, Call, Repeat, Step, Trace, Wait } from "./src/reduce/trace.ts";

@@ -1,0 +1,81 @@
+// Work that a test does not wait for, like the loser of a race, gets further on one run than on the next. So a
+// call that was still waiting when the test ended equals any call that did the same and then went on.
+
+import { type Call, isCall, type Step, type Wait } from "../reduce/trace.ts";
+import { unfold } from "../reduce/walk.ts";
+
+interface Side {
+  steps: readonly Step[];
+  unfinished: boolean;
+}
+
+/** Whether two lists of steps differ only in how far unfinished work had come. */
+export function isSameFlow(before: readonly Step[], after: readonly Step[]): boolean {
+  const pending: [Side, Side][] = [[
+    { steps: before, unfinished: false },
+    { steps: after, unfinished: false },
+  ]];
+  const seen = new Set<string>();
+  const meet = (a: Call | Wait, b: Call | Wait): boolean => {
+    if (a.hash === b.hash) return true;
+    if (a.kind === "wait" || b.kind === "wait" || !isSameStart(a, b)) return false;
+    const pair = `${a.hash} ${b.hash}`;
+    if (!seen.has(pair)) pending.push([a, b]);
+    seen.add(pair);
+    return true;
+  };
+  for (const [a, b] of pending) if (!isSameLevel(a, b, meet)) return false;
+  return true;
+}
+
+function isSameStart(a: Call, b: Call): boolean {
+  return a.kind === b.kind && a.name === b.name && a.file === b.file && a.awaited === b.awaited
+    && a.later === b.later && a.args === b.args
+    && (a.unfinished || b.unfinished || a.throws === b.throws && a.result === b.result);
+}
+
+function isSameLevel(a: Side, b: Side, meet: (a: Call | Wait, b: Call | Wait) => boolean): boolean {
+  // A task that has called nothing is shown only while it is unfinished, and so are the awaits that follow it.
+  const hasIdleTask = a.steps.some(holdsIdleTask) || b.steps.some(holdsIdleTask);
+  const isCut = a.unfinished || b.unfinished;
+  const cursors = [a, b].map(({ steps }) =>
+    new Cursor(steps, (step) => step.kind === "wait" ? !hasIdleTask : !(isCut && step.later))
+  );
+  const [left, right] = cursors as [Cursor, Cursor];
+  while (left.step || right.step) {
+    const idle = cursors.find(({ step }) => step && isIdleTask(step));
+    if (idle && left.step?.kind !== right.step?.kind) idle.advance(1);
+    else if (!left.step || !right.step) return (left.step ? b : a).unfinished;
+    else if (!meet(left.step, right.step)) return false;
+    else {
+      const count = Math.min(left.count, right.count);
+      left.advance(count);
+      right.advance(count);
+    }
+  }
+  return true;
+}
+
+function isIdleTask(step: Step): boolean {
+  return step.kind === "task" && step.unfinished && step.steps.length === 0;
+}
+
+function holdsIdleTask(step: Step): boolean {
+  return isCall(step) ? isIdleTask(step) : step.steps.some(holdsIdleTask);
+}
+
+class Cursor {
+  step: Call | Wait | undefined;
+  count = 0;
+  readonly #runs: Iterator<[Call | Wait, number]>;
+
+  constructor(steps: readonly Step[], isWanted: (step: Call | Wait) => boolean) {
+    this.#runs = unfold(steps).filter(([step]) => isWanted(step));
+    this.advance(0);
+  }
+
+  advance(count: number): void {
+    this.count -= count;
+    if (this.count === 0) [this.step, this.count] = this.#runs.next().value ?? [undefined, 0];
+  }
+}

@@ -1,0 +1,81 @@
+import type { Callee, ChangeDetail, NPlusOne, Timing } from "./change.ts";
+
+/** Says a change in one sentence, with names between backticks. */
+export function summarize(change: ChangeDetail): string {
+  switch (change.type) {
+    case "added":
+      return `${who(change.caller)} now calls ${who(change.callee)}${
+        change.times > 1 ? ` ${times(change.times)}` : ""
+      }`
+        + nPlusOne(change.callee, change.nPlusOne);
+    case "removed":
+      return `${who(change.caller)} no longer calls ${who(change.callee)}`;
+    case "count":
+      return `${who(change.caller)} now calls ${who(change.callee)} ${times(change.now)}, not ${
+        times(change.was)
+      }`
+        + nPlusOne(change.callee, change.nPlusOne);
+    case "reordered": {
+      const { caller, callee, overtaken } = change;
+      if (!callee || !overtaken) return `${who(caller)} now makes its calls in another order`;
+      if (callee === overtaken) {
+        return `${who(caller)} now makes its calls to ${who(callee)} in another order`;
+      }
+      return `${who(caller)} now calls ${who(callee)} before ${who(overtaken)}`;
+    }
+    case "moved":
+      return `${who(change.callee)} is now called by ${who(change.caller)}, not by ${who(change.from)}`;
+    case "renamed":
+      return change.callee.name === change.was.name
+        ? `${who(change.callee)} moved from ${change.was.file} to ${change.callee.file}`
+        : `${who(change.was)} was renamed to ${who(change.callee)}`;
+    case "outcome":
+      if (change.now === null) return `${who(change.callee)} no longer throws \`${change.was}\``;
+      return `${who(change.callee)} now throws \`${change.now}\`${
+        change.was === null ? "" : `, not \`${change.was}\``
+      }`;
+    case "awaiting":
+      if (!change.callee) return `${who(change.caller)} now awaits in other places between its calls`;
+      return `${who(change.caller)} ${timing(who(change.callee), change.was!, change.now!)}`;
+    case "branch":
+      return `${who(change.caller)} ${change.entered ? "now" : "no longer"} enters \`${change.label}\``;
+    case "value": {
+      const verb = change.of === "args" ? "is now called with" : "now returns";
+      return `${who(change.callee)} ${verb} ${value(change.now)}, not ${value(change.was)}`;
+    }
+    case "options":
+      return `the option \`${change.option}\` is now ${option(change.now)}; the snapshot was recorded with `
+        + option(change.was);
+  }
+}
+
+function who(callee: Callee | null): string {
+  return callee ? `\`${callee.name}\`` : "the test";
+}
+
+function times(count: number): string {
+  return count === 1 ? "once" : count === 2 ? "twice" : `${count.toLocaleString("en-US")} times`;
+}
+
+function nPlusOne(callee: Callee, found: NPlusOne | undefined): string {
+  if (!found) return "";
+  return found.callee.name === callee.name
+    ? ": an N+1"
+    : `: an N+1, as ${who(found.callee)} runs ${times(found.times)}`;
+}
+
+function timing(callee: string, was: Timing, now: Timing): string {
+  if (now === "later") return `now leaves ${callee} to run later`;
+  if (was === "later") return `now calls ${callee} at once, not later`;
+  if (now === "concurrent") return `now runs ${callee} concurrently with other calls`;
+  if (was === "concurrent") return `now runs ${callee} in sequence, not concurrently`;
+  return `${now === "awaited" ? "now" : "no longer"} awaits ${callee}`;
+}
+
+function value(text: string | null): string {
+  return text === null ? "nothing" : `\`${text}\``;
+}
+
+function option(setting: unknown): string {
+  return setting === null ? "its default" : `\`${JSON.stringify(setting)}\``;
+}

@@ -1,0 +1,61 @@
+// All that is needed once a test does not match its snapshot, and not before.
+
+import type { Sources } from "../diff/change.ts";
+import { diffTraces } from "../diff/diff.ts";
+import { diffLines, locationLines, sentenceOf } from "../diff/explain.ts";
+import { treeDiff } from "../diff/tree_diff.ts";
+import type { Trace } from "../reduce/trace.ts";
+import { counted, type Paint, printable } from "../shared/terminal.ts";
+import type { TestResult } from "./reporter.ts";
+
+export { toEntry, toTrace } from "../snapshot/codec.ts";
+
+const MOST_SENTENCES = 8;
+const MOST_DIFF_LINES = 30;
+const MOST_LOCATIONS = 8;
+
+/** The changes between two traces, and the picture of them. */
+export function compare(
+  before: Trace,
+  after: Trace,
+  sources?: Sources,
+): Pick<TestResult, "changes" | "diff"> {
+  const changes = diffTraces(before, after, sources);
+  const isWorthDrawing = changes.some(({ type }) => type !== "options" && type !== "branch");
+  return { changes, diff: isWorthDrawing ? treeDiff(before.steps, after.steps) : [] };
+}
+
+export interface MessageSettings {
+  paint: Paint;
+  /** Turns a path from the project root into one from the working folder. */
+  pathTo(file: string): string;
+  /** The command that updates this file's snapshot. */
+  updateCommand: string;
+}
+
+export function driftMessage(
+  { name, changes, diff }: TestResult,
+  { paint, pathTo, updateCommand }: MessageSettings,
+): string {
+  const shown = changes.slice(0, MOST_SENTENCES);
+  const sentences = shown.map((change) => sentenceOf(change, paint));
+  if (changes.length > shown.length) {
+    sentences.push(paint("dim", `… and ${counted(changes.length - shown.length, "more change")}`));
+  }
+  const blocks = [
+    sentences,
+    diffLines(diff, MOST_DIFF_LINES, paint),
+    locationLines(shown, pathTo, paint).slice(0, MOST_LOCATIONS),
+  ];
+  return [
+    `The flow of "${printable(name)}" has changed.`,
+    ...blocks.filter((lines) => lines.length > 0).map((lines) => lines.map((line) => `  ${line}`).join("\n")),
+    `If that is intended, accept it:\n  ${updateCommand}\n`,
+  ].join("\n\n");
+}
+
+/** For `tracelock test`, which explains each cause once when the run is over. */
+export function briefDriftMessage({ changes }: TestResult, { paint }: MessageSettings): string {
+  const more = changes.length > 1 ? `, and ${counted(changes.length - 1, "more change")}` : "";
+  return `The flow has changed: ${sentenceOf(changes[0]!, paint)}${more}.`;
+}

@@ -1,0 +1,39 @@
+import type { Change } from "../diff/change.ts";
+
+/**
+ * What a test throws when its flow is not that of its snapshot, or it has no snapshot.
+ *
+ * @example
+ * ```ts
+ * import { TraceDriftError } from "tracelock";
+ *
+ * function explain(error: unknown): string[] {
+ *   return error instanceof TraceDriftError ? error.changes.map((change) => change.summary) : [];
+ * }
+ * ```
+ */
+export class TraceDriftError extends Error {
+  /** How the flow differs, likely causes first. Empty when the snapshot is missing. */
+  declare readonly changes: readonly Change[];
+
+  /** Only tracelock itself has reason to make one. */
+  constructor(message: string, changes: readonly Change[]) {
+    super(message);
+    // Not enumerable, or runners would print them under the message.
+    Object.defineProperties(this, {
+      name: { value: "TraceDriftError", configurable: true },
+      changes: { value: changes },
+    });
+  }
+}
+
+/** Makes an error with no stack frames. They would all be tracelock's, and the runner names the test anyway. */
+export function withoutStack<T extends Error>(make: () => T): T {
+  const { stackTraceLimit } = Error;
+  Error.stackTraceLimit = 0;
+  try {
+    return make();
+  } finally {
+    Error.stackTraceLimit = stackTraceLimit;
+  }
+}

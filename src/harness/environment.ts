@@ -1,0 +1,33 @@
+import type { Runtime } from "../runtime/runtime.ts";
+
+/** What the command line and the environment ask of this process. */
+export interface Environment {
+  isOff: boolean;
+  isUpdating: boolean;
+  /** Not being able to look is a failure, rather than a warning. */
+  isStrict: boolean;
+  /** What `tracelock test` asks for, when it started this process. */
+  run: RunRequest | undefined;
+}
+
+/** Passed as JSON in TRACELOCK_RUN. Private to one version of tracelock. */
+export interface RunRequest {
+  /** Where each test file leaves its report. */
+  folder: string;
+  all?: boolean;
+  /** Tests were picked by name, so no entry can be known to be obsolete. */
+  partial?: boolean;
+}
+
+export function readEnvironment(runtime: Runtime): Environment {
+  const isSet = (name: string): boolean =>
+    !["", "0", "false"].includes(runtime.env(name)?.toLowerCase() ?? "");
+  const isUpdating = runtime.hasUpdateFlag() || isSet("TRACELOCK_UPDATE");
+  const run = runtime.env("TRACELOCK_RUN");
+  return {
+    isOff: runtime.env("TRACELOCK")?.toLowerCase() === "off",
+    isUpdating,
+    isStrict: isUpdating || isSet("CI"),
+    run: run ? JSON.parse(run) : undefined,
+  };
+}

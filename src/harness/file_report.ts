@@ -1,0 +1,48 @@
+// What a test file's process leaves for `tracelock test`. Private to one version of tracelock.
+
+import { Buffer } from "node:buffer";
+import { join } from "node:path";
+import { type Files, writeAtomically } from "../runtime/files.ts";
+import { digest } from "../shared/hash.ts";
+import type { Entry } from "../snapshot/entry.ts";
+import type { TestResult } from "./reporter.ts";
+import type { UnusedEntries } from "./unused_entries.ts";
+
+/** An entry as JSON, with its gzip file in base64. */
+export interface PackedEntry {
+  lines: readonly string[];
+  gzip?: string;
+}
+
+export interface ReportedTest extends Omit<TestResult, "before" | "after"> {
+  before?: PackedEntry | undefined;
+  after?: PackedEntry | undefined;
+}
+
+export interface FileReport extends UnusedEntries {
+  /** The project root, as an absolute path. */
+  root: string;
+  /** The test file, from the root. */
+  file: string;
+  /** The last attempt of each test. */
+  tests: ReportedTest[];
+  /** The obsolete entries that this run's update removed. */
+  removed: string[];
+  /** Why the file could not be traced, or its snapshot not be written. */
+  problem?: string | undefined;
+  /** The digest of each source file that was loaded, by its path from the root. Only where some flow has changed. */
+  sources: Record<string, string>;
+}
+
+export function packEntry({ lines, gzip }: Entry): PackedEntry {
+  return { lines, ...gzip && { gzip: Buffer.from(gzip).toString("base64") } };
+}
+
+export function unpackEntry({ lines, gzip }: PackedEntry): Entry {
+  return { lines, ...gzip !== undefined && { gzip: Buffer.from(gzip, "base64") } };
+}
+
+export function writeFileReport(files: Files, folder: string, report: FileReport): void {
+  const path = join(folder, `${digest(join(report.root, report.file))}.json`);
+  writeAtomically(files, path, new TextEncoder().encode(JSON.stringify(report)));
+}

@@ -1,0 +1,167 @@
+// Which tests a file has, what each is called in the snapshot, and how each ended.
+
+import type { Declaration } from "../runtime/runtime.ts";
+import { TracelockError } from "../shared/error.ts";
+import type { TestOptions } from "./options.ts";
+
+export const SEPARATOR = " > ";
+/** Sets apart the second and later tests of one name, in the order in which they are declared. */
+export const TWIN_SUFFIX = / #\d+(?=$| > )/g;
+
+/** One run of a top-level test. A retry or a repeat is another. */
+export interface Attempt {
+  /** The runner's context, which is the same for every attempt. */
+  test: object | undefined;
+  name: string;
+  key: string;
+  /** How often each key has come up. */
+  keys: Map<string, number>;
+}
+
+/** A test or step while it runs. */
+export interface RunningTest {
+  key: string;
+  parent: RunningTest | undefined;
+  attempt: Attempt;
+  /** Its options while it is traced, for its steps to inherit. */
+  options?: TestOptions;
+  /** The trace that is being taken of it. */
+  tracing?: { key: string; isAutomatic: boolean; isSuperseded: boolean };
+  hasFailedStep?: boolean;
+}
+
+export class Ledger {
+  /** The keys of the tests that ran, traced or not. */
+  readonly ran: Set<string> = new Set();
+  /** The keys of the tests that are ignored. */
+  readonly skipped: Set<string> = new Set();
+  /** Some test or step is ignored, or marked `only`. */
+  hasSkipped = false;
+  hasFailed = false;
+  #declared = 0;
+  readonly #passed = new Set<object>();
+  readonly #topLevelNames = new Map<string, number>();
+  readonly #running = new WeakMap<object, RunningTest>();
+  readonly #claims = new Map<string, Attempt>();
+  /** Top-level tests run one at a time. Under Node this one stands for the whole file. */
+  #attempt: Attempt = { test: undefined, name: "", key: "", keys: new Map() };
+
+  /** @param isPartial The command line left tests out. */
+  constructor(readonly isPartial: boolean) {}
+
+  /** Every test that the file declares has run to its end. */
+  get hasSeenAll(): boolean {
+    return !this.isPartial && !this.hasFailed && this.#passed.size >= this.#declared;
+  }
+
+  /** Returns the suffix that tells the test from earlier ones of its name. It holds in any order of running. */
+  declare({ name, count, ignored, only }: Declaration): string {
+    if (ignored || only) this.hasSkipped = true;
+    if (!ignored) this.#declared += count;
+    if (name === undefined) return "";
+    const key = escapeLikeDeno(name).normalize();
+    const suffix = nextSuffix(this.#topLevelNames, key);
+    if (ignored) this.skipped.add(key + suffix);
+    return suffix;
+  }
+
+  skipStep(name: string, parent: RunningTest): void {
+    const key = parent.key + SEPARATOR + escapeLikeDeno(name).normalize();
+    this.skip(key + nextSuffix(parent.attempt.keys, key));
+  }
+
+  skip(key: string): void {
+    this.hasSkipped = true;
+    this.skipped.add(key);
+    this.ran.delete(key);
+  }
+
+  startTest(context: { name: string }, suffix: string, isNodeTest: boolean): RunningTest {
+    const name = context.name.normalize();
+    this.#attempt = { test: context, name, key: name + suffix, keys: new Map() };
+    return this.#start(context, name + suffix, undefined, !isNodeTest);
+  }
+
+  /** @param isNodeTest It is how Deno runs a test of `node:test`, which is entered on its own. */
+  startStep(context: { name: string }, parent: RunningTest, isNodeTest: boolean): RunningTest {
+    const key = parent.key + SEPARATOR + context.name.normalize();
+    return this.#start(
+      context,
+      isNodeTest ? key : key + nextSuffix(parent.attempt.keys, key),
+      parent,
+      !isNodeTest,
+    );
+  }
+
+  /** A test of `node:test`, whose context knows its full name. */
+  startNodeTest(context: { name: string; fullName: string }, parent: RunningTest | undefined): RunningTest {
+    if (parent) return this.startStep({ name: escapeLikeDeno(context.name) }, parent, false);
+    const { name, key: top, keys } = this.#attempt;
+    const fullName = escapeLikeDeno(context.fullName).normalize();
+    const key = fullName.startsWith(name) ? top + fullName.slice(name.length) : fullName;
+    return this.#start(context, key + nextSuffix(keys, key), undefined, true);
+  }
+
+  /** A test that has only the name given to `traced()`. */
+  startNamed(name: string): RunningTest {
+    return { key: name, parent: undefined, attempt: this.#attempt };
+  }
+
+  pass(context: object): void {
+    this.#passed.add(context);
+  }
+
+  find(context: object): RunningTest | undefined {
+    return this.#running.get(context);
+  }
+
+  remember(context: object, test: RunningTest): void {
+    this.#running.set(context, test);
+  }
+
+  /** Throws if another test already has this entry. */
+  claim(key: string, attempt: Attempt): void {
+    const earlier = this.#claims.get(key);
+    if (earlier && (earlier === attempt || earlier.test !== attempt.test)) {
+      throw new TracelockError(
+        `Two tests are both called "${key}", so they cannot each have a snapshot entry. `
+          + "Rename one, or give it its own with traced(fn, { name }).",
+      );
+    }
+    this.#claims.set(key, attempt);
+  }
+
+  isClaimed(key: string): boolean {
+    return this.#claims.has(key);
+  }
+
+  #start(context: object, key: string, parent: RunningTest | undefined, counts: boolean): RunningTest {
+    const test = { key, parent, attempt: parent?.attempt ?? this.#attempt };
+    this.remember(context, test);
+    if (counts) this.ran.add(key);
+    return test;
+  }
+}
+
+function nextSuffix(counts: Map<string, number>, key: string): string {
+  const count = (counts.get(key) ?? 0) + 1;
+  counts.set(key, count);
+  return count > 1 ? ` #${count}` : "";
+}
+
+const SHORT_ESCAPES: Record<string, string> = {
+  "\b": "\\b",
+  "\f": "\\f",
+  "\n": "\\n",
+  "\r": "\\r",
+  "\t": "\\t",
+  "\v": "\\v",
+};
+
+/** `Deno.test` spells out control characters in names. Doing the same gives one key in every style of test. */
+function escapeLikeDeno(name: string): string {
+  return name.replace(
+    /\p{Cc}/gu,
+    (char) => SHORT_ESCAPES[char] ?? `\\x${char.charCodeAt(0).toString(16).padStart(2, "0")}`,
+  );
+}

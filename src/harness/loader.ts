@@ -1,0 +1,107 @@
+import Module, { type LoadFnOutput, type LoadHookContext } from "node:module";
+import { isAbsolute } from "node:path";
+import { fileURLToPath } from "node:url";
+import { siteBasePlaceholder } from "../instrument/table.ts";
+import { unrecorded } from "../record/lifecycle.ts";
+import { withPristineBuiltins } from "../record/pristine.ts";
+import { registerSites } from "../record/sites.ts";
+import type { NextLoad, Obstacle, Runtime } from "../runtime/runtime.ts";
+import { messageOf } from "../shared/error.ts";
+import { ModuleCache } from "./module_cache.ts";
+import { loading, loadNow } from "./on_demand.ts";
+import { readText } from "./project.ts";
+import type { Scope, ScopedModule } from "./scope.ts";
+
+export interface LoaderEvents {
+  /** The module is about to run. */
+  onSource(source: string, url: string): void;
+  onProbesNeeded(name: string): void;
+  onObstacle(obstacle: Obstacle): void;
+}
+
+export interface ProbedModule extends ScopedModule {
+  path: string;
+  /** The code that V8 runs, ending in its source map. */
+  code: string;
+}
+
+/** The load hook: puts probes into the project's modules as they load. */
+export class Loader {
+  /** By absolute path. */
+  readonly probed: Map<string, ProbedModule> = new Map();
+  readonly #cache: ModuleCache;
+
+  constructor(readonly runtime: Runtime, root: string, readonly scope: Scope, readonly events: LoaderEvents) {
+    this.#cache = new ModuleCache(runtime, root);
+  }
+
+  install(): void {
+    const register = (): { deregister(): void } =>
+      Module.registerHooks({
+        load: (url, context, next) => withPristineBuiltins(() => this.#load(url, context, next)),
+      });
+    let hook = register();
+    loading.around = (load) => {
+      hook.deregister();
+      try {
+        return unrecorded(load);
+      } finally {
+        hook = register();
+      }
+    };
+    // A module runs once, in whichever test requires it first, so what it does while loading is in no trace.
+    const load = Reflect.get(Module, "_load");
+    const apply: ProxyHandler<typeof load>["apply"] = (...call) => unrecorded(() => Reflect.apply(...call));
+    Reflect.set(Module, "_load", new Proxy(load, { apply }));
+  }
+
+  /** The project module that V8 names by this URL or path, if it runs with no probes. */
+  escapee(script: string): ScopedModule | undefined {
+    const path = pathOfScript(script);
+    const module = path === undefined || this.probed.has(path) ? undefined : this.scope.classify(path);
+    // A helper that the configuration imports only loses its ordering. A test file that escapes is a sign of more.
+    return module?.role === "traced" || module && script === this.runtime.entry() && !module.isOptional
+      ? module
+      : undefined;
+  }
+
+  #load(url: string, context: LoadHookContext, next: NextLoad): LoadFnOutput {
+    const { runtime, events } = this;
+    const path = pathOfScript(url);
+    const module = path === undefined ? undefined : this.scope.classify(path);
+    const loaded = module && runtime.loadScript(url, context, next);
+    if (!loaded) return runtime.loadUntouched(url, context, next);
+    events.onSource(loaded.source, url);
+    try {
+      const code = this.#instrument(url, loaded.source, module);
+      this.probed.set(path!, { ...module, path: path!, code });
+      return { ...loaded, source: code };
+    } catch (error) {
+      if (!module.isOptional) {
+        events.onObstacle({
+          cause: `it cannot put probes into "${module.file}" (${messageOf(error)})`,
+          remedy: `Add "${module.file}" to "exclude" in the configuration.`,
+        });
+      }
+      return loaded;
+    }
+  }
+
+  #instrument(url: string, source: string, { file, role }: ScopedModule): string {
+    const readMap = (map: URL): string => readText(this.runtime, fileURLToPath(map));
+    const { code, probesName, sites } = this.#cache.get(
+      url,
+      `${role} ${source}`,
+      () => loadNow("../instrument/instrument").instrument({ url, source, role, readMap }),
+    );
+    this.events.onProbesNeeded(probesName);
+    const placeholder = siteBasePlaceholder(probesName);
+    // Padded, so that the source map's columns still hold.
+    return code.replaceAll(placeholder, `${registerSites(sites, file, role)}`.padStart(placeholder.length));
+  }
+}
+
+/** The file behind a script that V8 or the load hook names. */
+export function pathOfScript(script: string): string | undefined {
+  return script.startsWith("file:") ? fileURLToPath(script) : isAbsolute(script) ? script : undefined;
+}

@@ -1,0 +1,65 @@
+import type { Reporter } from "./reporter.ts";
+
+/** What to record. Each can be set in the configuration, and again for one test. */
+export interface TraceOptions {
+  /**
+   * The modules to trace: globs from the project root, or names of npm packages. By default, the project's own
+   * modules less tests, test helpers and dependencies. For one test it can only narrow what the configuration
+   * traces.
+   */
+  include?: readonly string[];
+  /** Modules to leave out: globs from the project root. */
+  exclude?: readonly string[];
+  /** Calls to leave out, by name, with `*` for any text. What they call moves up. */
+  ignore?: readonly (string | RegExp)[];
+  /** The deepest level of calls to keep. The test's own calls are level 1. */
+  depth?: number;
+  /** `"modules"` keeps only calls that cross a file boundary, so that a refactor inside a file is not drift. */
+  scope?: "all" | "modules";
+  /** `"ignore"` treats 3 rounds of a loop and 30 alike. */
+  counts?: "exact" | "ignore";
+  /** Compare the branch arms entered. On by default, unless `scope` is `"modules"`. */
+  branches?: boolean;
+  /** Record requests, file access, subprocesses and queries. On by default. */
+  effects?: boolean;
+  /** Objects from outside the project whose method calls to record, under the names given here. */
+  spy?: Readonly<Record<string, object>>;
+  /** Record arguments and results. Off by default. */
+  values?: boolean;
+  /** More to mask in values. A string is a parameter or property name; a pattern also matches inside strings. */
+  redact?: readonly (string | RegExp)[];
+  /** How large a trace may grow before its test fails. */
+  limits?: Partial<Limits>;
+}
+
+/** Bounds that keep a runaway trace or a hostile file from filling the memory. */
+export interface Limits {
+  /** The most steps that a trace may hold once its repeats are folded. 2,000,000 by default. */
+  size: number;
+  /** The deepest that calls may nest. 50,000 by default. */
+  depth: number;
+  /** The most bytes that a snapshot or a gzip file may unpack to. 256 MiB by default. */
+  bytes: number;
+}
+
+/** The options of one test. Its steps inherit them, all but `name`. */
+export interface TestOptions extends TraceOptions {
+  /** The snapshot entry's name, in place of the test's. */
+  name?: string;
+}
+
+/** The options of a project. */
+export interface Config extends TraceOptions {
+  /** Trace every test, with no `traced()` and no edit. */
+  all?: boolean;
+  /** Built-in reporters by name, as `"html"` or `"html=report.html"`, and objects that implement `Reporter`. */
+  reporters?: readonly (string | Reporter)[];
+}
+
+export const DEFAULT_LIMITS: Limits = { size: 2_000_000, depth: 50_000, bytes: 256 * 1024 * 1024 };
+
+/** `inner` over `outer`. An option set to undefined counts as not set. */
+export function mergeOptions<T extends TraceOptions>(outer: TraceOptions, inner: T): T {
+  const given = Object.fromEntries(Object.entries(inner).filter(([, value]) => value !== undefined));
+  return { ...outer, ...given, limits: { ...outer.limits, ...inner.limits } } as T;
+}

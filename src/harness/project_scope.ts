@@ -1,0 +1,60 @@
+import { join } from "node:path";
+import { fileURLToPath } from "node:url";
+import { withForwardSlashes } from "../record/masks.ts";
+import type { Runtime } from "../runtime/runtime.ts";
+import { TracelockError } from "../shared/error.ts";
+import { loadNow } from "./on_demand.ts";
+import type { Config } from "./options.ts";
+import { readText } from "./project.ts";
+import { packageNamed, Scope } from "./scope.ts";
+
+/** The scope of a project on disk. Refuses an `include` that names nothing, as every trace would be empty. */
+export function projectScope(
+  runtime: Runtime,
+  root: string,
+  config: Config,
+  preload?: string,
+  entry?: string,
+): Scope {
+  const { files } = runtime;
+  const include: string[] = [];
+  const packages: string[] = [];
+  for (const item of config.include ?? []) {
+    const name = packageNamed(item);
+    const base = loadNow("./globs").globBase(item);
+    if (!base.startsWith("node_modules/") && !base.startsWith("..") && files.stat(join(root, base))) {
+      include.push(item);
+    } else if (name && isInstalled(runtime, root, name)) packages.push(name);
+    else {
+      throw new TracelockError(
+        `The option "include" has "${item}", which is neither in the project nor an installed npm package. `
+          + `Globs start from the project root, ${root}.`,
+      );
+    }
+  }
+  const own = import.meta.url.startsWith("file:")
+    ? ["../../src", "../../reporters", "../../mod.ts", "../../mod.js"].map((path) =>
+      fileURLToPath(new URL(path, import.meta.url))
+    )
+    : [];
+  const tidy = (path: string): string => withForwardSlashes(path).normalize();
+  return new Scope({
+    // `require` follows symbolic links where `import` does not.
+    roots: [root, files.realPath(root)].map(tidy),
+    foreign: [...own, ...preload && preload !== entry ? [preload] : []].map(tidy),
+    entry: entry && tidy(entry),
+    include,
+    exclude: config.exclude ?? [],
+    packages,
+  });
+}
+
+function isInstalled(runtime: Runtime, root: string, name: string): boolean {
+  if (runtime.files.stat(join(root, "node_modules", name))) return true;
+  return ["deno.json", "deno.jsonc", "deno.lock", "package.json"].some((manifest) => {
+    const text = readText(runtime, join(root, manifest));
+    return [`npm:${name}@`, `npm:${name}"`, `"${name}@`, `"${name}":`].some((mention) =>
+      text.includes(mention)
+    );
+  });
+}

@@ -1,0 +1,53 @@
+import type { Trace } from "../reduce/trace.ts";
+import { TracelockError } from "../shared/error.ts";
+import { inlineLines, outlineLines } from "../snapshot/entry.ts";
+import { mergeOptions, type TraceOptions } from "./options.ts";
+import { currentSession } from "./setup.ts";
+import { validateOptions } from "./validate.ts";
+
+/** What `record()` resolves to. */
+export interface Recorded<T> {
+  /** What the function returned. */
+  value: T;
+  /** What it called. `String(trace)` is the text that a snapshot would hold. */
+  trace: Trace & { toString(): string };
+}
+
+/**
+ * Runs a function and resolves to its result and its trace. No snapshot is read or written.
+ *
+ * Rejects with the function's own error if it throws, and if tracelock cannot look.
+ *
+ * @example
+ * ```ts
+ * import { record } from "tracelock";
+ *
+ * Deno.test("reads the settings once", async () => {
+ *   const { trace } = await record(() => Deno.readTextFile("deno.json"));
+ *   console.log(String(trace)); // Deno.readTextFile deno.json [effect]
+ * });
+ * ```
+ */
+export async function record<T>(fn: () => T, options: TraceOptions = {}): Promise<Recorded<Awaited<T>>> {
+  validateOptions("record", options);
+  if (typeof fn !== "function") {
+    throw new TracelockError("record() takes the function to run: record(() => work()).");
+  }
+  const session = currentSession();
+  if (!session) {
+    throw new TracelockError(
+      "record() has nothing to return while TRACELOCK=off. Unset it, or skip this test.",
+    );
+  }
+  const checkSight = (): void => {
+    if (session.blindness) throw new TracelockError(session.blindness.message);
+  };
+  checkSight();
+  const recorder = session.tracer!.recorder(mergeOptions(session.settings.config, options));
+  const value = await recorder.run(fn);
+  await session.tracer!.consultWitness();
+  checkSight();
+  const trace = recorder.trace();
+  const toString = (): string => (inlineLines(trace) ?? outlineLines(trace)).join("\n");
+  return { value, trace: Object.defineProperty(trace, "toString", { value: toString }) };
+}

@@ -1,0 +1,91 @@
+import type { Role } from "../instrument/table.ts";
+import { withForwardSlashes } from "../record/masks.ts";
+import { loadNow } from "./on_demand.ts";
+
+const TEST_FILE = /(?:^|[/._-])(?:test|spec|bench)\.[cm]?[jt]sx?$/;
+const TEST_HELPER = new RegExp(
+  String
+    .raw`(?:^|/)(?:tests?|__tests__|__mocks__|test[_-]?data|fixtures|_?test[_-]?(?:utils?|helpers?))(?:/|$)`
+    + String.raw`|(?:^|[/._-])test[_-]?(?:utils?|helpers?|common|setup)\.[cm]?[jt]sx?$`,
+  "i",
+);
+const NOT_OURS = /^vendor\/|^\.tracelock\/|(?:^|\/)tracelock\.config\.[cm]?[jt]s$/;
+
+/** A file of an npm package, in a `node_modules` folder or in Deno's cache. */
+const PACKAGE_FILE =
+  /.*(?:\/node_modules\/((?:@[^/]+\/)?[^/]+)|\/npm\/[^/]+[._][^/]+\/((?:@[^/]+\/)?[^/]+)\/\d+\.\d+\.[^/]+)\/(.+)/;
+
+export interface ScopeSettings {
+  /** The project root, under each name that it has. */
+  roots: readonly string[];
+  /** tracelock's own folders and the file that called `setup()`. */
+  foreign: readonly string[];
+  /** The test file. */
+  entry: string | undefined;
+  include: readonly string[];
+  exclude: readonly string[];
+  packages: readonly string[];
+}
+
+export interface ScopedModule {
+  /** Its name in snapshots. */
+  file: string;
+  role: Role;
+  /** A test or helper that is also excluded, and so may go without probes. */
+  isOptional: boolean;
+}
+
+/** Decides which modules get probes. */
+export class Scope {
+  readonly #includes: ((file: string) => boolean) | undefined;
+  readonly #includesHelper: ((file: string) => boolean) | undefined;
+  readonly #excludes: ((file: string) => boolean) | undefined;
+
+  constructor(readonly settings: ScopeSettings) {
+    this.#includes = matcherOf(settings.include);
+    // `src/**` does not ask for `src/test_utils.ts`, but `src/test_utils.ts` does.
+    this.#includesHelper = matcherOf(settings.include.filter((glob) => TEST_HELPER.test(glob)));
+    this.#excludes = matcherOf(settings.exclude);
+  }
+
+  /** Undefined for a module that is left untouched. */
+  classify(absolutePath: string): ScopedModule | undefined {
+    const { roots, foreign, entry, packages } = this.settings;
+    const path = withForwardSlashes(absolutePath).normalize();
+    if (foreign.some((own) => isAtOrUnder(path, own))) return undefined;
+    const root = roots.find((root) => isAtOrUnder(path, root));
+    const local = root === undefined ? undefined : path.slice(root.length).replace(/^\//, "");
+
+    const [, installed, cached, rest] = PACKAGE_FILE.exec(local === undefined ? path : `/${local}`) ?? [];
+    if (rest) {
+      const file = `npm:${installed ?? cached}/${rest}`;
+      const isWanted = packages.includes((installed ?? cached)!) && !this.#excludes?.(file);
+      return isWanted ? { file, role: "traced", isOptional: false } : undefined;
+    }
+    if (local === undefined || NOT_OURS.test(local)) return undefined;
+
+    const isExcluded = this.#excludes?.(local) ?? false;
+    const isTest = path === entry || TEST_FILE.test(local)
+      || TEST_HELPER.test(local) && !this.#includesHelper?.(local);
+    if (isTest) return { file: local, role: "hidden", isOptional: isExcluded };
+    if (isExcluded) return undefined;
+    const isIncluded = this.#includes?.(local) ?? true;
+    return { file: local, role: isIncluded ? "traced" : "hidden", isOptional: !isIncluded };
+  }
+}
+
+export function matcherOf(globs: readonly string[] | undefined): ((file: string) => boolean) | undefined {
+  return globs?.length ? loadNow("./globs").globMatcher(globs) : undefined;
+}
+
+function isAtOrUnder(path: string, folder: string): boolean {
+  return path.startsWith(folder)
+    && (path.length === folder.length || folder.endsWith("/") || path[folder.length] === "/");
+}
+
+/** The npm package that an entry of `include` could name. */
+export function packageNamed(entry: string): string | undefined {
+  return /^(?:npm:|node_modules\/)?((?:@[\w.-]+\/)?[\w-][\w.-]*)(?:@[^/]+)?$/.exec(
+    entry.replace(/^((?:npm:|node_modules\/).*)\/\*\*$/, "$1"),
+  )?.[1];
+}

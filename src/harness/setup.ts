@@ -1,0 +1,75 @@
+import { fileURLToPath } from "node:url";
+import { currentRuntime } from "../runtime/current.ts";
+import type { Obstacle } from "../runtime/runtime.ts";
+import { TracelockError } from "../shared/error.ts";
+import { withoutStack } from "./drift_error.ts";
+import { readEnvironment } from "./environment.ts";
+import { pathOfScript } from "./loader.ts";
+import type { Config } from "./options.ts";
+import { Session } from "./session.ts";
+import { observeTests, wrapNodeTest } from "./test_styles.ts";
+import { Tracer } from "./tracer.ts";
+import { validateOptions } from "./validate.ts";
+
+/** Set on the global object by the command line, which imports a configuration only to read it. */
+export const READ_ONLY: unique symbol = Symbol.for("tracelock.readConfigOnly");
+
+let session: Session | undefined;
+
+/**
+ * Starts tracing for this test file. Call it in `tracelock.config.ts`, and give that file to `--preload`.
+ *
+ * @example
+ * ```ts
+ * import { setup } from "tracelock";
+ *
+ * export default await setup({ exclude: ["src/generated/**"] });
+ * ```
+ *
+ * @returns The configuration, to be the file's default export. The `tracelock` command reads it there.
+ */
+export async function setup(config: Config = {}): Promise<Config> {
+  validateOptions("setup", config);
+  const runtime = currentRuntime();
+  const environment = readEnvironment(runtime);
+  if (environment.isOff || READ_ONLY in globalThis) return config;
+  if (session) {
+    throw withoutStack(() =>
+      new TracelockError("setup() must run once, before any test is declared. Call it only in the preload.")
+    );
+  }
+
+  const testFile = pathOfScript(runtime.entry()) ?? runtime.cwd();
+  const preload = callerOfSetup();
+  const started = session = new Session(
+    { runtime, environment, config, testFile, preload },
+    runtime.obstacle(),
+  );
+  runtime.followTests(observeTests(started), () => started.finish());
+  if (started.blindness) return config;
+  const nodeTest = (body: unknown): unknown => wrapNodeTest(started, body);
+  started.tracer = await Tracer.start({ runtime, root: started.root, config, preload, testFile, nodeTest });
+  return config;
+}
+
+/** The session of this test file. Undefined when tracelock is switched off. */
+export function currentSession(): Session | undefined {
+  if (session) return session;
+  const runtime = currentRuntime();
+  const environment = readEnvironment(runtime);
+  if (environment.isOff) return undefined;
+  const testFile = pathOfScript(runtime.entry()) ?? runtime.cwd();
+  const noPreload: Obstacle = {
+    cause: "setup() has not run",
+    remedy:
+      "Put `export default await setup();` in tracelock.config.ts (`tracelock init` does), and preload it:\n  "
+      + runtime.testCommand("./tracelock.config.ts", "", environment.isUpdating),
+  };
+  return session = new Session({ runtime, environment, config: {}, testFile, preload: undefined }, noPreload);
+}
+
+function callerOfSetup(): string | undefined {
+  const urls = new Error().stack?.match(/file:\/\/.*?(?=:\d+:\d+\)?$)/gm) ?? [];
+  const caller = urls.find((url) => url !== import.meta.url);
+  return caller && fileURLToPath(caller);
+}

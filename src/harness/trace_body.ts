@@ -1,0 +1,153 @@
+import { withPristineBuiltins } from "../record/pristine.ts";
+import type { Recording } from "../record/recording.ts";
+import type { Trace } from "../reduce/trace.ts";
+import { messageOf, TracelockError } from "../shared/error.ts";
+import { printable } from "../shared/terminal.ts";
+import { TraceDriftError, withoutStack } from "./drift_error.ts";
+import type { RunningTest } from "./ledger.ts";
+import { mergeOptions, type TestOptions } from "./options.ts";
+import { type Recorder, testIncludes } from "./recorder.ts";
+import type { TestResult, TestStatus } from "./reporter.ts";
+import type { Session } from "./session.ts";
+import { loadDrift, MATCHED, type Verdict } from "./verdicts.ts";
+
+const now = performance.now.bind(performance);
+
+/** The test that each open recording belongs to. */
+export const testOfRecording: WeakMap<Recording, RunningTest> = new WeakMap();
+
+/** The errors by which tracelock itself fails a test. */
+const verdictErrors = new WeakSet<object>();
+
+export function isVerdict(error: unknown): boolean {
+  return verdictErrors.has(error as object);
+}
+
+export interface TracedRun {
+  test: RunningTest;
+  /** Absent when the test is traced only because of `all`, or of its parent. */
+  options: TestOptions | undefined;
+  body(): unknown;
+  /** Whether the body gave up part of the way, as with `t.skip()`. */
+  wasSkipped?(): boolean;
+}
+
+/** Runs a test's body, and throws what it throws or else the verdict on its flow. */
+export async function traceTestBody(session: Session, run: TracedRun): Promise<unknown> {
+  const { test, body } = run;
+  const key = run.options?.name?.normalize() ?? test.key;
+  const start = now();
+  let durationMs = 0;
+  const conclude = (status: TestStatus, message: string): Promise<TestResult> =>
+    session.conclude(key, durationMs || now() - start, { ...MATCHED, status }, message);
+
+  const outer = { key: test.key, options: test.options, tracing: test.tracing };
+  const tracing = { key, isAutomatic: !run.options, isSuperseded: false };
+  const recorder = session.blindness
+    ? undefined
+    : withPristineBuiltins(() => startRecorder(session, run, tracing));
+  let value: unknown;
+  try {
+    value = await (recorder ? recorder.run(body) : body());
+  } catch (error) {
+    if (!tracing.isSuperseded && !isVerdict(error)) await conclude("failed", messageOf(error));
+    throw error;
+  } finally {
+    Object.assign(test, outer);
+  }
+  durationMs = now() - start;
+  if (tracing.isSuperseded) return value;
+  if (run.wasSkipped?.()) {
+    session.ledger.skip(key);
+    return value;
+  }
+  if (test.hasFailedStep) return conclude("failed", "A step failed.").then(() => value);
+
+  let verdict: Verdict | undefined;
+  try {
+    verdict = recorder && await judge(session, run, key, recorder);
+  } catch (error) {
+    session.verdicts!.revisions.delete(key);
+    session.ledger.hasFailed = true;
+    await conclude("error", messageOf(error));
+    throw asVerdict(
+      error instanceof TracelockError ? withoutStack(() => new TracelockError(error.message)) : error,
+    );
+  }
+  if (!verdict) {
+    await conclude("untraced", session.blindness!.message);
+    session.blindness!.tell(test.attempt.test ?? test);
+    return value;
+  }
+  const result = await session.conclude(key, durationMs, verdict);
+  if (result.status === "drifted" || result.status === "missing") {
+    throw asVerdict(await driftError(session, result));
+  }
+  return value;
+}
+
+function startRecorder(
+  session: Session,
+  { test, options }: TracedRun,
+  tracing: NonNullable<RunningTest["tracing"]>,
+): Recorder {
+  // `traced()` inside a test that `all` already traces, as in a bdd suite, takes the entry over.
+  const outer = test.tracing;
+  if (outer && (outer.isAutomatic || outer.key === tracing.key)) outer.isSuperseded = true;
+  const { name: _, ...merged } = mergeOptions(test.parent?.options ?? session.settings.config, options ?? {});
+  const recorder = session.tracer!.recorder(merged);
+  Object.assign(test, { key: tracing.key, options: merged, tracing });
+  testOfRecording.set(recorder.recording, test);
+  session.ledger.ran.add(tracing.key);
+  return recorder;
+}
+
+/** Undefined if the witness shows that the trace is incomplete. */
+async function judge(
+  session: Session,
+  run: TracedRun,
+  key: string,
+  recorder: Recorder,
+): Promise<Verdict | undefined> {
+  const { tracer, verdicts } = session;
+  let trace!: Trace;
+  const matches = withPristineBuiltins(() => {
+    session.ledger.claim(key, run.test.attempt);
+    checkInclude(session, run.options?.include);
+    return verdicts!.matches(key, trace = recorder.trace());
+  });
+  if (!matches || tracer!.isReadingDue) await tracer!.consultWitness();
+  if (session.blindness) return undefined;
+  return matches ? MATCHED : verdicts!.judge(key, trace, tracer!);
+}
+
+/** Modules get their probes as they load, so one test cannot ask for more than the configuration traces. */
+function checkInclude({ tracer }: Session, include: readonly string[] = []): void {
+  const traced = include.length > 0
+    ? [...tracer!.loader.probed.values()].filter(({ role }) => role === "traced")
+    : [];
+  const stray = include.find((item) => !traced.map(({ file }) => file).some(testIncludes([item])));
+  if (stray === undefined) return;
+  throw new TracelockError(
+    `The option "include" of this test has "${stray}", which matches no traced module that the test loads. `
+      + "Correct it, or add it to \"include\" in setup(): a test can only narrow what the configuration traces.",
+  );
+}
+
+async function driftError({ messages, settings }: Session, result: TestResult): Promise<TraceDriftError> {
+  const { briefDriftMessage, driftMessage } = await loadDrift();
+  const { run } = settings.environment;
+  return withPristineBuiltins(() => {
+    const message = result.status === "drifted"
+      ? (run ? briefDriftMessage : driftMessage)(result, messages)
+      : `"${printable(result.name)}" has no snapshot yet.${
+        run ? "" : ` Record it:\n  ${messages.updateCommand}\n`
+      }`;
+    return withoutStack(() => new TraceDriftError(message, result.changes));
+  });
+}
+
+function asVerdict(error: unknown): unknown {
+  verdictErrors.add(error as object);
+  return error;
+}

@@ -1,0 +1,44 @@
+import { type Ledger, SEPARATOR, TWIN_SUFFIX } from "./ledger.ts";
+
+export interface UnusedEntries {
+  /** Their tests are gone. */
+  obsolete: string[];
+  /** Their tests ran, but were not traced. */
+  unchecked: string[];
+}
+
+/** The entries that no test of this run compared. Where a test may only have been left out, it is in neither list. */
+export function findUnusedEntries(keys: Iterable<string>, ledger: Ledger, testSource: string): UnusedEntries {
+  const unclaimed = [...keys].filter((key) => !ledger.isClaimed(key));
+  const unchecked = unclaimed.filter((key) => ledger.ran.has(key));
+  if (unclaimed.length === unchecked.length || !ledger.hasSeenAll) return { obsolete: [], unchecked };
+
+  const ranOfName = Map.groupBy(ledger.ran, (key) => key.split(SEPARATOR).at(-1)!.replace(TWIN_SUFFIX, ""));
+  const written = Map.groupBy(namesWritten(testSource), (name) => name);
+  const suites = new Set([...ledger.ran].flatMap(ancestorsOf));
+  // A test that is declared only on another platform is still written in the file.
+  const mayExist = (key: string): boolean => {
+    const absent = [...ancestorsOf(key), key].find((path) => !ledger.ran.has(path) && !suites.has(path))
+      ?? key;
+    const names = [absent, absent.split(SEPARATOR).at(-1)!].map((name) => name.replace(TWIN_SUFFIX, ""));
+    return ledger.skipped.has(absent)
+      || names.some((name) => (written.get(name)?.length ?? 0) > (ranOfName.get(name)?.length ?? 0));
+  };
+  return { obsolete: unclaimed.filter((key) => !ledger.ran.has(key) && !mayExist(key)), unchecked };
+}
+
+function ancestorsOf(key: string): string[] {
+  const names = key.split(SEPARATOR);
+  return names.slice(1).map((_, index) => names.slice(0, index + 1).join(SEPARATOR));
+}
+
+const NAME_LITERAL =
+  /(?:\b(?:test|it|step|describe|suite|only|ignore|skip|todo)\(|\bname:)\s*(["'`])((?:\\.|(?!\1).)*)\1/g;
+
+function namesWritten(source: string): string[] {
+  const code = source.replace(/^\s*(?:\/\/.*|\/\*[^]*?\*\/)/gm, "");
+  return Array.from(
+    code.matchAll(NAME_LITERAL),
+    (match) => match[2]!.replace(/\\(["'`\\])/g, "$1").normalize(),
+  );
+}

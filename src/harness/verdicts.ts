@@ -1,0 +1,94 @@
+import type { Sources } from "../diff/change.ts";
+import { withPristineBuiltins } from "../record/pristine.ts";
+import { detached } from "../record/tickets.ts";
+import type { Trace } from "../reduce/trace.ts";
+import { type Entry, isSameText } from "../snapshot/entry.ts";
+import { checkGzip } from "../snapshot/gzip_file.ts";
+import type { SnapshotStore } from "../snapshot/store.ts";
+import { TWIN_SUFFIX } from "./ledger.ts";
+import type { TestResult } from "./reporter.ts";
+
+export type Verdict = Pick<TestResult, "status" | "changes" | "diff" | "before" | "after"> & {
+  /** What the snapshot holds, and what it would hold if the flow were accepted. */
+  entries?: { before: Entry | undefined; after: Entry };
+};
+
+export const MATCHED: Verdict = { status: "matched", changes: [], diff: [] };
+
+export function loadDrift(): Promise<typeof import("./drift.ts")> {
+  return detached(() => import("./drift.ts"));
+}
+
+/** Compares the traces of one test file with its snapshot, and collects what an update will write. */
+export class Verdicts {
+  readonly revisions: Map<string, Entry | undefined> = new Map();
+  readonly #stored: ReadonlyMap<string, Entry> | undefined;
+  readonly #readError: unknown;
+  /** Keys by their name less any twin suffix, and which test has taken each twin's entry. */
+  #twins: Map<string, string[]> | undefined;
+  readonly #takenBy = new Map<string, string>();
+
+  /** Reads the snapshot at once, since a test may drop the permission to. */
+  constructor(readonly store: SnapshotStore, readonly isUpdating: boolean) {
+    try {
+      this.#stored = store.read();
+    } catch (error) {
+      this.#readError = error;
+    }
+  }
+
+  get storedKeys(): Iterable<string> {
+    return this.#stored?.keys() ?? [];
+  }
+
+  /** The quick check. Throws if the snapshot cannot be read. */
+  matches(key: string, trace: Trace): boolean {
+    const entry = this.#entryFor(key, trace);
+    return entry !== undefined && isSameText(entry, trace) && this.#isIntact(entry);
+  }
+
+  /** The full comparison, for a trace that failed the quick one. */
+  async judge(key: string, after: Trace, sources: Sources): Promise<Verdict> {
+    const { compare, toEntry, toTrace } = await loadDrift();
+    return withPristineBuiltins(() => {
+      const stored = this.#entryFor(key, after);
+      const before = stored && this.#isIntact(stored)
+        ? toTrace(stored, this.store.snapshot, this.store.mostBytes)
+        : undefined;
+      const difference = before ? compare(before, after, sources) : { changes: [], diff: [] };
+      if (before && difference.changes.length === 0) return MATCHED;
+      const entry = toEntry(after);
+      // A repeat of a test that this run has just recorded must agree with it.
+      const accepts = this.isUpdating && !this.revisions.has(key);
+      if (accepts) this.revisions.set(key, entry);
+      const status = before ? accepts ? "updated" : "drifted" : accepts ? "recorded" : "missing";
+      return { status, ...difference, before, after, entries: { before: before && stored, after: entry } };
+    });
+  }
+
+  /** An update writes a lost gzip file anew. */
+  #isIntact(entry: Entry): boolean {
+    try {
+      checkGzip(entry, this.store.snapshot);
+      return true;
+    } catch (error) {
+      if (this.isUpdating) return false;
+      throw error;
+    }
+  }
+
+  #entryFor(key: string, trace: Trace): Entry | undefined {
+    const stored = this.#stored;
+    if (!stored) throw this.#readError;
+    if (this.isUpdating || !stored.has(key)) return this.revisions.get(key) ?? stored.get(key);
+    // Tests of one name are numbered as they are declared. Moving them about is not drift, so they may trade entries.
+    this.#twins ??= Map.groupBy(stored.keys(), (name) => name.replace(TWIN_SUFFIX, ""));
+    const twins = this.#twins.get(key.replace(TWIN_SUFFIX, ""))!;
+    if (twins.length === 1 || !twins.includes(key.replace(TWIN_SUFFIX, ""))) return stored.get(key);
+    const free = [key, ...twins].values().filter((name) => (this.#takenBy.get(name) ?? key) === key)
+      .toArray();
+    const match = free.find((name) => isSameText(stored.get(name)!, trace));
+    if (match !== undefined) this.#takenBy.set(match, key);
+    return stored.get(match ?? free[0] ?? key);
+  }
+}

@@ -1,0 +1,83 @@
+import type * as acorn from "npm:acorn@^8.19.2";
+
+export type { acorn };
+export type Node = acorn.AnyNode;
+export type FunctionNode =
+  | acorn.FunctionDeclaration
+  | acorn.AnonymousFunctionDeclaration
+  | acorn.FunctionExpression
+  | acorn.ArrowFunctionExpression;
+
+/** A node with the way up to the root. */
+export interface Path<T extends Node = Node> {
+  node: T;
+  parent: Path | undefined;
+}
+
+export function isFunction(node: Node | undefined): node is FunctionNode {
+  return node?.type === "FunctionDeclaration" || node?.type === "FunctionExpression"
+    || node?.type === "ArrowFunctionExpression";
+}
+
+export function isLoop(node: Node): boolean {
+  return node.type.startsWith("For") || node.type.endsWith("WhileStatement");
+}
+
+export function childrenOf(node: Node): Node[] {
+  const children: Node[] = [];
+  for (const key in node) {
+    const value = node[key as keyof Node] as unknown;
+    if (Array.isArray(value)) {
+      for (const item of value) if (item) children.push(item);
+    } else if (typeof (value as Node | null)?.type === "string") children.push(value as Node);
+  }
+  return children;
+}
+
+/** Visits what is under `node`, without going into nested functions. */
+export function walkOwnCode(node: Node, visit: (node: Node) => void): void {
+  for (const child of childrenOf(node)) {
+    visit(child);
+    if (!isFunction(child)) walkOwnCode(child, visit);
+  }
+}
+
+/** The names that a parameter or a destructuring pattern binds. */
+export function boundNames(pattern: Node | null | undefined): string[] {
+  switch (pattern?.type) {
+    case "Identifier":
+      return [pattern.name];
+    case "AssignmentPattern":
+      return boundNames(pattern.left);
+    case "RestElement":
+      return boundNames(pattern.argument);
+    case "Property":
+      return boundNames(pattern.value);
+    case "ArrayPattern":
+      return pattern.elements.flatMap(boundNames);
+    case "ObjectPattern":
+      return pattern.properties.flatMap(boundNames);
+    default:
+      return [];
+  }
+}
+
+/** `a.b.c` as `["a", "b", "c"]`. A part that is no plain name is `""`. */
+export function dottedName(node: Node): string[] {
+  if (node.type === "Identifier") return [node.name];
+  if (node.type === "ThisExpression") return ["this"];
+  if (node.type === "Super") return ["super"];
+  if (node.type === "PrivateIdentifier") return [`#${node.name}`];
+  if (node.type === "ChainExpression") return dottedName(node.expression);
+  if (node.type !== "MemberExpression") return [""];
+  return [...dottedName(node.object), node.computed ? "" : dottedName(node.property)[0]!];
+}
+
+/** The call or `new` that has this node as an argument. */
+export function receivingCall(
+  { node, parent }: Path,
+): acorn.CallExpression | acorn.NewExpression | undefined {
+  const call = parent?.node;
+  const isCall = call?.type === "CallExpression" || call?.type === "NewExpression";
+  return isCall && call.callee !== node ? call : undefined;
+}

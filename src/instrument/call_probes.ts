@@ -1,0 +1,93 @@
+// The few calls that need a probe where they are written. Arguments reach the callee as they were, apart
+// from the body of a `node:test` test.
+
+import { type acorn, dottedName, type Node, type Path, walkOwnCode } from "./ast.ts";
+import type { ModuleContext, Scope } from "./context.ts";
+import { declaresNodeTest } from "./imports.ts";
+
+const SCHEDULER =
+  /(?:\.(?:then|catch|finally|nextTick)|(?:^|\.)(?:set(?:Timeout|Interval|Immediate)|queueMicrotask))$/;
+
+export function visitCall(context: ModuleContext, path: Path<acorn.CallExpression>, scope: Scope): void {
+  const { edits, probes } = context;
+  const { node } = path;
+  const callee = dottedName(node.callee);
+  const last = node.arguments.at(-1);
+
+  // These run once every argument has been evaluated, just before the call itself.
+  const afterArguments: string[] = [];
+  const schedules = last && (scope.frame || scope.owner) && SCHEDULER.test(callee.join("."))
+    && !isInChain(path);
+  if (schedules) afterArguments.push(`${probes}.schedule(`);
+  if (scope.suspends && isAwaited(path) && hasCall(node)) {
+    afterArguments.push(`${probes}.remark(${scope.frame},`);
+  }
+  if (declaresNodeTest(callee, context.imports)) afterArguments.push(`${probes}.nodeTest(`);
+
+  const visitParts = (): void => {
+    visitCallee(context, path, scope, callee);
+    for (const argument of node.arguments) {
+      const visit = (): void => context.visit({ node: argument, parent: path }, scope);
+      if (argument !== last || afterArguments.length === 0) visit();
+      else wrapArgument(context, argument, afterArguments, visit);
+    }
+  };
+  if (schedules) edits.wrap(node, `${probes}.scheduled(`, visitParts, ")");
+  else visitParts();
+}
+
+/** A module runs once, in whichever test imports it first, so what it does while loading is in no trace. */
+export function visitImport(context: ModuleContext, path: Path<acorn.ImportExpression>, scope: Scope): void {
+  const { edits, probes } = context;
+  const { source, options } = path.node;
+  const visit = (node: Node): void => context.visit({ node, parent: path }, scope);
+  edits.wrap(path.node, `${probes}.scheduled(`, () => {
+    if (options) visit(source);
+    wrapArgument(context, options ?? source, [`${probes}.detach(`], () => visit(options ?? source));
+  }, ")");
+}
+
+function visitCallee(
+  context: ModuleContext,
+  path: Path<acorn.CallExpression>,
+  scope: Scope,
+  name: string[],
+): void {
+  const { edits, imports, positions, probes } = context;
+  const { callee } = path.node;
+  let root: Node = callee;
+  while (root.type === "MemberExpression") root = root.object;
+  const isEffect = root.type === "Identifier" && (imports.effects.has(root.name) || name.join() === "fetch");
+  if (!isEffect) return context.visit({ node: callee, parent: path }, scope);
+  edits.wrap(root, `${probes}.watched(`, () => {}, ")");
+  if (root !== callee) context.visit({ node: callee, parent: path }, scope);
+  // V8 places the call of a plain name at the name, and any other call at its bracket.
+  else edits.aliases.set(positions.code.indexOf("(", root.end), root.start);
+}
+
+function wrapArgument({ edits }: ModuleContext, argument: Node, probes: string[], visit: () => void): void {
+  const value = argument.type === "SpreadElement" ? argument.argument : argument;
+  edits.wrap(value, `${probes.join("")}(`, visit, ")".repeat(probes.length + 1));
+}
+
+function isAwaited({ parent }: Path): boolean {
+  return (parent?.node.type === "ChainExpression" ? parent.parent : parent)?.node.type === "AwaitExpression";
+}
+
+function hasCall(node: Node): boolean {
+  let found = false;
+  walkOwnCode(node, ({ type }) => found ||= type === "CallExpression" || type === "NewExpression");
+  return found;
+}
+
+/** Wrapping a link of `a?.b().c` would stop the chain from cutting short. */
+function isInChain(path: Path): boolean {
+  let { node, parent } = path;
+  while (
+    parent
+    && ("callee" in parent.node ? parent.node.callee : "object" in parent.node && parent.node.object) === node
+  ) {
+    ({ node, parent } = parent);
+  }
+  return node !== path.node && parent?.node.type === "ChainExpression";
+}

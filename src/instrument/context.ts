@@ -1,0 +1,40 @@
+import type { ArmNamer } from "./arms.ts";
+import type { FunctionNode, Path } from "./ast.ts";
+import type { Edits } from "./edits.ts";
+import type { Imports } from "./imports.ts";
+import type { SourcePositions } from "./source_map.ts";
+import { type Role, type Site, siteBasePlaceholder } from "./table.ts";
+
+/** What the visitors share while they work on one module. */
+export interface ModuleContext {
+  role: Role;
+  /** The global that holds the probes, and the prefix of every variable we add. */
+  probes: string;
+  edits: Edits;
+  positions: SourcePositions;
+  imports: Imports;
+  sites: Site[];
+  /** Where each `=>` ends, in order. The tree does not say. */
+  arrows: number[];
+  visit(path: Path, scope: Scope): void;
+  visitChildren(path: Path, scope: Scope): void;
+}
+
+/** The function whose code is being visited. */
+export interface Scope {
+  /** Absent at the top of a module and in a class field. */
+  function?: FunctionNode | undefined;
+  /** The variable that holds the running call. Parameters are evaluated before there is one. */
+  frame?: string | undefined;
+  /** Whether the function can `await` or `yield`. */
+  suspends: boolean;
+  /** The variable that a closure names as its creator. Asking for it makes the function keep one. */
+  creator(): string | undefined;
+  owner?: { name: string; arms: ArmNamer };
+  nesting: number;
+}
+
+/** Adds a site to the module's table, and returns the expression for its id. */
+export function addSite(context: ModuleContext, site: Site): string {
+  return `${siteBasePlaceholder(context.probes)}+${context.sites.push(site) - 1}`;
+}

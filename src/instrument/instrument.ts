@@ -1,0 +1,147 @@
+import { parse, type Program, tokTypes } from "npm:acorn@^8.19.2";
+import { childrenOf, type Path } from "./ast.ts";
+import { visitConditional, visitSwitchCase, visitTry } from "./branch_probes.ts";
+import { visitCall, visitImport } from "./call_probes.ts";
+import type { ModuleContext, Scope } from "./context.ts";
+import { Edits } from "./edits.ts";
+import { visitFunction, visitReturn } from "./function_probes.ts";
+import { findImports } from "./imports.ts";
+import { SourcePositions } from "./source_map.ts";
+import {
+  visitAwait,
+  visitAwaitingLoop,
+  visitBlock,
+  visitVariables,
+  visitYield,
+} from "./suspension_probes.ts";
+import type { InstrumentedModule, Role } from "./table.ts";
+
+export interface SourceModule {
+  url: string;
+  /** JavaScript, with the source map comment that the transpiler left, if any. */
+  source: string;
+  role: Role;
+  /** Reads a source map that is kept in a file of its own. */
+  readMap?(url: URL): string | undefined;
+}
+
+/** Puts probes into a module, on the lines that it already has. Throws if the source cannot be parsed. */
+export function instrument(
+  { url, source, role, readMap = () => undefined }: SourceModule,
+): InstrumentedModule {
+  const positions = new SourcePositions(source, url, readMap);
+  const { program, arrows, impliedSemicolons } = parseModuleOrScript(positions.code);
+  const edits = new Edits(positions.code, impliedSemicolons);
+  const context: ModuleContext = {
+    role,
+    probes: unusedName(positions.code),
+    edits,
+    positions,
+    imports: findImports(program),
+    sites: [],
+    arrows,
+    visit(path, scope) {
+      visit(context, path, scope);
+      if (ENDS_WITH_SEMICOLON.has(path.node.type)) edits.endStatement(path.node.end);
+    },
+    visitChildren(parent, scope) {
+      for (const node of childrenOf(parent.node)) context.visit({ node, parent }, scope);
+    },
+  };
+  context.visit(
+    { node: program, parent: undefined },
+    { suspends: false, creator: () => undefined, nesting: 0 },
+  );
+  return { code: positions.mappedCode(edits), probesName: context.probes, sites: context.sites };
+}
+
+const ENDS_WITH_SEMICOLON = new Set([
+  "ExpressionStatement",
+  "ReturnStatement",
+  "ThrowStatement",
+  "VariableDeclaration",
+  "PropertyDefinition",
+  "ExportDefaultDeclaration",
+]);
+
+function visit(context: ModuleContext, path: Path, scope: Scope): void {
+  const { node, parent } = path;
+  switch (node.type) {
+    case "FunctionDeclaration":
+    case "FunctionExpression":
+    case "ArrowFunctionExpression":
+      return visitFunction(context, { node, parent }, scope);
+    case "ReturnStatement":
+      return visitReturn(context, { node, parent }, scope);
+    case "AwaitExpression":
+      return visitAwait(context, { node, parent }, scope);
+    case "YieldExpression":
+      return visitYield(context, { node, parent }, scope);
+    case "BlockStatement":
+      return visitBlock(context, { node, parent }, scope);
+    case "VariableDeclaration":
+      return visitVariables(context, { node, parent }, scope);
+    case "IfStatement":
+    case "ConditionalExpression":
+      return visitConditional(context, { node, parent }, scope);
+    case "SwitchCase":
+      return visitSwitchCase(context, { node, parent }, scope);
+    case "TryStatement":
+      return visitTry(context, { node, parent }, scope);
+    case "CallExpression":
+      return visitCall(context, { node, parent }, scope);
+    case "ImportExpression":
+      return visitImport(context, { node, parent }, scope);
+    case "LabeledStatement":
+    case "ForOfStatement":
+      if (visitAwaitingLoop(context, path, scope)) return;
+      return context.visitChildren(path, scope);
+    case "PropertyDefinition":
+    case "StaticBlock":
+      // These run as functions of their own, possibly long after the one around the class has returned.
+      return context.visitChildren(path, {
+        ...scope,
+        function: undefined,
+        frame: undefined,
+        suspends: false,
+      });
+    default:
+      return context.visitChildren(path, scope);
+  }
+}
+
+interface Parsed {
+  program: Program;
+  arrows: number[];
+  impliedSemicolons: Set<number>;
+}
+
+function parseModuleOrScript(code: string): Parsed {
+  try {
+    return parseAs("module", code);
+  } catch (error) {
+    try {
+      return parseAs("commonjs", code);
+    } catch {
+      throw error;
+    }
+  }
+}
+
+function parseAs(sourceType: "module" | "commonjs", code: string): Parsed {
+  const arrows: number[] = [];
+  const impliedSemicolons = new Set<number>();
+  const program = parse(code, {
+    ecmaVersion: "latest",
+    sourceType,
+    onToken: (token) => token.type === tokTypes.arrow && arrows.push(token.end),
+    onInsertedSemicolon: (position) => impliedSemicolons.add(position),
+  });
+  return { program, arrows, impliedSemicolons };
+}
+
+function unusedName(code: string): string {
+  let name = "__tl";
+  for (let suffix = 1; code.includes(name); suffix++) name = `__tl${suffix}`;
+  return name;
+}

@@ -1,0 +1,37 @@
+import { dottedName, type FunctionNode, type Path, receivingCall } from "./ast.ts";
+import type { Ordering, Role } from "./table.ts";
+
+const STREAM_CLASS = /^(?:\w*Stream|Readable|Writable|Transform|Duplex|super)$/;
+const STREAM_CALLBACK = /^(?:pull|transform|flush|write|close|read|final)$/;
+const TEST_OR_HOOK = /^(?:it|test|(?:before|after)(?:Each|All)?)$/;
+const SYNCHRONOUS_METHOD =
+  /^(?:map|flatMap|filter|forEach|reduce(?:Right)?|some|every|find(?:Last)?(?:Index)?|sort|toSorted|replace(?:All)?)$/;
+
+/** Judges from where a function is written how its deferred calls can be put in order. */
+export function orderingOf(path: Path<FunctionNode>, role: Role): Ordering {
+  const call = receivingCall(path);
+  if (role === "hidden" && call && TEST_OR_HOOK.test(dottedName(call.callee)[0]!)) return "test";
+  if (isStreamCallback(path)) return "stream";
+  const isDeclared = path.node.type === "FunctionDeclaration"
+    || path.parent!.node.type === "VariableDeclarator";
+  return isDeclared ? "declared" : "inline";
+}
+
+function isStreamCallback({ parent }: Path): boolean {
+  if (parent?.node.type !== "Property" || !STREAM_CALLBACK.test(dottedName(parent.node.key)[0]!)) {
+    return false;
+  }
+  const call = receivingCall(parent.parent!);
+  if (!call || !STREAM_CLASS.test(dottedName(call.callee).at(-1)!)) return false;
+  if (call.callee.type !== "Super") return call.type === "NewExpression";
+  let body: Path = parent;
+  while (body.node.type !== "ClassBody") body = body.parent!;
+  const declaration = body.parent!.node;
+  return "superClass" in declaration && STREAM_CLASS.test(dottedName(declaration.superClass!).at(-1)!);
+}
+
+/** Whether a function is handed to a method like `map`, and so has no need to know which call made it. */
+export function runsAtOnce(path: Path<FunctionNode>): boolean {
+  const call = receivingCall(path);
+  return call?.callee.type === "MemberExpression" && SYNCHRONOUS_METHOD.test(dottedName(call.callee).at(-1)!);
+}

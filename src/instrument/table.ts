@@ -1,0 +1,81 @@
+// What the instrumenter and the recorder agree on. Nothing here loads the parser.
+
+/** `traced` modules appear in traces. `hidden` ones, tests and their helpers, only give calls their order. */
+export type Role = "traced" | "hidden";
+
+/** A function with probes in it. */
+export interface FunctionSite {
+  kind: "function";
+  name: string;
+  /** For an anonymous function, the named one around it. */
+  owner: string;
+  line: number;
+  async: boolean;
+  /** Parameter names, so that secrets can be masked. */
+  params: string[];
+  /** How its calls are ordered when they come from the event loop. */
+  ordering: Ordering;
+}
+
+/**
+ * - `declared`: by what the calls did, since declarations may be moved freely.
+ * - `inline`: by position first, which is the order in which the closures were made.
+ * - `stream`: by position, then as they came. A stream calls back in order, but at a time of its choosing.
+ * - `test`: as they came. A test framework awaits each test and hook before it starts the next.
+ */
+export type Ordering = "declared" | "inline" | "stream" | "test";
+
+/** One arm of an `if`, `?:`, `switch` or `catch`. */
+export interface ArmSite {
+  kind: "arm";
+  owner: string;
+  line: number;
+  /** The condition and the side taken: `if (cart.coupon) then`. */
+  label: string;
+  /** Recognises the arm by its body when the condition is reworded. */
+  mark: string;
+}
+
+export type Site = FunctionSite | ArmSite;
+
+export interface InstrumentedModule {
+  code: string;
+  /** The global through which `code` reaches the probes. */
+  probesName: string;
+  sites: Site[];
+}
+
+/** Stands in the code for the module's first site id, which is known only when it loads. */
+export function siteBasePlaceholder(probesName: string): string {
+  return `${probesName}_base`;
+}
+
+/**
+ * What an `await` waits for. `call` is the call written after it, `value` a variable or property, and
+ * `other` anything else.
+ */
+export const WAIT_FORMS = [
+  "other",
+  "call",
+  "value",
+  "Promise.all",
+  "Promise.allSettled",
+  "Promise.any",
+  "Promise.race",
+] as const;
+
+export type WaitForm = typeof WAIT_FORMS[number];
+
+/** The code of a `yield`, which leaves no mark in the trace. */
+export const NO_WAIT = 0;
+
+/** Codes run from 1 to this. */
+export const LAST_WAIT = WAIT_FORMS.length * 2;
+
+export function waitCode(form: WaitForm, inLoop: boolean): number {
+  return 1 + WAIT_FORMS.indexOf(form) * 2 + (inLoop ? 1 : 0);
+}
+
+export function readWaitCode(code: number): { form: WaitForm; inLoop: boolean } {
+  return { form: WAIT_FORMS[code - 1 >> 1]!, inLoop: code % 2 === 0 };
+}

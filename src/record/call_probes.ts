@@ -1,0 +1,109 @@
+// What instrumented code calls as a function starts and ends. `enter`, `exit` and `arm` are the hot paths,
+// and are kept small enough for V8 to inline.
+
+import { admit } from "./admit.ts";
+import { NO_NOTE } from "./call_store.ts";
+import { extraOf, type Frame, noteOf } from "./frame.ts";
+import { functionAt } from "./sites.ts";
+import {
+  append,
+  BELOW,
+  CAPACITY,
+  checkSize,
+  COUNT,
+  FAST,
+  finish,
+  FRAMED,
+  HEADER,
+  IDLE,
+  SITE,
+  stack,
+  state,
+  topFrame,
+  unwindTo,
+} from "./stack.ts";
+import { describeThrown, STACK_OVERFLOW } from "./thrown.ts";
+
+/** Starts a synchronous call. Returns its place on the stack, or 0 if it is not recorded. */
+export function enter(site: number, creator?: Frame): number {
+  if (state.mode === IDLE) return 0;
+  const base = state.top;
+  if (state.mode !== FAST || base > CAPACITY) return enterRarely(site, creator);
+  stack[base + SITE] = site;
+  stack[base + BELOW] = state.base;
+  stack[base + COUNT] = 0;
+  stack[base + FRAMED] = 0;
+  state.base = base;
+  state.top = base + HEADER;
+  return base;
+}
+
+/** `enter` for functions that always need a closer look: those of tests, and the callbacks of streams. */
+export function enterRarely(site: number, creator?: Frame): number {
+  return state.mode === IDLE ? 0 : admit(site, creator, false)?.base ?? 0;
+}
+
+export function exit(base: number, result?: unknown): void {
+  if (base !== state.base || stack[base + FRAMED] !== 0 || state.values) return end(unwindTo(base), result);
+  const call = state.top === base + HEADER ? stack[base + SITE]! : storeLevel(base);
+  state.top = base;
+  state.base = stack[base + BELOW]!;
+  append(call);
+}
+
+function storeLevel(base: number): number {
+  const { store } = state;
+  const size = store.size;
+  const call = store.intern(stack[base + SITE]!, NO_NOTE, stack, base + HEADER, state.top);
+  if (store.size !== size && state.recording) checkSize(state.recording);
+  return call;
+}
+
+/** Starts a call that can suspend. */
+export function begin(site: number, creator?: Frame): Frame | undefined {
+  return state.mode === IDLE ? undefined : admit(site, creator, true);
+}
+
+export function end(frame: Frame, result?: unknown): void {
+  const { closed, options: { values } } = frame.recording;
+  if (frame.base !== 0) {
+    if (frame.base !== state.base) unwindTo(frame.base);
+  } else if (closed) return;
+  if (values && result !== undefined && !frame.hidden && !closed && !frame.extra?.note?.throws) {
+    const note = noteOf(frame);
+    note.result = values.result(result, note.name ?? functionAt(frame.site)!.name);
+  }
+  finish(frame);
+}
+
+export function fail(call: number | Frame, error: unknown): void {
+  const frame = typeof call === "number" ? unwindTo(call) : call;
+  const thrown = describeThrown(error);
+  noteOf(frame).throws = thrown === STACK_OVERFLOW ? "RangeError" : thrown;
+  if (thrown === STACK_OVERFLOW) extraOf(frame).overflowed = true;
+}
+
+/** The running call, for its closures to name as their creator. */
+export function here(): Frame | undefined {
+  return state.recording && topFrame();
+}
+
+export function args(values: unknown[]): void {
+  const frame = topFrame();
+  if (frame.hidden) return;
+  noteOf(frame).args = frame.recording.options.values!.args(values, functionAt(frame.site)?.params ?? []);
+}
+
+/** For each arm, the last recording that entered it. A site past the end just takes the slow path. */
+const lastEnteredBy = new Int32Array(1 << 22);
+
+export function arm(site: number): void {
+  if (lastEnteredBy[site] !== state.stamp) noteArm(site);
+}
+
+function noteArm(site: number): void {
+  const { recording } = state;
+  if (!recording || recording.selective && topFrame().hidden) return;
+  recording.arms[site] = true;
+  lastEnteredBy[site] = recording.id;
+}

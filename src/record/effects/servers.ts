@@ -1,0 +1,38 @@
+import { soleRecording } from "../lifecycle.ts";
+import { withPristineBuiltins } from "../pristine.ts";
+import { state } from "../stack.ts";
+import { issueTicket, type Ticket, withTicket } from "../tickets.ts";
+import { option } from "./labels.ts";
+import type { AnyFunction } from "./watch.ts";
+
+const { apply } = Reflect;
+
+/**
+ * `Deno.serve` calls its handler with no async context, so this carries the ticket over. The requests to a
+ * server that several tests share go to the test that is running.
+ */
+export function followDenoServers(): void {
+  const serve = new Proxy(Deno.serve, {
+    apply(target, self, args: unknown[]): unknown {
+      const ticket = state.recording && issueTicket();
+      const follow = (argument: unknown): unknown => {
+        if (typeof argument === "function") return followed(argument as AnyFunction, ticket);
+        const handler = option(argument, "handler");
+        return typeof handler === "function" ? { ...argument as object, handler: follow(handler) } : argument;
+      };
+      return apply(target, self, withPristineBuiltins(() => args.map(follow)));
+    },
+  });
+  Reflect.defineProperty(Deno, "serve", { value: serve, writable: true, configurable: true });
+}
+
+function followed(handler: AnyFunction, own: Ticket | undefined): AnyFunction {
+  return new Proxy(handler, {
+    apply(target, self, args): unknown {
+      if (state.open === 0) return apply(target, self, args);
+      const isOwned = own && !own.frame!.recording.closed;
+      const ticket = isOwned ? own : { frame: withPristineBuiltins(soleRecording)?.root, order: 0 };
+      return withTicket(ticket, () => apply(target, self, args));
+    },
+  });
+}

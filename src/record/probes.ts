@@ -1,0 +1,45 @@
+import { withoutProbes } from "../instrument/markers.ts";
+import * as callProbes from "./call_probes.ts";
+import { watched } from "./effects/watch.ts";
+import { withPristineBuiltins } from "./pristine.ts";
+import { state } from "./stack.ts";
+import * as suspensionProbes from "./suspension_probes.ts";
+import { detach, schedule, scheduled } from "./tickets.ts";
+
+/** Makes the probes available to instrumented code, under each name that it asks for. */
+export function createProbes(nodeTest: (body: unknown) => unknown): (name: string) => void {
+  // Frozen, and held by a read-only global, so that V8 treats each probe as a constant and inlines it.
+  const probes = Object.freeze({
+    ...callProbes,
+    ...suspensionProbes,
+    detach,
+    nodeTest,
+    rename,
+    schedule,
+    scheduled,
+    state,
+    watched,
+  });
+  hideProbesFromToString();
+  return (name) => void (name in globalThis || Object.defineProperty(globalThis, name, { value: probes }));
+}
+
+const { apply, defineProperty } = Reflect;
+
+function rename(fn: object, name: string): object {
+  defineProperty(fn, "name", { value: name });
+  return fn;
+}
+
+/** Programs send a function's text to workers and to `new Function`, where there are no probes to call. */
+function hideProbesFromToString(): void {
+  const native = Function.prototype.toString;
+  const { includes } = String.prototype;
+  const { toString } = {
+    toString(this: unknown): string {
+      const text: string = apply(native, this === toString ? native : this, []);
+      return apply(includes, text, ["/*<tl:"]) ? withPristineBuiltins(() => withoutProbes(text)) : text;
+    },
+  };
+  defineProperty(Function.prototype, "toString", { value: toString });
+}

@@ -1,0 +1,76 @@
+import { CallStore } from "./call_store.ts";
+import { extraOf, Frame } from "./frame.ts";
+import { HIDDEN } from "./sites.ts";
+import type { Describer } from "./values.ts";
+
+/** What a recording keeps. */
+export interface RecordingOptions {
+  /** Whether a function, effect or spied method is left out. */
+  ignores?: ((name: string, owner: string, file: string) => boolean) | undefined;
+  depth: number;
+  /** Keep only calls that cross a file boundary. */
+  modulesOnly: boolean;
+  effects: boolean;
+  /** Objects whose methods are recorded. */
+  spied: readonly object[];
+  /** Called as the test hands control to the code under test. */
+  onEntry?: (() => void) | undefined;
+  values?: Describer | undefined;
+  limits: Limits;
+  /** Take every call in the process, in the order it came. For scripts, which have no test around them. */
+  ambient?: boolean;
+  /** Told each time a shown call starts or stops running. */
+  timeline?: (edge: "enter" | "leave", frame: Frame) => void;
+}
+
+export interface Limits {
+  /** The most steps that a trace may hold once folded. */
+  size: number;
+  /** The deepest that calls may nest. */
+  depth: number;
+}
+
+let nextId = 1;
+
+/** The calls of one test, as they come in. */
+export class Recording {
+  readonly id: number = nextId++;
+  readonly store: CallStore = new CallStore();
+  readonly root: Frame = new Frame(this, undefined, 0, HIDDEN, true);
+  readonly suspended: Frame[] = [];
+  /** Frames that are attached to their parents. */
+  readonly attached: Frame[] = [];
+  /** Arms entered, by site id. */
+  readonly arms: Record<number, true> = Object.create(null);
+  /** Which sites `ignores` leaves out, as far as it has been asked. */
+  readonly ignored: Record<number, boolean> = Object.create(null);
+  /** Whether every call must be looked at, instead of taking the fast path. */
+  readonly selective: boolean;
+  /** Steps held outside the store, counted against the size limit. */
+  held = 0;
+  closed = false;
+  exceeded: keyof Limits | undefined = undefined;
+
+  constructor(readonly options: RecordingOptions, readonly outer: Recording | undefined) {
+    const { ignores, depth, modulesOnly, onEntry, timeline } = options;
+    this.selective = depth !== Infinity || modulesOnly || !!ignores || !!onEntry || !!timeline;
+  }
+
+  /** Makes a frame reachable from the root, so that it is put in its place when the trace is built. */
+  attach(frame: Frame): void {
+    for (; frame.parent && !extraOf(frame).isAttached; frame = frame.parent) {
+      const siblings = extraOf(frame.parent).attached ??= [];
+      siblings[siblings.length] = frame;
+      this.attached[this.attached.length] = frame;
+      extraOf(frame).isAttached = true;
+      this.held += FRAME_WEIGHT;
+    }
+  }
+
+  isTooLarge(): boolean {
+    return this.store.size / 2 + this.held + this.suspended.length * FRAME_WEIGHT > this.options.limits.size;
+  }
+}
+
+/** A frame takes the memory of several stored steps. */
+const FRAME_WEIGHT = 4;

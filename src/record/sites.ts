@@ -1,0 +1,44 @@
+import { type ArmSite, type FunctionSite, LAST_WAIT, type Role, type Site } from "../instrument/table.ts";
+
+// Ids up to LAST_WAIT are awaits. These follow, and then the sites of each module as it loads.
+
+/** Holds the place of a call that has suspended. */
+export const PENDING: number = LAST_WAIT + 1;
+/** A stretch of a long list of calls, stored apart so that a loop's stretches are stored once. */
+export const STRETCH: number = LAST_WAIT + 2;
+/** The frame of a test, or of an async function that is left out of the trace. */
+export const HIDDEN: number = LAST_WAIT + 3;
+export const EFFECT: number = LAST_WAIT + 4;
+export const SPY: number = LAST_WAIT + 5;
+export const FIRST_SITE: number = LAST_WAIT + 6;
+
+interface Origin {
+  /** From the project root, with forward slashes. */
+  file: string;
+  role: Role;
+}
+
+export type LoadedFunction = FunctionSite & Origin;
+export type LoadedArm = ArmSite & Origin;
+
+const sites: (LoadedFunction | LoadedArm)[] = [];
+
+/** Gives a module's sites their ids, and returns the first. */
+export function registerSites(table: readonly Site[], file: string, role: Role): number {
+  const base = FIRST_SITE + sites.length;
+  for (const site of table) sites.push({ ...site, file, role });
+  return base;
+}
+
+/** Undefined for the built-in ids. */
+export function functionAt(id: number): LoadedFunction | undefined {
+  return id < FIRST_SITE ? undefined : sites[id - FIRST_SITE] as LoadedFunction;
+}
+
+export function armAt(id: number): LoadedArm {
+  return sites[id - FIRST_SITE] as LoadedArm;
+}
+
+export function loadedSites(): readonly (LoadedFunction | LoadedArm)[] {
+  return sites;
+}

@@ -1,0 +1,242 @@
+// The calls that are running now, on one integer stack. Each level is a header and then the
+// (callee, rounds) pairs of the calls that it has made. A plain call allocates nothing: it pushes a header,
+// and on return is stored and becomes a pair of the level below.
+//
+// This runs inside the user's code, so it calls no method that a test could have replaced.
+
+import { CallStore, NO_NOTE } from "./call_store.ts";
+import { Frame, LATER } from "./frame.ts";
+import type { Limits, Recording } from "./recording.ts";
+import { HIDDEN, PENDING, STRETCH } from "./sites.ts";
+
+export const SITE = 0;
+export const BELOW = 1;
+export const COUNT = 2;
+/** 1 if the level has a Frame. */
+export const FRAMED = 3;
+export const HEADER = 4;
+
+/** A level with this many integers moves them to its frame, which packs them. */
+const STRETCH_LENGTH = 256;
+/** Enough for the deepest stack that V8 allows by default. Untouched pages cost nothing. */
+export const CAPACITY = 1 << 23;
+
+/** No recording is open, or the running code belongs to none. */
+export const IDLE = 0;
+export const FAST = 1;
+/** The next call needs a closer look: it comes from the event loop, or the recording is selective. */
+export const CAREFUL = 2;
+
+export const stack: Int32Array = new Int32Array(CAPACITY + 2 * STRETCH_LENGTH);
+
+/** Fields of one constant object, which V8 reaches faster than module variables. */
+export const state = {
+  mode: IDLE as number,
+  /** Where the top level starts, or 0 when nothing is running. */
+  base: 0,
+  top: HEADER as number,
+  recording: undefined as Recording | undefined,
+  store: new CallStore() as CallStore,
+  /** The id of `recording`, or 0. */
+  stamp: 0,
+  values: false,
+  /** How many recordings are open. */
+  open: 0,
+};
+
+/** The frames of the levels that have one, bottom first. The bottom level always does. */
+const frames: (Frame | undefined)[] = [];
+let frameCount = 0;
+
+/** Brings `state` in line with the top frame's recording. */
+export function refresh(): void {
+  const top = frameCount > 0 ? frames[frameCount - 1]!.recording : undefined;
+  const recording = top && !top.closed ? top : undefined;
+  state.recording = recording;
+  state.stamp = recording ? recording.id : 0;
+  state.values = recording !== undefined && recording.options.values !== undefined;
+  if (top) state.store = top.store;
+  if (recording) state.mode = recording.selective ? CAREFUL : FAST;
+  else state.mode = !top && state.open > 0 ? CAREFUL : IDLE;
+}
+
+/** Adds a finished call, or an await, to the top level. */
+export function append(call: number): void {
+  const { base, top } = state;
+  stack[base + COUNT]!++;
+  if (stack[top - 2] === call && top > base + HEADER) {
+    stack[top - 1]!++;
+    return;
+  }
+  stack[top] = call;
+  stack[top + 1] = 1;
+  state.top = top + 2;
+  if (top - base > STRETCH_LENGTH) moveToFrame(topFrame());
+}
+
+export function push(frame: Frame): void {
+  const base = state.top;
+  stack[base + SITE] = frame.site;
+  stack[base + BELOW] = state.base;
+  stack[base + COUNT] = frame.count;
+  stack[base + FRAMED] = 1;
+  frames[frameCount++] = frame;
+  state.base = frame.base = base;
+  state.top = base + HEADER;
+  if (frame.recording !== state.recording) refresh();
+  if (base > CAPACITY) exceed(frame.recording, "depth");
+  if (!frame.hidden) frame.recording.options.timeline?.("enter", frame);
+}
+
+function pop(frame: Frame): void {
+  frame.count = stack[frame.base + COUNT]!;
+  state.top = frame.base;
+  state.base = stack[frame.base + BELOW]!;
+  frame.base = 0;
+  frames[--frameCount] = undefined;
+  if (frameCount === 0 || frames[frameCount - 1]!.recording !== frame.recording) refresh();
+  if (!frame.hidden) frame.recording.options.timeline?.("leave", frame);
+}
+
+/** The frame of the top level. Gives one to it, and to each level below it, that has none yet. */
+export function topFrame(): Frame {
+  let parent = frames[frameCount - 1]!;
+  if (parent.base === state.base) return parent;
+  const bases: number[] = [];
+  for (let base = state.base; base !== parent.base; base = stack[base + BELOW]!) bases[bases.length] = base;
+  for (let i = bases.length - 1; i >= 0; i--) {
+    const base = bases[i]!;
+    parent = new Frame(parent.recording, parent, stack[parent.base + COUNT]!, stack[base + SITE]!, false);
+    parent.base = base;
+    stack[base + FRAMED] = 1;
+    frames[frameCount++] = parent;
+  }
+  return parent;
+}
+
+/** The frame at `base`, once the levels that a stack overflow stranded above it are gone. */
+export function unwindTo(base: number): Frame {
+  while (state.base > base) {
+    if (stack[state.base + FRAMED] !== 0) pop(frames[frameCount - 1]!);
+    else {
+      state.top = state.base;
+      state.base = stack[state.base + BELOW]!;
+    }
+  }
+  return topFrame();
+}
+
+/** Takes the top frame off the stack, to be pushed again later. */
+export function suspend(frame: Frame): void {
+  moveToFrame(frame);
+  pop(frame);
+  if (frame.slot >= 0 || !frame.parent) return;
+  const { recording } = frame;
+  frame.slot = recording.suspended.length;
+  recording.suspended[frame.slot] = frame;
+  if (frame.index !== LATER) append(PENDING);
+  if ((frame.slot & 1023) === 1023) checkSize(recording);
+}
+
+/** Ends a frame that is on top of the stack or suspended, and puts its call in its parent. */
+export function finish(frame: Frame): void {
+  const { recording, slot } = frame;
+  store(frame);
+  if (slot >= 0) {
+    const last = recording.suspended[recording.suspended.length - 1]!;
+    recording.suspended[last.slot = slot] = last;
+    recording.suspended.length--;
+  }
+  if (frame.index === LATER) {
+    if (frame.call !== HIDDEN) recording.attach(frame);
+  } else if (slot < 0) append(frame.call);
+  else if (!replacePending(frame)) recording.attach(frame);
+  checkSize(recording);
+}
+
+/** Stores what a frame has done so far as its `call`, and takes it off the stack. */
+export function store(frame: Frame): void {
+  const { extra, base, recording } = frame;
+  const site = frame.hidden ? HIDDEN : frame.site;
+  const note = extra?.note && !frame.hidden ? recording.store.noteId(extra.note) : NO_NOTE;
+  if (extra?.overflowed) frame.call = recording.store.intern(site, note, stack, 0, 0);
+  else if (base !== 0 && !frame.pairs) {
+    frame.call = recording.store.intern(site, note, stack, base + HEADER, state.top);
+  } else {
+    if (base !== 0 && state.top > base + HEADER) moveToFrame(frame);
+    const pairs = frame.pairs ?? [];
+    frame.call = recording.store.intern(site, note, pairs, 0, pairs.length);
+  }
+  recording.held -= frame.packed / 2;
+  frame.pairs = undefined;
+  if (base !== 0) pop(frame);
+}
+
+export function checkSize(recording: Recording): void {
+  if (recording.isTooLarge()) exceed(recording, "size");
+}
+
+/** Stops a recording that has outgrown a limit. The program goes on, and the test fails when it ends. */
+export function exceed(recording: Recording, limit: keyof Limits): void {
+  if (recording.closed) return;
+  recording.exceeded = limit;
+  recording.closed = true;
+  refresh();
+}
+
+function moveToFrame(frame: Frame): void {
+  const start = frame.base + HEADER;
+  const end = state.top;
+  let { pairs } = frame;
+  if (end === start) return;
+  if (!pairs) {
+    // Sized exactly: most async functions suspend once, with one or two pairs.
+    pairs = frame.pairs = new Array<number>(end - start);
+    for (let i = start; i < end; i++) pairs[i - start] = stack[i]!;
+  } else {
+    // Packing first leaves the newest pairs open, where a call that is still pending can be filled in.
+    if (pairs.length - frame.packed >= STRETCH_LENGTH) pack(frame, pairs);
+    for (let i = start; i < end; i++) pairs[pairs.length] = stack[i]!;
+  }
+  state.top = start;
+}
+
+function pack(frame: Frame, pairs: number[]): void {
+  const { recording, packed } = frame;
+  const stretch = recording.store.intern(STRETCH, NO_NOTE, pairs, packed, pairs.length);
+  if (packed > 0 && pairs[packed - 2] === stretch) pairs[packed - 1]!++;
+  else {
+    pairs[packed] = stretch;
+    pairs[packed + 1] = 1;
+    frame.packed += 2;
+    recording.held++;
+  }
+  pairs.length = frame.packed;
+  checkSize(recording);
+}
+
+/** Writes a call over its placeholder if that is still within reach, so that a loop of awaits keeps no frames. */
+function replacePending({ parent, index, call }: Frame): boolean {
+  if (parent!.base === 0) {
+    const { pairs, packed, count } = parent!;
+    return pairs !== undefined && replaceIn(pairs, packed, pairs.length, count - index, call);
+  }
+  if (parent!.base !== state.base) return false;
+  return replaceIn(stack, state.base + HEADER, state.top, stack[state.base + COUNT]! - index, call);
+}
+
+function replaceIn(
+  pairs: number[] | Int32Array,
+  start: number,
+  end: number,
+  back: number,
+  call: number,
+): boolean {
+  for (let i = end - 2; i >= start && back > 0; i -= 2) {
+    back -= pairs[i + 1]!;
+    if (back !== 0 || pairs[i + 1] !== 1) continue;
+    pairs[i] = call;
+    return true;
+  }
+  return false;
+}

@@ -1,0 +1,128 @@
+// The call tree that everything after the recorder works on. Steps are immutable, and equal subtrees are
+// usually one object, so a trace of millions of calls can be small.
+
+import { Hasher } from "../shared/hash.ts";
+
+/** One line of a trace, with whatever hangs under it. */
+export type Step = Call | Repeat | Wait;
+
+/** A call, and the steps that it took. */
+export interface Call {
+  /**
+   * A function of the project; an effect, such as a request or a query; a method of a spied object; or a task:
+   * async work that a function which is not shown ran beside its caller.
+   */
+  readonly kind: "function" | "effect" | "spy" | "task";
+  /** `Cart.total`, `map callback`, `fetch GET https://example.com/`. Empty for a task. */
+  readonly name: string;
+  /** From the project root. Empty for all but functions. */
+  readonly file: string;
+  /** The caller waited for this call before it went on. */
+  readonly awaited: boolean;
+  /** It came from the event loop, and hangs under the call that scheduled it. */
+  readonly later: boolean;
+  /** It was still waiting when the test ended. */
+  readonly unfinished: boolean;
+  /** The class of the error that it threw, or was rejected with. */
+  readonly throws: string | undefined;
+  /** Its arguments, when `values` is on. */
+  readonly args: string | undefined;
+  /** Its result, when `values` is on. */
+  readonly result: string | undefined;
+  /** What it did, in order. */
+  readonly steps: readonly Step[];
+  /** Equal for equal subtrees. */
+  readonly hash: number;
+}
+
+/** Steps that were taken several times in a row. */
+export interface Repeat {
+  /** Tells a repeat from other steps. */
+  readonly kind: "repeat";
+  /** How many rounds: two or more. */
+  readonly count: number;
+  /** The steps of one round. */
+  readonly steps: readonly Step[];
+  /** Equal for equal subtrees. */
+  readonly hash: number;
+}
+
+/** An `await` of something other than the call just before it. */
+export interface Wait {
+  /** Tells a wait from other steps. */
+  readonly kind: "wait";
+  /** `Promise.all` or one of its kin, or else empty. */
+  readonly on: string;
+  /** Always empty. */
+  readonly steps: readonly Step[];
+  /** Equal for equal waits. */
+  readonly hash: number;
+}
+
+/** An arm of an `if`, `?:`, `switch` or `catch` that a test entered. */
+export interface Arm {
+  /** The named function that the arm is in. */
+  readonly name: string;
+  /** That function's file. */
+  readonly file: string;
+  /** The condition and the side taken: `if (cart.coupon) then`. */
+  readonly label: string;
+  /** Recognises the arm by its body when its condition is reworded. */
+  readonly mark: string;
+}
+
+/** What one test did. */
+export interface Trace {
+  /** The options that shaped it, where they are not the defaults. */
+  readonly options: Readonly<Record<string, unknown>>;
+  /** The test's own calls. */
+  readonly steps: readonly Step[];
+  /** Sorted by file, function and label. */
+  readonly arms: readonly Arm[];
+}
+
+export const NO_STEPS: readonly Step[] = [];
+
+export function call(fields: { [Field in keyof Call]?: Call[Field] | undefined }): Call {
+  const { kind = "function", name = "", file = "", throws, args, result, steps = NO_STEPS } = fields;
+  const { awaited = false, later = false, unfinished = false } = fields;
+  const hasher = new Hasher().word(kind.charCodeAt(0)).text(name).text(file).text(throws).text(args).text(
+    result,
+  )
+    .word(+awaited | +later << 1 | +unfinished << 2);
+  return {
+    kind,
+    name,
+    file,
+    awaited,
+    later,
+    unfinished,
+    throws,
+    args,
+    result,
+    steps,
+    hash: hashSteps(steps, hasher),
+  };
+}
+
+export function repeat(count: number, steps: readonly Step[]): Repeat {
+  return { kind: "repeat", count, steps, hash: hashSteps(steps, new Hasher().word(1).integer(count)) };
+}
+
+export function wait(on = ""): Wait {
+  return { kind: "wait", on, steps: NO_STEPS, hash: new Hasher().word(2).text(on).finish() };
+}
+
+export function hashSteps(steps: readonly Step[], hasher: Hasher = new Hasher()): number {
+  for (const step of steps) hasher.integer(step.hash);
+  return hasher.finish();
+}
+
+export function isCall(step: Step): step is Call {
+  return step.kind !== "repeat" && step.kind !== "wait";
+}
+
+/** Orders text the same way in every locale. */
+export function compareText(a: string, b: string): number {
+  return a < b ? -1 : a > b ? 1 : 0;
+}

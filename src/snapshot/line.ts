@@ -1,0 +1,116 @@
+// One step as one line:
+//
+//   [3× ][later: ][await ]name[ (file)| [effect]| [spy]][ throws Class][ unfinished][ ← args][ → result]
+
+import { type Arm, type Call, call, repeat, type Step, wait } from "../reduce/trace.ts";
+import { escapeText, unescapeText } from "./escape.ts";
+
+const START_SYNTAX = String.raw`[←→]|^a(?=wait(?: |$))|^P(?=romise\.)|(?<=^\d+)×|(?<=^\w+):`;
+const LEAF_SYNTAX = new RegExp(START_SYNTAX, "g");
+const FUNCTION_SYNTAX = new RegExp(
+  String
+    .raw`${START_SYNTAX}|[()]|(?<=^| )(?:t(?=hrows )|u(?=nfinished$))|t(?=hrows$)|\[(?=(?:effect|spy|task)\])`,
+  "g",
+);
+const FILE_SYNTAX = /[()←→]/g;
+const CLASS_SYNTAX = /[ ()[\]←→]/g;
+const VALUE_SYNTAX = /[←→]/g;
+
+/** A call that is repeated on its own shares its line with the count. */
+export function subjectOf(step: Step): Step {
+  return step.kind === "repeat" && step.steps.length === 1 && step.steps[0]!.kind !== "repeat"
+    ? step.steps[0]!
+    : step;
+}
+
+/** The file that the lines under a step take for granted. */
+export function fileUnder(step: Step, callerFile: string): string {
+  const subject = subjectOf(step);
+  return subject.kind === "function" ? subject.file : callerFile;
+}
+
+/** A step's own line. The file is left out where it is the caller's. */
+export function renderLine(step: Step, callerFile: string): string {
+  if (step.kind === "wait") return step.on ? `await ${step.on}` : "await";
+  if (step.kind === "repeat") {
+    const subject = subjectOf(step);
+    return subject === step ? `${step.count}×` : `${step.count}× ${renderLine(subject, callerFile)}`;
+  }
+  return (step.later ? "later: " : "") + (step.awaited ? "await " : "") + renderName(step, callerFile)
+    + (step.throws === undefined ? "" : ` throws ${escapeText(step.throws, CLASS_SYNTAX)}`)
+    + (step.unfinished ? " unfinished" : "")
+    + (step.args === undefined ? "" : ` ← ${escapeText(step.args, VALUE_SYNTAX)}`)
+    + (step.result === undefined ? "" : ` → ${escapeText(step.result, VALUE_SYNTAX)}`);
+}
+
+function renderName({ kind, name, file }: Call, callerFile: string): string {
+  if (kind === "task") return "[task]";
+  if (kind !== "function") return `${escapeText(name, LEAF_SYNTAX)} [${kind}]`;
+  return escapeText(name, FUNCTION_SYNTAX)
+    + (file === callerFile ? "" : ` (${escapeText(file, FILE_SYNTAX)})`);
+}
+
+const LINE = new RegExp(
+  String.raw`^(later: )?(await )?(?:\[task\]|([^←→]+?) \[(effect|spy)\]|([^()←→]+?)(?: \(([^()]+)\))?)`
+    + String.raw`(?: throws ([^ ()[\]]+))?( unfinished)?(?: ← ([^←→]+?))?(?: → ([^←→]+))?$`,
+);
+
+/** A line that has been read, waiting for the steps under it. */
+export interface ParsedLine {
+  file: string;
+  build(steps: readonly Step[]): Step | undefined;
+}
+
+/** Undefined, at once or from `build`, if this is no valid step. */
+export function parseLine(text: string, callerFile: string): ParsedLine | undefined {
+  const counted = /^([1-9]\d{0,14})×(?: (.+))?$/.exec(text);
+  if (counted) {
+    const count = Number(counted[1]);
+    if (!counted[2]) {
+      return { file: callerFile, build: (steps) => steps.length > 0 ? repeat(count, steps) : undefined };
+    }
+    const subject = /^\d+×/.test(counted[2]) ? undefined : parseLine(counted[2], callerFile);
+    return subject && {
+      file: subject.file,
+      build(steps): Step | undefined {
+        const step = subject.build(steps);
+        return step && repeat(count, [step]);
+      },
+    };
+  }
+  const waiting = /^await(?: (Promise\.\w+))?$/.exec(text);
+  if (waiting) {
+    return { file: callerFile, build: (steps) => steps.length === 0 ? wait(waiting[1]) : undefined };
+  }
+
+  const match = LINE.exec(text);
+  if (!match) return undefined;
+  const [, later, awaited, leaf, tag, name, ownFile, throws, unfinished, args, result] = match.map((part) =>
+    part && unescapeText(part)
+  );
+  const kind = name ? "function" : tag as Call["kind"] | undefined ?? "task";
+  const file = ownFile ?? callerFile;
+  if (kind === "function" && !file) return undefined;
+  const flags = { later: !!later, awaited: !!awaited, unfinished: !!unfinished };
+  const fields = {
+    kind,
+    name: name ?? leaf,
+    file: kind === "function" ? file : "",
+    throws,
+    args,
+    result,
+    ...flags,
+  };
+  return { file, build: (steps) => call({ ...fields, steps }) };
+}
+
+export function renderArm({ name, label, mark }: Arm): string {
+  return `${escapeText(name, /:/g)}: ${escapeText(label)} #${mark}`;
+}
+
+export function parseArm(text: string, file: string): Arm | undefined {
+  const match = /^([^:]+): (.+) #([0-9a-f]+)$/.exec(text);
+  return match
+    ? { name: unescapeText(match[1]!), file, label: unescapeText(match[2]!), mark: match[3]! }
+    : undefined;
+}
