@@ -48,10 +48,78 @@ export interface TestResult {
   durationMs: number;
 }
 
-/** Gets the verdicts. */
+/** Changes that come from one edit, with the tests that show them. */
+export interface Cause {
+  /** Stable from run to run. */
+  id: string;
+  /** Each distinct change once. The first is the headline, and the rest go with it or follow from it. */
+  changes: Change[];
+  /** The tests concerned, the one with the smallest diff first. A test can be under several causes. */
+  tests: TestResult[];
+}
+
+/** A snapshot entry, by its test file and name. */
+export interface EntryName {
+  /** The test file, from the project root. */
+  file: string;
+  /** The entry's name. */
+  name: string;
+}
+
+/** What ran of one source file. Lines count from 1, in the file as the user wrote it. */
+export interface FileCoverage {
+  /** From the project root. */
+  file: string;
+  /** Each line that holds code. */
+  lines: { line: number; hits: number }[];
+  /** Each function. */
+  functions: { name: string; line: number; hits: number }[];
+  /** Each arm of each branching. `block` numbers the branchings of the file, and `arm` those of one branching. */
+  branches: { line: number; block: number; arm: number; hits: number }[];
+}
+
+/** A whole run, or a comparison of two commits. */
+export interface RunReport {
+  /** The project root, as an absolute path. */
+  root: string;
+  /** Whether the command will exit with 0. */
+  ok: boolean;
+  /** Every traced test, sorted by file and name. */
+  tests: TestResult[];
+  /** The changes of the `drifted` and `updated` tests, the most widespread first. */
+  causes: Cause[];
+  /** Entries whose tests are gone. */
+  obsolete: EntryName[];
+  /** Entries that this run removed, or that the later of two commits no longer has. */
+  removed: EntryName[];
+  /** Entries whose tests ran untraced. */
+  unchecked: EntryName[];
+  /** Test files that could not be traced, or whose snapshots could not be read or written. */
+  problems: { file: string; message: string }[];
+  /** The command that accepts the changes. Absent when there is nothing to accept. */
+  acceptCommand?: string | undefined;
+  /** Present when coverage was asked for. */
+  coverage?: FileCoverage[] | undefined;
+}
+
+/** A reporter's way out. */
+export interface ReportOutput {
+  /** Appends to the reporter's file (`--reporter NAME=PATH`), or else to standard output. */
+  write(text: string): void;
+  /** Whether `write` leads to a terminal that wants colour. */
+  colors: boolean;
+  /** A source file by its path from the project root. Undefined if it is not there. */
+  readSource(file: string): string | undefined;
+}
+
+/** Turns verdicts into output. If one throws, it is named and the verdicts stand. */
 export interface Reporter {
   /** Names the reporter if it throws. */
   name?: string;
+  /** Where `write` goes when no path is given, from the project root. By default, standard output. */
+  defaultPath?: string;
   /** Called for each traced test and step. */
   onTest?(result: TestResult): void | Promise<void>;
+  /** Called once, last, and only by the `tracelock` command: under plain `deno test` no process sees the whole run. */
+  onRun?(report: RunReport, output: ReportOutput): void | Promise<void>;
 }
