@@ -17,6 +17,10 @@ export interface RunRequest {
   all?: boolean;
   /** Tests were picked by name, so no entry can be known to be obsolete. */
   partial?: boolean;
+  /** Report what ran of each source file. */
+  coverage?: boolean;
+  /** Report every trace as `missing`, and fail no test for it: the snapshots are not consulted. */
+  observe?: boolean;
 }
 
 export function readEnvironment(runtime: Runtime): Environment {

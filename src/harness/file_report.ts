@@ -5,7 +5,7 @@ import { join } from "node:path";
 import { type Files, writeAtomically } from "../runtime/files.ts";
 import { digest } from "../shared/hash.ts";
 import type { Entry } from "../snapshot/entry.ts";
-import type { TestResult } from "./reporter.ts";
+import type { FileCoverage, TestResult } from "./reporter.ts";
 import type { UnusedEntries } from "./unused_entries.ts";
 
 /** An entry as JSON, with its gzip file in base64. */
@@ -32,6 +32,7 @@ export interface FileReport extends UnusedEntries {
   problem?: string | undefined;
   /** The digest of each source file that was loaded, by its path from the root. Only where some flow has changed. */
   sources: Record<string, string>;
+  coverage?: FileCoverage[] | undefined;
 }
 
 export function packEntry({ lines, gzip }: Entry): PackedEntry {

@@ -1,4 +1,5 @@
 import { dirname, join, relative } from "node:path";
+import type { CoverageCollector } from "../coverage/collector.ts";
 import { unrecorded } from "../record/lifecycle.ts";
 import { withPristineBuiltins } from "../record/pristine.ts";
 import type { Obstacle, Runtime } from "../runtime/runtime.ts";
@@ -39,6 +40,7 @@ export class Session {
   /** Absent if nothing can be traced here. */
   tracer: Tracer | undefined;
   verdicts: Verdicts | undefined;
+  coverage: CoverageCollector | undefined;
   #obstacle: Obstacle | undefined;
   #blindness: Blindness | undefined;
   readonly #results = new Map<string, ReportedTest>();
@@ -74,7 +76,7 @@ export class Session {
       snapshot,
       config.limits?.bytes ?? DEFAULT_LIMITS.bytes,
     );
-    this.verdicts = new Verdicts(store, environment.isUpdating);
+    this.verdicts = new Verdicts(store, environment.isUpdating, environment.run?.observe ?? false);
   }
 
   /** Set once it is known that this file cannot be traced, or not wholly. */
@@ -119,7 +121,7 @@ export class Session {
   /** Runs after the last test. Nothing is written until now, when the witness has seen the whole file. */
   async finish(): Promise<void> {
     const { tracer, verdicts, ledger } = this;
-    if (this.#results.size > 0) await tracer?.consultWitness();
+    if (this.#results.size > 0 || this.coverage) await tracer?.consultWitness();
     const blindness = this.#results.size > 0 ? this.blindness : undefined;
     let failure: unknown;
     let unused: UnusedEntries = { obsolete: [], unchecked: [] };
@@ -153,6 +155,7 @@ export class Session {
     });
     if (run) {
       const sources = tests.some(({ after }) => after) ? this.#sourceDigests() : {};
+      const coverage = this.coverage?.finish([...this.tracer?.loader.probed.values() ?? []]);
       return writeFileReport(runtime.files, run.folder, {
         root,
         file,
@@ -161,6 +164,7 @@ export class Session {
         removed,
         problem,
         sources,
+        coverage,
       });
     }
     const snapshot = printable(this.messages.pathTo(snapshotOf(file)));

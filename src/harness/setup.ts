@@ -47,8 +47,20 @@ export async function setup(config: Config = {}): Promise<Config> {
   );
   runtime.followTests(observeTests(started), () => started.finish());
   if (started.blindness) return config;
+  if (environment.run?.coverage) {
+    started.coverage = new (await import("../coverage/collector.ts")).CoverageCollector();
+  }
+  const onCoverage = started.coverage?.add.bind(started.coverage);
   const nodeTest = (body: unknown): unknown => wrapNodeTest(started, body);
-  started.tracer = await Tracer.start({ runtime, root: started.root, config, preload, testFile, nodeTest });
+  started.tracer = await Tracer.start({
+    runtime,
+    root: started.root,
+    config,
+    preload,
+    testFile,
+    nodeTest,
+    onCoverage,
+  });
   return config;
 }
 

@@ -80,6 +80,7 @@ export async function traceTestBody(session: Session, run: TracedRun): Promise<u
     return value;
   }
   const result = await session.conclude(key, durationMs, verdict);
+  if (session.settings.environment.run?.observe) return value;
   if (result.status === "drifted" || result.status === "missing") {
     throw asVerdict(await driftError(session, result));
   }

@@ -25,7 +25,7 @@ export interface TracerSettings {
   /** Wraps the body of a `node:test` test as it is declared. */
   nodeTest?(body: unknown): unknown;
   /** Given every reading of V8's coverage, which is then taken block by block. */
-  onCoverage?(reading: Profiler.ScriptCoverage[]): void;
+  onCoverage?: ((reading: Profiler.ScriptCoverage[]) => void) | undefined;
 }
 
 /** A reading goes through every loaded function, so readings may take one part in this many of the time. */

@@ -29,9 +29,9 @@ export class Verdicts {
   readonly #takenBy = new Map<string, string>();
 
   /** Reads the snapshot at once, since a test may drop the permission to. */
-  constructor(readonly store: SnapshotStore, readonly isUpdating: boolean) {
+  constructor(readonly store: SnapshotStore, readonly isUpdating: boolean, isObserving: boolean) {
     try {
-      this.#stored = store.read();
+      this.#stored = isObserving ? new Map() : store.read();
     } catch (error) {
       this.#readError = error;
     }
