@@ -13,3 +13,10 @@ export type {
   TestStatus,
 } from "../src/harness/reporter.ts";
 export type { Arm, Call, Step, Trace } from "../src/reduce/trace.ts";
+
+// A trace, line by line as in a snapshot.
+export { fileUnder, renderLine as stepLine, subjectOf as stepSubject } from "../src/snapshot/line.ts";
+
+// Text for a terminal.
+export { diffLines, locationLines, sentenceOf as changeLine } from "../src/diff/explain.ts";
+export { counted, type Paint, painter, printable } from "../src/shared/terminal.ts";
