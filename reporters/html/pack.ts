@@ -1,0 +1,88 @@
+import { basename } from "node:path";
+import { Merger } from "../flow/merger.ts";
+import type { Line, Row } from "../flow/row.ts";
+import type { Change, ReportOutput, RunReport } from "../kit.ts";
+import { groupsOf, headlineOf, type Member, sentenceParts, shown, shownMessage } from "../wording.ts";
+import { excerptOf } from "./excerpt.ts";
+import type { Excerpt, PackedRow, PageChange, PageData, PageEntry } from "./page_data.ts";
+
+/** The rows that the tests of a run share out. They bound the size of the file. */
+const ROOM = { inAll: 200_000, leastEach: 40, mostEach: 10_000 };
+
+/** Values in a list, each once. */
+class Table<Value> {
+  readonly values: Value[] = [];
+  readonly #positions = new Map<unknown, number>();
+
+  positionOf(key: unknown, create: () => Value): number {
+    if (!this.#positions.has(key)) this.#positions.set(key, this.values.push(create()) - 1);
+    return this.#positions.get(key)!;
+  }
+
+  add(value: Value): number {
+    return this.positionOf(JSON.stringify(value), () => value);
+  }
+}
+
+/** All that the page shows of a run. */
+export function pack(report: RunReport, output: Pick<ReportOutput, "readSource">): PageData {
+  const entries = new Table<PageEntry>();
+  const changes = new Table<PageChange>();
+  const excerpts = new Table<Excerpt>();
+  const rows = new Table<Row>();
+  const merger = new Merger();
+  const share = ROOM.inAll / report.tests.filter(({ after }) => after).length;
+  const room = Math.min(Math.max(share, ROOM.leastEach), ROOM.mostEach);
+
+  function addChange(change: Change): number {
+    const { location: at } = change;
+    const excerpt = at
+      && excerpts.positionOf(`${at.file}:${at.line}`, () => excerptOf(at, output.readSource(at.file)));
+    return changes.add({ sentence: sentenceParts(change), excerpt });
+  }
+
+  function addEntry(member: Member): number {
+    const { file, name, status, message, before, after } = member;
+    // A report that was read from a file has other objects under its causes than among its tests.
+    return entries.positionOf(JSON.stringify([file, name, status, message]), () => {
+      const flow = after && merger.merge((before ?? after).steps, after.steps, room);
+      return {
+        file: shown(file),
+        name: name && shown(name),
+        message: message && shownMessage(message),
+        changes: member.changes?.length ? member.changes.map(addChange) : undefined,
+        flow: flow && rows.positionOf(flow, () => flow),
+        isCompared: before && after && true,
+      };
+    });
+  }
+
+  return {
+    project: shown(basename(report.root)),
+    headline: headlineOf(report),
+    ok: report.ok,
+    acceptCommand: report.acceptCommand && shownMessage(report.acceptCommand),
+    causes: report.causes.map(({ id, changes, tests }) => ({
+      id,
+      changes: changes.map(addChange),
+      tests: tests.map(addEntry),
+    })),
+    groups: groupsOf(report).map((group) => ({ ...group, members: group.members.map(addEntry) })),
+    entries: entries.values,
+    changes: changes.values,
+    excerpts: excerpts.values,
+    ...packRows(rows),
+  };
+}
+
+function packRows(table: Table<Row>): Pick<PageData, "rows" | "lines"> {
+  const lines = new Table<Line>();
+  const rows: PackedRow[] = [];
+  // The table grows as it is gone through, which takes the place of recursion.
+  for (const { state, before, after, fold, rows: under } of table.values) {
+    const positions = under?.map((row) => table.positionOf(row, () => row)) ?? null;
+    const [was, now] = [before ? lines.add(before) : null, after ? lines.add(after) : null];
+    rows.push(fold ? [state, was, now, positions, fold] : [state, was, now, positions]);
+  }
+  return { rows, lines: lines.values };
+}
