@@ -1,0 +1,150 @@
+import { diffLines, painter, printable, type Reporter, type RunReport, type TestResult } from "./kit.ts";
+import { atMost, changeLines, groupBy, messageLines, spaced } from "./pretty/blocks.ts";
+
+const MOST_CHANGES = 20;
+const MOST_LINES = 60;
+
+const plain = painter(false);
+
+interface Outcome {
+  element: "failure" | "error" | "skipped";
+  type: string;
+  /** The first is the message. */
+  lines: string[];
+}
+
+interface TestCase {
+  file: string;
+  name: string;
+  durationMs?: number;
+  /** Absent for a pass. */
+  outcome: Outcome | undefined;
+}
+
+/** For CI systems: JUnit XML with a suite for each test file. */
+export const junit: Reporter = {
+  name: "junit",
+  onRun(report, output) {
+    const cases = casesOf(report);
+    output.write(
+      `<?xml version="1.0" encoding="UTF-8"?>\n<testsuites${
+        attributes({ name: "tracelock", ...totals(cases) })
+      }>\n`,
+    );
+    for (const [name, suite] of groupBy(cases, ({ file }) => file)) {
+      const skipped = countOf(suite, "skipped");
+      output.write(
+        `  <testsuite${attributes({ name, ...totals(suite), skipped })}>\n${
+          suite.map(renderCase).join("")
+        }  </testsuite>\n`,
+      );
+    }
+    output.write("</testsuites>\n");
+  },
+};
+
+function casesOf(report: RunReport): TestCase[] {
+  const { ok, tests, causes, problems, obsolete, unchecked } = report;
+  // CI systems group failures by their message, so it is the cause's headline and not the test's own.
+  const headlines = new Map(
+    [...causes].reverse().flatMap(({ changes, tests }) => tests.map((test) => [test, changes[0]!.summary])),
+  );
+  const skipped = (type: string, message: string): Outcome => ({
+    element: "skipped",
+    type,
+    lines: [message],
+  });
+  const cases: TestCase[] = [
+    ...tests.map((test) => ({ ...test, outcome: outcomeOf(test, headlines.get(test), report) })),
+    ...obsolete.map((entry) => ({
+      ...entry,
+      outcome: skipped("obsolete", "The entry is obsolete: its test is gone."),
+    })),
+    ...unchecked.map((entry) => ({
+      ...entry,
+      outcome: skipped("unchecked", "The test ran untraced, so its entry was not checked."),
+    })),
+    ...problems.map(({ file, message }): TestCase => ({
+      file,
+      name: "(the test file)",
+      outcome: { element: ok ? "skipped" : "error", type: "problem", lines: messageLines(message) },
+    })),
+  ];
+  if (ok || countOf(cases, "failure") + countOf(cases, "error") > 0) return cases;
+  // A test that is not traced can fail the run, and the report must not then read as a pass.
+  const lines = ["The run failed, though no traced test did. See its output."];
+  return [...cases, {
+    file: "tracelock",
+    name: "(the run)",
+    outcome: { element: "error", type: "problem", lines },
+  }];
+}
+
+function outcomeOf(
+  { status, changes, diff, message }: TestResult,
+  headline: string | undefined,
+  { acceptCommand }: RunReport,
+): Outcome | undefined {
+  const accept = acceptCommand ? [`To accept it: ${acceptCommand}`] : [];
+  switch (status) {
+    case "drifted": {
+      const first = headline ?? changes[0]!.summary;
+      const further = changeLines(changes.filter(({ summary }) => summary !== first), MOST_CHANGES, plain);
+      return {
+        element: "failure",
+        type: status,
+        lines: spaced([[first, ...further], diffLines(diff, MOST_LINES, plain), accept]),
+      };
+    }
+    case "missing":
+      return { element: "failure", type: status, lines: spaced([["The test has no snapshot."], accept]) };
+    case "failed":
+      return { element: "failure", type: status, lines: messageLines(message) };
+    case "error":
+      return { element: "error", type: status, lines: messageLines(message) };
+    case "untraced":
+      return { element: "skipped", type: status, lines: messageLines(message) };
+    default:
+      return undefined;
+  }
+}
+
+function renderCase({ file, name, durationMs = 0, outcome }: TestCase): string {
+  const opening = `    <testcase${attributes({ name, classname: file, file, time: seconds(durationMs) })}`;
+  if (!outcome) return `${opening}/>\n`;
+  const { element, type, lines } = outcome;
+  const head = attributes({ message: lines[0]!, ...element !== "skipped" && { type } });
+  const body = atMost(lines, 2 * MOST_LINES, "line", plain).map(escapeXml).join("\n");
+  return `${opening}>\n      <${element}${head}>${body}</${element}>\n    </testcase>\n`;
+}
+
+function totals(cases: readonly TestCase[]): Record<string, string | number> {
+  return {
+    tests: cases.length,
+    failures: countOf(cases, "failure"),
+    errors: countOf(cases, "error"),
+    time: seconds(cases.reduce((sum, { durationMs = 0 }) => sum + durationMs, 0)),
+  };
+}
+
+function countOf(cases: readonly TestCase[], element: Outcome["element"]): number {
+  return cases.filter(({ outcome }) => outcome?.element === element).length;
+}
+
+function seconds(milliseconds: number): string {
+  return (milliseconds / 1000).toFixed(3);
+}
+
+function attributes(values: Record<string, string | number>): string {
+  return Object.entries(values).map(([name, value]) => ` ${name}="${escapeXml(String(value))}"`).join("");
+}
+
+/** XML cannot hold control characters, lone surrogates, U+FFFE or U+FFFF, not even as references. */
+function escapeXml(text: string): string {
+  return printable(text).replace(/[\p{Cs}\ufffe\uffff]/gu, "\ufffd").replace(
+    /[&<>"]/g,
+    (char) => ENTITIES[char]!,
+  );
+}
+
+const ENTITIES: Record<string, string> = { "&": "&amp;", "<": "&lt;", ">": "&gt;", "\"": "&quot;" };
