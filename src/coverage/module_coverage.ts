@@ -1,93 +1,143 @@
 // V8 reports only the blocks whose count differs from their surroundings, and ours are among them. So what
 // there is to cover comes from the syntax tree of the code without probes, and V8 only says how often it ran.
 
-import { parse, type Program, type Token } from "npm:acorn@^8.19.2";
+import { parse, type Program } from "npm:acorn@^8.19.2";
 import type { FileCoverage } from "../harness/reporter.ts";
-import { childrenOf, type FunctionNode, isFunction, type Node, type Path } from "../instrument/ast.ts";
+import {
+  childrenOf,
+  type FunctionNode,
+  isFunction,
+  type Node,
+  type Path,
+  receivingCall,
+} from "../instrument/ast.ts";
 import { nameFunction } from "../instrument/names.ts";
 import type { ScriptCounts } from "./counts.ts";
+import { withoutIgnored } from "./directives.ts";
+import { hitsByNode } from "./node_hits.ts";
 import { ProbedText } from "./probed_text.ts";
-
-/** A line that holds only these is no code. */
-const PUNCTUATION = /^[)\]};,]$/;
 
 /** What ran of each source of one module. `file` is the source as the module's source map names it. */
 export function moduleCoverage(code: string, counts: ScriptCounts): FileCoverage[] {
   const text = new ProbedText(code);
-  const hitsByOffset = counts.byOffset(code.length);
-  const hitsAt = (offset: number): number => hitsByOffset[text.probedOffset(offset)]!;
-  const { program, tokens } = parseModuleOrScript(text.plain);
-  const files = text.sources.map((file): FileCoverage => ({ file, lines: [], functions: [], branches: [] }));
-  const lines = files.map(() => new Map<number, number>());
+  const program = parseModuleOrScript(text.plain);
+  const byOffset = counts.byOffset(code.length);
+  const survey = new Survey(text, hitsByNode(program, (offset) => byOffset[text.probedOffset(offset)]!));
+  survey.visitChildren({ node: program, parent: undefined }, undefined);
+  return text.sources.map(({ name, text }, index) => {
+    const { lines, functions, branches } = survey.found[index]!;
+    return withoutIgnored({
+      file: name,
+      lines: [...lines].map(([line, { hits }]) => ({ line, hits })),
+      functions: [...functions].map(([name, rest]) => ({ name, ...rest })),
+      branches,
+    }, text);
+  });
+}
 
-  for (const token of tokens) {
-    const place = PUNCTUATION.test(token.type.label) ? undefined : text.placeOf(token);
-    if (place && !lines[place.source]!.has(place.line)) {
-      lines[place.source]!.set(place.line, hitsAt(token.start));
+interface Found {
+  /** By line, the first node on it. */
+  lines: Map<number, { start: number; hits: number }>;
+  /** By name, which is all that tells functions apart in a report. */
+  functions: Map<string, { line: number; hits: number }>;
+  branches: FileCoverage["branches"];
+}
+
+class Survey {
+  /** For each source. */
+  readonly found: Found[];
+
+  constructor(readonly text: ProbedText, readonly hits: Map<Node, number>) {
+    this.found = text.sources.map(() => ({ lines: new Map(), functions: new Map(), branches: [] }));
+  }
+
+  /** @param owner The nearest named function around the children. */
+  visitChildren(parent: Path, owner: string | undefined): void {
+    for (const node of childrenOf(parent.node)) {
+      this.#addLine(node);
+      if (!isNamespaceArgument({ node, parent })) this.#addBranching(node);
+      this.visitChildren(
+        { node, parent },
+        isFunction(node) ? this.#addFunction({ node, parent }, owner) : owner,
+      );
     }
   }
 
-  const addFunction = (path: Path<FunctionNode>, owner: string | undefined): string | undefined => {
-    const { node, parent } = path;
-    const isMethod = parent!.node.type === "MethodDefinition"
-      || "method" in parent!.node && parent!.node.method;
-    const place = text.placeOf(isMethod ? parent!.node : node);
-    if (!place) return owner;
-    const { name, anonymous } = nameFunction(path, owner);
-    const hits = hitsAt(node.body.start);
-    files[place.source]!.functions.push({ name, line: place.line, hits });
-    // A declaration does nothing where it stands, so its line tells of the calls.
-    if (isMethod || node.type === "FunctionDeclaration") lines[place.source]!.set(place.line, hits);
-    return anonymous ? owner : name;
-  };
-
-  const addBranching = (node: Node): void => {
-    const arms = armHits(node, ({ start }) => hitsAt(start));
-    const place = arms && text.placeOf(node);
+  /** A line counts as often as its start ran. What may be skipped further along it is a branch. */
+  #addLine(node: Node): void {
+    const place = this.text.placeOf(node);
     if (!place) return;
-    const { branches } = files[place.source]!;
+    const { lines } = this.found[place.source]!;
+    const { start } = node;
+    if (start < (lines.get(place.line)?.start ?? Infinity)) {
+      lines.set(place.line, { start, hits: this.#hitsOf(node) });
+    }
+  }
+
+  /** Returns the owner of the code inside it. */
+  #addFunction(path: Path<FunctionNode>, owner: string | undefined): string | undefined {
+    const { node } = path;
+    const holder = path.parent!.node;
+    const isMethod = holder.type === "MethodDefinition"
+      || holder.type === "Property" && (holder.method || holder.kind !== "init");
+    const place = this.text.placeOf(isMethod ? holder : node);
+    // One that is called on the spot, as an enum or a namespace becomes, is only a block of its surroundings.
+    if (!place || holder.type === "CallExpression" && holder.callee === node) return owner;
+    const { lines, functions } = this.found[place.source]!;
+    const { name, anonymous } = nameFunction(path, owner);
+    const hits = this.#hitsOf(node.body);
+    let unique = name;
+    for (let twin = 2; functions.has(unique); twin++) unique = `${name} [${twin}]`;
+    functions.set(unique, { line: place.line, hits });
+    // A declaration does nothing where it stands, so its line tells of the calls.
+    if (isMethod || node.type === "FunctionDeclaration") lines.set(place.line, { start: 0, hits });
+    return anonymous ? owner : name;
+  }
+
+  #addBranching(node: Node): void {
+    const arms = this.#hitsOfArms(node);
+    const place = arms && this.text.placeOf(node.type === "LogicalExpression" ? node.right : node);
+    if (!place) return;
+    const { branches } = this.found[place.source]!;
     const block = (branches.at(-1)?.block ?? -1) + 1;
-    branches.push(...arms.map((hits, arm) => ({ line: place.line, block, arm, hits })));
-  };
+    for (const [arm, hits] of arms.entries()) branches.push({ line: place.line, block, arm, hits });
+  }
 
-  const visit = (path: Path, owner: string | undefined): void => {
-    const { node, parent } = path;
-    if (isFunction(node)) owner = addFunction({ node, parent }, owner);
-    else addBranching(node);
-    for (const child of childrenOf(node)) visit({ node: child, parent: path }, owner);
-  };
-  visit({ node: program, parent: undefined }, undefined);
+  /** How often each way through a branching was taken. Undefined for any other node. */
+  #hitsOfArms(node: Node): number[] | undefined {
+    const bypassing = (arm: Node): number => this.#hitsOf(node) - this.#hitsOf(arm);
+    switch (node.type) {
+      case "IfStatement":
+      case "ConditionalExpression":
+        return [
+          this.#hitsOf(node.consequent),
+          node.alternate ? this.#hitsOf(node.alternate) : bypassing(node.consequent),
+        ];
+      case "LogicalExpression":
+        return [this.#hitsOf(node.right), bypassing(node.right)];
+      case "SwitchStatement":
+        return node.cases.map((arm) => this.#hitsOf(arm));
+      default:
+        return undefined;
+    }
+  }
 
-  return files.map((file, source) => ({
-    ...file,
-    lines: [...lines[source]!].map(([line, hits]) => ({ line, hits })),
-  }));
-}
-
-/** How often each way through a branching was taken. Undefined for any other node. */
-function armHits(node: Node, hitsOf: (node: Node) => number): number[] | undefined {
-  const bypassing = (arm: Node): number => Math.max(0, hitsOf(node) - hitsOf(arm));
-  switch (node.type) {
-    case "IfStatement":
-    case "ConditionalExpression":
-      return [hitsOf(node.consequent), node.alternate ? hitsOf(node.alternate) : bypassing(node.consequent)];
-    case "LogicalExpression":
-      return [hitsOf(node.right), bypassing(node.right)];
-    case "SwitchStatement":
-      return node.cases.map(hitsOf);
-    default:
-      return undefined;
+  #hitsOf(node: Node): number {
+    return this.hits.get(node)!;
   }
 }
 
-function parseModuleOrScript(code: string): { program: Program; tokens: Token[] } {
-  const parseAs = (sourceType: "module" | "commonjs") => {
-    const tokens: Token[] = [];
-    return { program: parse(code, { ecmaVersion: "latest", sourceType, onToken: tokens }), tokens };
-  };
+/** The `Name || (Name = {})` that TypeScript passes to the function that it makes of a namespace. */
+function isNamespaceArgument(path: Path): boolean {
+  const { node } = path;
+  return node.type === "LogicalExpression" && node.right.type === "AssignmentExpression"
+    && isFunction(receivingCall(path)?.callee);
+}
+
+function parseModuleOrScript(code: string): Program {
   try {
-    return parseAs("module");
+    return parse(code, { ecmaVersion: "latest", sourceType: "module" });
   } catch {
-    return parseAs("commonjs");
+    return parse(code, { ecmaVersion: "latest", sourceType: "commonjs" });
   }
 }

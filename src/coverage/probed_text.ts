@@ -17,13 +17,12 @@ export class ProbedText {
   /** The JavaScript without probes. All offsets that are passed in refer to this. */
   readonly plain: string;
   /** The user's files, as the source map names them. */
-  readonly sources: string[];
+  readonly sources: { name: string; text: string }[];
   readonly #probedOffsets: Uint32Array;
   readonly #places = new Map<number, Place>();
 
   constructor(code: string) {
     const map = JSON.parse(Buffer.from(code.slice(code.lastIndexOf(",") + 1), "base64").toString());
-    this.sources = map.sources;
     let lineStart = 0;
     for (const segments of decode(map.mappings)) {
       for (const [column, source, line] of segments) {
@@ -41,6 +40,11 @@ export class ProbedText {
       this.plain += kept;
       pieceStart += piece.length;
     }
+    // A map that carries no text is one that was made for plain JavaScript.
+    this.sources = (map.sources as string[]).map((name, i) => ({
+      name,
+      text: map.sourcesContent?.[i] ?? this.plain,
+    }));
   }
 
   /** Where a character is in the text that V8 ran. */
