@@ -1,0 +1,54 @@
+import type { TestResult } from "../../harness/reporter.ts";
+import { TracelockError } from "../../shared/error.ts";
+import { counted } from "../../shared/terminal.ts";
+import { CLEAN, type Command } from "../command.ts";
+import { listed, print, testLabel } from "../output.ts";
+import { Pending } from "../pending.ts";
+import { Project } from "../project.ts";
+import { testsNamed } from "../snapshots.ts";
+
+export const accept: Command = {
+  summary: "Write the last run's changes to the snapshots, with no re-run",
+  operands: "[test, test file or cause id]...",
+  details: [
+    "With no name, accepts all that `review` has not rejected. A part of a name will do.",
+    "Refuses results that are older than the sources or the snapshots.",
+  ],
+  options: {},
+  mostOperands: Infinity,
+  examples: ["tracelock accept", "tracelock accept \"charges the card\" src/cart_test.ts"],
+
+  async run(args) {
+    const project = await Project.open();
+    const pending = new Pending(project);
+    const all = [...pending.tests];
+    const causes = pending.causes.filter(({ id }) => args.rest.includes(id));
+    const words = args.rest.filter((word) => !causes.some(({ id }) => id === word));
+    const named = words.flatMap((word) => {
+      const tests = testsNamed(project, all, word);
+      if (tests.length > 0) return tests;
+      throw new TracelockError(
+        `The last run has no change to accept for "${word}". \`${project.commandName} review\` shows what it has.`,
+      );
+    });
+    const written: TestResult[] = args.rest.length > 0
+      ? [...new Set(named)]
+      : all.filter((test) => !pending.isRejected(test));
+    pending.checkFresh([...written, ...causes.flatMap(({ tests }) => tests)]);
+    pending.write(written);
+    for (const cause of causes) written.push(...pending.decide(cause, "accepted"));
+
+    if (all.length === 0) print("The last run left nothing to accept.");
+    else {
+      print(
+        `Accepted the flow of ${counted(written.length, "test")}.`,
+        ...listed(written.map(testLabel), 10),
+      );
+    }
+    const left = counted(pending.tests.size, "test still differs", "tests still differ");
+    if (pending.tests.size > 0) {
+      print(`${left}, by changes that were ${args.rest.length > 0 ? "not named" : "rejected"}.`);
+    }
+    return CLEAN;
+  },
+};

@@ -1,0 +1,90 @@
+import { basename, dirname, join } from "node:path";
+import type { EntryName } from "../../harness/reporter.ts";
+import { currentRuntime } from "../../runtime/current.ts";
+import { counted } from "../../shared/terminal.ts";
+import { snapshotOf } from "../../snapshot/store.ts";
+import { CLEAN, type Command, FAILED } from "../command.ts";
+import { listed, note, print, printWarning, testLabel } from "../output.ts";
+import { Project } from "../project.ts";
+import type { TestFile } from "../saved_run.ts";
+import { orphanedEntries } from "../snapshots.ts";
+import { noTestRan, Suite, SUITE_OPTIONS } from "../suite.ts";
+import { byFileAndName } from "../verdict.ts";
+
+export const prune: Command = {
+  summary: "Remove the entries and snapshots of tests that no longer exist",
+  operands: "[arguments for deno test]",
+  details: [
+    "Runs the tests to learn which there are. An entry stays if its test may only have been left out:",
+    "by a filter, by `ignore` or `only`, or because a test in its file failed or drifted.",
+  ],
+  options: {
+    "dry-run": { help: "List what would be removed, and remove nothing" },
+    untraced: { help: "Also remove the entries of tests that ran without being traced" },
+    ...SUITE_OPTIONS,
+  },
+  passesOn: "runner",
+  examples: ["tracelock prune --dry-run", "tracelock prune --parallel"],
+
+  async run(args) {
+    const project = await Project.open();
+    const suite = new Suite(project, args);
+    suite.refuseUpdates();
+    note("Running the tests, to learn which there are…");
+    const run = await suite.run({ output: "kept" });
+    if (run.isInterrupted) return run.code;
+
+    const orphans = orphanedEntries(project);
+    const unusedIn = (file: TestFile): string[] => [
+      ...file.obsolete,
+      ...args.has("untraced") ? file.unchecked : [],
+    ];
+    const entries: EntryName[] = [
+      ...run.files.flatMap((report) => unusedIn(report).map((name) => ({ file: report.file, name }))),
+      ...orphans,
+    ].sort(byFileAndName);
+    const goneFiles = new Set(orphans.map(({ file }) => file));
+    if (!args.has("dry-run")) {
+      for (const report of run.files) {
+        project.storeOf(report.file).write(new Map(unusedIn(report).map((name) => [name, undefined])));
+      }
+      for (const file of goneFiles) removeSnapshot(project.path(snapshotOf(file)));
+    }
+
+    const amount = counted(entries.length, "entry", "entries")
+      + (goneFiles.size > 0
+        ? `, and with them ${counted(goneFiles.size, "snapshot")} whose test file is gone`
+        : "");
+    if (entries.length === 0) print("Found nothing to remove.");
+    else {
+      print(
+        `${args.has("dry-run") ? "Would remove" : "Removed"} ${amount}:`,
+        ...listed(entries.map(testLabel), Infinity),
+      );
+    }
+    const kept = args.has("untraced") ? 0 : run.files.flatMap(({ unchecked }) => unchecked).length;
+    if (kept > 0) {
+      note(`Kept the entries of ${counted(kept, "test")} that ran untraced. --untraced removes them.`);
+    }
+
+    const problems = run.files.flatMap(({ problem }) => problem ?? []);
+    problems.forEach(printWarning);
+    if (run.code === 0) return problems.length > 0 ? FAILED : CLEAN;
+    printWarning(
+      run.files.length === 0
+        ? noTestRan(run)
+        : `Some tests failed or drifted, so their files may hold more to remove. \`${project.commandName} test\` shows them.`,
+    );
+    return FAILED;
+  },
+};
+
+/** With its gzip files, and with its folder if that leaves it empty. It need not be readable. */
+function removeSnapshot(path: string): void {
+  const { files } = currentRuntime();
+  const folder = dirname(path);
+  for (const name of files.list(folder)) {
+    if (name.replace(/\.[0-9a-f]{14}\.gz$/, "") === basename(path)) files.remove(join(folder, name));
+  }
+  files.remove(folder);
+}

@@ -1,0 +1,129 @@
+import { existsSync, readFileSync } from "node:fs";
+import { dirname, join, resolve } from "node:path";
+import { pathToFileURL } from "node:url";
+import { stripVTControlCharacters } from "node:util";
+import { sequenceDiagram, traceToJson } from "../../../reporters/mod.ts";
+import { unpackEntry } from "../../harness/file_report.ts";
+import { WORK_FOLDER } from "../../harness/project.ts";
+import type { Trace } from "../../reduce/trace.ts";
+import { TracelockError } from "../../shared/error.ts";
+import { counted } from "../../shared/terminal.ts";
+import type { Arguments } from "../arguments.ts";
+import { runChild } from "../child.ts";
+import { CLEAN, type Command, FAILED } from "../command.ts";
+import { treeLines } from "../drawing.ts";
+import { note, printAll, printWarning } from "../output.ts";
+import { ownModule } from "../own_modules.ts";
+import { Project, writeFile } from "../project.ts";
+import { chooseRunner, RUNTIME } from "../runners.ts";
+import type { ScriptReport, ScriptRequest } from "../script_preload.ts";
+import { inTempFolder } from "../suite.ts";
+
+const TIMELINE_FILE = "tracelock-timeline.json";
+
+const FORMATS = {
+  tree: treeLines,
+  mermaid: (trace: Trace) => [sequenceDiagram(trace).trimEnd()],
+  json: (trace: Trace) => [JSON.stringify(traceToJson(trace), undefined, 2)],
+};
+
+export const run: Command = {
+  summary: "Run a script, and print its call tree",
+  operands: "[flags for deno run] <script> [its arguments]",
+  details: [
+    "For learning unfamiliar code. No snapshot is read or written. Stop a server with Ctrl-C to see",
+    "what it did. Unless you give a permission flag, the script runs with -A.",
+  ],
+  options: {
+    format: {
+      value: "FORMAT",
+      help: "tree (the default), mermaid, json, or chrome: a timed trace for Perfetto",
+    },
+    output: { short: "o", value: "PATH", help: `Write to a file (for chrome, ${TIMELINE_FILE} by default)` },
+    depth: { value: "LEVELS", help: "Keep only so many levels of calls" },
+    ignore: { value: "NAME", help: "Leave a function out, with * for any text; can be repeated" },
+    values: { help: "Show arguments and results" },
+    runtime: RUNTIME,
+  },
+  passesOn: "script",
+  examples: [
+    "tracelock run --depth 3 main.ts --port 8080",
+    "tracelock run --format chrome -o build.json build.ts",
+  ],
+
+  async run(args) {
+    const format = args.choice("format", ["tree", "mermaid", "json", "chrome"]);
+    const [name] = args.script;
+    if (!name) throw args.misuse("Name a script.");
+    if (!existsSync(name)) throw args.misuse(`There is no file "${name}".`);
+    const script = resolve(name);
+    const project = await Project.open(dirname(script));
+    const output = args.text("output") ?? (format === "chrome" ? TIMELINE_FILE : undefined);
+    const isDocument = format !== "tree" && !output;
+
+    return inTempFolder(async (folder) => {
+      const request: ScriptRequest = {
+        root: project.root,
+        script,
+        configFile: project.configFile,
+        options: optionsOf(args),
+        reportFile: join(folder, "report.json"),
+        timelineFile: format === "chrome" ? join(folder, "timeline.json") : undefined,
+      };
+      const runner = chooseRunner(args);
+      const access = { root: project.root, folders: [folder, project.path(WORK_FOLDER)] };
+      const { code, isInterrupted } = await runChild({
+        program: runner.program,
+        args: [
+          ...runner.lead("run", writePreload(folder, request), args.rest, access),
+          ...args.rest,
+          ...args.script,
+        ],
+        output: isDocument ? "stderr" : "through",
+      });
+      const { entry, dropped, problem }: ScriptReport = existsSync(request.reportFile)
+        ? JSON.parse(readFileSync(request.reportFile, "utf8"))
+        : { problem: "it did not start, or was killed." };
+      if (problem) throw new TracelockError(`Cannot trace ${name}: ${problem}`);
+
+      if (format === "chrome") {
+        writeFile(resolve(output!), readFileSync(request.timelineFile!));
+        note(`Wrote ${output}. Open it at https://ui.perfetto.dev.`);
+        if (dropped) {
+          printWarning(
+            `It lacks the last ${counted(dropped, "call")}. Use --depth or --ignore to make room.`,
+          );
+        }
+      } else {
+        const lines = FORMATS[format](project.traceOf(name, unpackEntry(entry!)));
+        if (output) writeFile(resolve(output), stripVTControlCharacters(`${[...lines].join("\n")}\n`));
+        else await printAll(lines);
+      }
+      return isInterrupted ? code : code === 0 ? CLEAN : FAILED;
+    });
+  },
+};
+
+function optionsOf(args: Arguments): ScriptRequest["options"] {
+  const depth = args.count("depth", 1);
+  return {
+    branches: false,
+    ...depth && { depth },
+    ...args.has("values") && { values: true },
+    ignore: args.list("ignore"),
+  };
+}
+
+function writePreload(folder: string, request: ScriptRequest): string {
+  const path = join(folder, "preload.mjs");
+  const config = request.configFile
+    ? `import("${pathToFileURL(request.configFile).href}")`
+    : "({ default: {} })";
+  writeFile(
+    path,
+    `import { traceScript } from "${ownModule("src/cli/script_preload")}";
+await traceScript(${JSON.stringify(request)}, async () => ${config});
+`,
+  );
+  return path;
+}

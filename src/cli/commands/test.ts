@@ -1,0 +1,98 @@
+import { join, resolve } from "node:path";
+import { readEnvironment } from "../../harness/environment.ts";
+import { currentRuntime } from "../../runtime/current.ts";
+import { messageOf } from "../../shared/error.ts";
+import { counted } from "../../shared/terminal.ts";
+import { VERSION } from "../../shared/version.ts";
+import { type Arguments, flagsIn, valueIn } from "../arguments.ts";
+import { packBundle } from "../bundle.ts";
+import type { Command } from "../command.ts";
+import { note, printWarning } from "../output.ts";
+import { Project, writeFile } from "../project.ts";
+import { REPORTER, Reporting } from "../reporting.ts";
+import { type SavedRun, saveLastRun } from "../saved_run.ts";
+import { orphanedEntries } from "../snapshots.ts";
+import { type RunSettings, Suite, SUITE_OPTIONS, type SuiteRun } from "../suite.ts";
+import { FAIL_OBSOLETE, judge, NOTHING_TRACED } from "../verdict.ts";
+import { watch } from "../watch.ts";
+
+/** Formats of `deno test --reporter` that share no name with one of ours. */
+const DENO_FORMATS = ["dot", "tap"];
+
+export const test: Command = {
+  summary: "Run the tests, and compare their flows with the snapshots",
+  operands: "[arguments for deno test]",
+  details: [
+    "Runs `deno test` with the preload, and reports on the whole run. It needs no configuration file.",
+    "Other arguments are passed on. If none of them is a permission flag, -A is added.",
+  ],
+  options: {
+    update: { short: "u", help: "Record the flows as the new snapshots" },
+    ...SUITE_OPTIONS,
+    reporter: REPORTER,
+    coverage: { value: "DIR", isValueOptional: true, help: "Also write an lcov report" },
+    "fail-obsolete": FAIL_OBSOLETE,
+    bundle: { value: "PATH", help: "Write the results as a zip, for `tracelock merge`" },
+  },
+  passesOn: "runner",
+  examples: ["tracelock test --all -u", "tracelock test --parallel --reporter html src/"],
+
+  async run(args) {
+    const project = await Project.open();
+    const folder = args.text("coverage");
+    const reporting = await Reporting.load(
+      project,
+      args.list("reporter").filter((name) => !DENO_FORMATS.includes(name)),
+      args.has("coverage") ? [folder ? `lcov=${join(folder, "lcov.info")}` : "lcov"] : [],
+    );
+    const suite = new Suite(project, args);
+    const { isUpdating, isOff } = readEnvironment(currentRuntime());
+    const settings: RunSettings = {
+      update: args.has("update") || isUpdating,
+      coverage: reporting.channels.some(({ name }) => name === "lcov"),
+      output: reporting.needsStdout && !isOff ? "stderr" : "through",
+      flags: args.list("reporter").filter((name) => DENO_FORMATS.includes(name)).map((name) =>
+        `--reporter=${name}`
+      ),
+    };
+    if (hasFlag(args, "watch")) return watch(suite, settings, (round) => conclude(suite, reporting, round));
+    const run = await suite.run(settings);
+    return isOff ? run.code : conclude(suite, reporting, run);
+  },
+};
+
+async function conclude(
+  suite: Suite,
+  reporting: Reporting,
+  { code, files, isInterrupted }: SuiteRun,
+): Promise<number> {
+  const { project, args, runner } = suite;
+  if (isInterrupted) {
+    note(`\nInterrupted after ${counted(files.length, "test file")}.`);
+    if (files.length === 0) return code;
+  }
+  const [index, count] = valueIn(args.rest, runner.shardFlag)?.split("/").map(Number) ?? [];
+  const shard = index && count ? { index, count } : undefined;
+  const run: SavedRun = { version: VERSION, code, files, orphans: orphanedEntries(project), shard };
+  // Such a run may be given no test file at all. For shards, `merge` judges the whole.
+  const mayBeEmpty = !!shard
+    || files.length === 0 && hasFlag(args, "changed", "related", "permit-no-files", "no-run");
+  const verdict = judge(project, run, { failObsolete: args.has("fail-obsolete"), mayBeEmpty });
+  try {
+    saveLastRun(project, run);
+  } catch (error) {
+    printWarning(`\`review\` and \`accept\` will not have these results. ${messageOf(error)}`);
+  }
+  const exitCode = await reporting.deliver(verdict);
+  if (mayBeEmpty && verdict.report.tests.length === 0) printWarning(NOTHING_TRACED);
+  const bundle = args.text("bundle");
+  if (bundle) {
+    writeFile(resolve(bundle), packBundle(run));
+    note(`Wrote the bundle to ${bundle}`);
+  }
+  return isInterrupted ? code : exitCode;
+}
+
+function hasFlag(args: Arguments, ...names: string[]): boolean {
+  return flagsIn(args.rest).some(({ name }) => names.includes(name));
+}

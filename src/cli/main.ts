@@ -1,0 +1,67 @@
+import process from "node:process";
+import { messageOf, TracelockError } from "../shared/error.ts";
+import { nearest } from "../shared/nearest.ts";
+import { VERSION } from "../shared/version.ts";
+import { Arguments } from "./arguments.ts";
+import { BAD_INPUT, CLEAN, type Command } from "./command.ts";
+import { accept } from "./commands/accept.ts";
+import { diff } from "./commands/diff.ts";
+import { init } from "./commands/init.ts";
+import { merge } from "./commands/merge.ts";
+import { prune } from "./commands/prune.ts";
+import { review } from "./commands/review.ts";
+import { run } from "./commands/run.ts";
+import { show } from "./commands/show.ts";
+import { stability } from "./commands/stability.ts";
+import { test } from "./commands/test.ts";
+import { who } from "./commands/who.ts";
+import { commandHelp, overview } from "./help.ts";
+import { flush, print, printError } from "./output.ts";
+import { ImportError, relaunch } from "./relaunch.ts";
+
+const COMMANDS = new Map<string, Command>(
+  Object.entries({ init, test, review, accept, show, who, diff, run, stability, prune, merge }),
+);
+
+/** Runs a command line, and resolves to its exit code once all output is written. */
+export async function main(words: string[]): Promise<number> {
+  // A reader such as `head` may leave early. The verdict must still be reached and saved.
+  process.stdout.on("error", () => {});
+  try {
+    return await dispatch(words).catch((error) => {
+      if (error instanceof ImportError) return relaunch(words, error);
+      throw error;
+    });
+  } catch (error) {
+    const isUsersToMend = error instanceof TracelockError || Object.hasOwn(Object(error), "code");
+    printError(!isUsersToMend && error instanceof Error && error.stack || messageOf(error));
+    return BAD_INPUT;
+  } finally {
+    await flush();
+  }
+}
+
+async function dispatch([name = "help", ...words]: string[]): Promise<number> {
+  if (name === "--version" || name === "-V") {
+    print(`tracelock ${VERSION}`);
+    return CLEAN;
+  }
+  if (["help", "--help", "-h"].includes(name)) {
+    print(words[0] ? commandHelp(words[0], commandNamed(words[0])) : overview(COMMANDS));
+    return CLEAN;
+  }
+  const command = commandNamed(name);
+  const args = new Arguments(name, command, words);
+  if (!args.has("help")) return await command.run(args);
+  print(commandHelp(name, command));
+  return CLEAN;
+}
+
+function commandNamed(name: string): Command {
+  const command = COMMANDS.get(name);
+  if (command) return command;
+  throw new TracelockError(
+    `There is no command "${name}". Did you mean "${nearest(name, [...COMMANDS.keys()])}"? `
+      + "`tracelock --help` lists them.",
+  );
+}

@@ -1,0 +1,39 @@
+// A configuration imports "tracelock" and more through the project's import map, and is TypeScript. A command
+// that was installed globally, or that runs under Node, cannot load it, and so starts again inside the project.
+
+import { pathToFileURL } from "node:url";
+import { messageOf, TracelockError } from "../shared/error.ts";
+import { flagsIn, RESOLUTION_FLAGS } from "./arguments.ts";
+import { runChild } from "./child.ts";
+import { LOCATE, ownModule, PACKAGE_NAMES } from "./own_modules.ts";
+import { findDeno } from "./runners.ts";
+
+const RELAUNCHED = "tracelock.relaunched";
+const SHAPES_IMPORTS =
+  /^(?:config|import-map|no-config|no-lock|cached-only|node-modules-dir|vendor|env-file|unstable-.*)$/;
+
+/** One of the user's modules would not load. A command must raise it before it has done anything. */
+export class ImportError extends TracelockError {}
+
+/** The default export of one of the user's modules. */
+export async function importDefault(path: string): Promise<unknown> {
+  try {
+    return (await import(pathToFileURL(path).href)).default;
+  } catch (error) {
+    const remedy = /["']tracelock["']/.test(messageOf(error)) ? "\n`tracelock init` adds that import." : "";
+    throw new ImportError(`Cannot load ${path}: ${messageOf(error)}${remedy}`);
+  }
+}
+
+/** Runs the same command line under Deno, with the project's own copy of tracelock if it has one. */
+export async function relaunch(words: string[], failure: ImportError): Promise<number> {
+  const deno = findDeno();
+  if (Symbol.for(RELAUNCHED) in globalThis || !deno) throw failure;
+  const flags = flagsIn(words, RESOLUTION_FLAGS).filter(({ name }) => SHAPES_IMPORTS.test(name))
+    .map(({ name, value }) => value === undefined ? `--${name}` : `--${name}=${value}`);
+  const code = `${LOCATE}
+    globalThis[Symbol.for("${RELAUNCHED}")] = true;
+    const home = ${JSON.stringify(PACKAGE_NAMES)}.map(locate).find(Boolean) ?? "${ownModule("mod")}";
+    await import(/^(?:jsr|npm):/.test(home) ? home + "/cli" : home.replace(/mod(?=\\.[jt]s$)/, "cli"));`;
+  return (await runChild({ program: deno, args: ["eval", ...flags, code, "--", ...words] })).code;
+}

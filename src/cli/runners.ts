@@ -1,0 +1,77 @@
+// All that the command must know of the runtimes that run the user's code.
+
+import { spawnSync } from "node:child_process";
+import { existsSync } from "node:fs";
+import { delimiter, dirname, join } from "node:path";
+import process from "node:process";
+import { pathToFileURL } from "node:url";
+import { TracelockError } from "../shared/error.ts";
+import type { Arguments, Option } from "./arguments.ts";
+import { type Access, permissionFlags } from "./deno_permissions.ts";
+
+export interface Runner {
+  name: "deno" | "node";
+  program: string;
+  /** The arguments that run tests, or a script. They go before the user's own. */
+  lead(job: "test" | "run", preload: string, args: string[], access: Access): string[];
+  /** The arguments that shuffle the tests. None if this version cannot. */
+  shuffle(seed: number): string[];
+  /** The flags that pick tests by name. */
+  filterFlags: string[];
+  shardFlag: string;
+}
+
+export const RUNTIME: Option = { value: "deno|node", help: "The runtime to use (default: deno)" };
+
+export function chooseRunner(args: Arguments): Runner {
+  return args.choice("runtime", ["deno", "node"]) === "deno" ? denoRunner() : nodeRunner();
+}
+
+function denoRunner(): Runner {
+  const program = findDeno();
+  if (!program) {
+    throw new TracelockError(
+      "Cannot find deno on the PATH or in node_modules. Install it (`npm install --save-dev deno` will do), "
+        + "or use --runtime node.",
+    );
+  }
+  return {
+    name: "deno",
+    program,
+    lead: (job, preload, args, access) => [job, ...permissionFlags(args, access), "--preload", preload],
+    shuffle: (seed) => [`--shuffle=${seed}`],
+    filterFlags: ["filter"],
+    shardFlag: "shard",
+  };
+}
+
+function nodeRunner(): Runner {
+  const program = "deno" in process.versions ? "node" : process.execPath;
+  const canShuffle = (): boolean => `${spawnSync(program, ["--help"]).stdout}`.includes("--test-random-seed");
+  return {
+    name: "node",
+    program,
+    lead: (job, preload) => ["--import", pathToFileURL(preload).href, ...job === "test" ? ["--test"] : []],
+    shuffle: (seed) => canShuffle() ? [`--test-random-seed=${seed}`] : [],
+    filterFlags: ["test-name-pattern", "test-skip-pattern", "test-only"],
+    shardFlag: "test-shard",
+  };
+}
+
+/** The Deno that runs this command, or else the project's, or else the one on the PATH. */
+export function findDeno(): string | undefined {
+  if ("deno" in process.versions) return process.execPath;
+  const folders: string[] = [];
+  for (
+    let folder = process.cwd(), below = "";
+    folder !== below;
+    [below, folder] = [folder, dirname(folder)]
+  ) {
+    // The package's own folder has the binary. What is in `.bin` starts Node first, and on Windows needs a shell.
+    folders.push(join(folder, "node_modules", "deno"), join(folder, "node_modules", ".bin"));
+  }
+  const name = process.platform === "win32" ? "deno.exe" : "deno";
+  return [...folders, ...process.env.PATH?.split(delimiter) ?? []].map((folder) => join(folder, name)).find(
+    existsSync,
+  );
+}

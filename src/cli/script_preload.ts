@@ -1,0 +1,96 @@
+// Runs in the process of `tracelock run`, before the script.
+
+import { constants } from "node:os";
+import process from "node:process";
+import { type PackedEntry, packEntry } from "../harness/file_report.ts";
+import { type Config, mergeOptions, type TraceOptions } from "../harness/options.ts";
+import { READ_ONLY } from "../harness/setup.ts";
+import { Tracer } from "../harness/tracer.ts";
+import { closeRecording } from "../record/lifecycle.ts";
+import { withPristineBuiltins } from "../record/pristine.ts";
+import { finish, state, unwindTo } from "../record/stack.ts";
+import { currentRuntime } from "../runtime/current.ts";
+import { messageOf } from "../shared/error.ts";
+import { toEntry } from "../snapshot/codec.ts";
+import { Timeline } from "./timeline.ts";
+
+export interface ScriptRequest {
+  root: string;
+  script: string;
+  configFile: string | undefined;
+  options: TraceOptions;
+  /** Where the `ScriptReport` goes. */
+  reportFile: string;
+  /** Where a timed trace goes, in place of the call tree. */
+  timelineFile: string | undefined;
+}
+
+export interface ScriptReport {
+  entry?: PackedEntry;
+  /** How many calls the timed trace had no room for. */
+  dropped?: number;
+  /** Why there is no trace, or no whole one. */
+  problem?: string;
+}
+
+/** Records every call from now until the process ends, however it ends. */
+export async function traceScript(
+  { root, script, configFile, options, reportFile, timelineFile }: ScriptRequest,
+  importConfig: () => Promise<{ default: Config }>,
+): Promise<void> {
+  const runtime = currentRuntime();
+  const write = (path: string, text: string): void =>
+    runtime.files.write(path, new TextEncoder().encode(text));
+  const obstacle = runtime.obstacle();
+  if (obstacle) {
+    write(reportFile, JSON.stringify({ problem: `${obstacle.cause}.\n${obstacle.remedy}` }));
+    return process.exit();
+  }
+  Reflect.set(globalThis, READ_ONLY, true);
+  const { default: config } = await importConfig();
+  const tracer = await Tracer.start({ runtime, root, config, preload: configFile });
+  const timeline = timelineFile ? new Timeline() : undefined;
+  const ignore = [...config.ignore ?? [], ...options.ignore ?? []];
+  const recorder = tracer.recorder(mergeOptions(config, { ...options, ignore }), {
+    ambient: true,
+    ...timeline && { timeline: timeline.onEdge },
+  });
+
+  const sumUp = (): ScriptReport => {
+    if (tracer.obstacle) return { problem: `${tracer.obstacle.cause}.\n${tracer.obstacle.remedy}` };
+    if (!tracer.loader.probed.has(script)) {
+      return {
+        problem:
+          "it got no probes. Check that it is not excluded, and that package.json does not say \"type\": \"commonjs\".",
+      };
+    }
+    // An exit in the middle of a call leaves that call and its callers on the stack.
+    while (state.base !== 0) finish(unwindTo(state.base));
+    closeRecording(recorder.recording);
+    if (!timeline || recorder.recording.exceeded) return { entry: packEntry(toEntry(recorder.trace())) };
+    write(timelineFile!, timeline.render(script));
+    return { dropped: timeline.dropped };
+  };
+  let hasEnded = false;
+  const end = (): void =>
+    withPristineBuiltins(() => {
+      if (hasEnded) return;
+      hasEnded = true;
+      try {
+        write(reportFile, JSON.stringify(sumUp()));
+      } catch (error) {
+        write(reportFile, JSON.stringify({ problem: messageOf(error) }));
+      }
+    });
+  // Each runtime has ways to end that only one of these hears of.
+  globalThis.addEventListener?.("unload", end);
+  process.on("exit", end);
+  process.on("uncaughtExceptionMonitor", () => process.listenerCount("uncaughtException") === 0 && end());
+  for (const signal of ["SIGINT", ...process.platform === "win32" ? [] : ["SIGTERM"]] as const) {
+    process.on(signal, () => {
+      if (process.listenerCount(signal) > 1) return;
+      end();
+      process.exit(128 + constants.signals[signal as NodeJS.Signals]);
+    });
+  }
+}

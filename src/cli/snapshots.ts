@@ -1,0 +1,91 @@
+import { existsSync, readdirSync } from "node:fs";
+import type { EntryName } from "../harness/reporter.ts";
+import { compareText } from "../reduce/trace.ts";
+import { TracelockError } from "../shared/error.ts";
+import type { Entry } from "../snapshot/entry.ts";
+import { findConfig, type Project } from "./project.ts";
+
+export interface StoredEntry extends EntryName {
+  entry: Entry;
+}
+
+/** The reverse of `snapshotOf`. Undefined for a path that is no snapshot's. */
+export function testFileOf(snapshot: string): string | undefined {
+  const match = /^((?:.*\/)?)__traces__\/([^/]+)\.trace$/s.exec(snapshot);
+  return match ? match[1]! + match[2]! : undefined;
+}
+
+/** The test files that have a snapshot, whether or not they still exist. */
+export function snapshottedFiles(project: Project): string[] {
+  const found: string[] = [];
+  const folders = [""];
+  for (const folder of folders) {
+    for (const item of listFolder(project.path(folder))) {
+      const path = folder + item.name;
+      const file = testFileOf(path);
+      if (file !== undefined) found.push(file);
+      else if (item.isDirectory() && !isForeign(project, path)) folders.push(`${path}/`);
+    }
+  }
+  return found.sort(compareText);
+}
+
+/** Whether `snapshottedFiles` looks where this test file is. */
+export function isSearched(project: Project, file: string): boolean {
+  const folders = file.split("/").slice(0, -1);
+  return !folders.some((_, index) => isForeign(project, folders.slice(0, index + 1).join("/")));
+}
+
+export function isSameEntry(
+  a: Pick<Entry, "lines"> | undefined,
+  b: Pick<Entry, "lines"> | undefined,
+): boolean {
+  return a?.lines.join("\n") === b?.lines.join("\n");
+}
+
+/** Every committed trace. Throws if there is none. */
+export function storedEntries(project: Project): StoredEntry[] {
+  const entries = snapshottedFiles(project).flatMap((file) =>
+    [...project.storeOf(file).read()].map(([name, entry]) => ({ file, name, entry }))
+  );
+  if (entries.length > 0) return entries;
+  throw new TracelockError(
+    `There are no snapshots in ${project.root}. Record them with \`${project.commandName} test --all -u\`.`,
+  );
+}
+
+/** The entries of snapshots whose test file is gone. */
+export function orphanedEntries(project: Project): EntryName[] {
+  return snapshottedFiles(project).filter((file) => !existsSync(project.path(file))).flatMap((file) => {
+    try {
+      return [...project.storeOf(file).read().keys()].map((name) => ({ file, name }));
+    } catch {
+      return [{ file, name: "(an unreadable snapshot)" }];
+    }
+  });
+}
+
+/** The tests that a word names: those of that name or file, or failing that, those with it as a part. */
+export function testsNamed<T extends EntryName>(project: Project, tests: readonly T[], word: string): T[] {
+  const text = word.normalize();
+  const path = text.replace(/^\.\//, "");
+  const exact = tests.filter(({ file, name }) =>
+    name === text || file === path || project.shown(file) === path || `${file} > ${name}` === path
+  );
+  if (exact.length > 0) return exact;
+  return tests.filter(({ file, name }) => `${file} > ${name}`.toLowerCase().includes(text.toLowerCase()));
+}
+
+/** A hidden folder, one of dependencies, or a project of its own. */
+function isForeign(project: Project, folder: string): boolean {
+  return /(?:^|\/)(?:\.[^/]*|node_modules)$|^vendor$/.test(folder) || !!findConfig(project.path(folder));
+}
+
+/** A folder that may not be read, such as a database's, holds no snapshot of ours. */
+function listFolder(path: string): { name: string; isDirectory(): boolean }[] {
+  try {
+    return readdirSync(path, { withFileTypes: true });
+  } catch {
+    return [];
+  }
+}

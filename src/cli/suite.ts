@@ -1,0 +1,163 @@
+// Runs the user's tests under the preload, and gathers what each test file's process leaves.
+
+import { mkdtempSync, readdirSync, readFileSync, realpathSync, rmSync } from "node:fs";
+import { tmpdir } from "node:os";
+import { join } from "node:path";
+import { stripVTControlCharacters } from "node:util";
+import type { RunRequest } from "../harness/environment.ts";
+import type { FileReport } from "../harness/file_report.ts";
+import { makeWorkFolder, readText, relativePath, WORK_FOLDER } from "../harness/project.ts";
+import { compareText } from "../reduce/trace.ts";
+import { currentRuntime } from "../runtime/current.ts";
+import { digest } from "../shared/hash.ts";
+import { type Arguments, beforeTerminator, flagsIn, type Option } from "./arguments.ts";
+import { type Exit, type Launch, runChild } from "./child.ts";
+import { LOCATE, ownModule, PACKAGE_NAMES } from "./own_modules.ts";
+import { type Project, writeFile } from "./project.ts";
+import { chooseRunner, type Runner, RUNTIME } from "./runners.ts";
+import type { TestFile } from "./saved_run.ts";
+
+/** The options of every command that runs the tests. */
+export const SUITE_OPTIONS: Record<string, Option> = {
+  all: { help: "Trace every test, with no traced()" },
+  runtime: RUNTIME,
+};
+
+export interface RunSettings extends Pick<RunRequest, "coverage" | "observe">, Pick<Launch, "output"> {
+  update?: boolean;
+  /** More arguments for the runner. */
+  flags?: string[];
+}
+
+export interface SuiteRun extends Exit {
+  files: TestFile[];
+}
+
+export class Suite {
+  readonly runner: Runner;
+  #startedAt = 0;
+
+  constructor(readonly project: Project, readonly args: Arguments) {
+    this.runner = chooseRunner(args);
+  }
+
+  /** For the commands that run the tests only to look. */
+  refuseUpdates(): void {
+    const flag = this.args.rest.find((word) =>
+      /^(?:-[a-zA-Z]*u[a-zA-Z]*|--update(?:-snapshots)?)$/.test(word)
+    );
+    if (flag) throw this.args.misuse(`This command records nothing, so it cannot take ${flag}.`);
+  }
+
+  run(settings: RunSettings): Promise<SuiteRun> {
+    return inTempFolder(async (folder) => {
+      const exit = await this.launch(folder, settings);
+      const files = this.collect(folder);
+      if (exit.code !== 0 && !exit.isInterrupted && files.length === 0) await this.#checkArguments();
+      return { ...exit, files };
+    });
+  }
+
+  /** @param folder Where the reports go. */
+  launch(folder: string, { update, flags = [], output, ...wishes }: RunSettings): Promise<Exit> {
+    const { project, runner, args } = this;
+    const partial = flagsIn(args.rest).some(({ name }) => runner.filterFlags.includes(name));
+    const request: RunRequest = { folder, all: args.has("all"), partial, ...wishes };
+    const access = { root: project.root, folders: [folder, project.path(WORK_FOLDER)] };
+    const lead = runner.lead("test", project.configFile ?? writeDefaultPreload(project), args.rest, access);
+    this.#startedAt = Date.now();
+    return runChild({
+      program: runner.program,
+      args: [...lead, ...flags, ...args.rest],
+      env: { TRACELOCK_RUN: JSON.stringify(request), TRACELOCK_UPDATE: update ? "1" : "0" },
+      output,
+    });
+  }
+
+  /** Takes the reports out of their folder. */
+  collect(folder: string): TestFile[] {
+    return readdirSync(folder).filter((name) => name.endsWith(".json")).map((name) => {
+      const report: FileReport = JSON.parse(readFileSync(join(folder, name), "utf8"));
+      rmSync(join(folder, name));
+      const file = rebased(report, this.project.root);
+      return file.tests.some(({ after }) => after) ? { ...file, sources: this.#sourcesOf(file) } : file;
+    }).sort((a, b) => compareText(a.file, b.file));
+  }
+
+  /** Adds the configuration. A digest is taken as a test file ends, so it is void for a file edited during the run. */
+  #sourcesOf({ sources }: TestFile): TestFile["sources"] {
+    const { root, configFile } = this.project;
+    const { files } = currentRuntime();
+    const all = {
+      ...sources,
+      ...configFile && { [relativePath(root, configFile)]: digest(files.read(configFile) ?? "") },
+    };
+    if (flagsIn(this.args.rest).some(({ name }) => name === "watch")) return all;
+    return Object.fromEntries(
+      Object.entries(all).map(([file, hash]) => {
+        const modified = files.stat(join(root, file))?.modified ?? 0;
+        return [file, modified > this.#startedAt && modified <= Date.now() ? "" : hash];
+      }),
+    );
+  }
+
+  /** Deno gives a flag that it does not know the exit code of a failed test. */
+  async #checkArguments(): Promise<void> {
+    const { runner: { name, program }, args } = this;
+    if (name !== "deno") return;
+    const probe = await runChild({
+      program,
+      args: ["test", ...beforeTerminator(args.rest), "--help"],
+      output: "kept",
+    });
+    if (probe.code === 0) return;
+    const reason = stripVTControlCharacters(probe.output).split("\n")[0]!.replace(/^error: /, "");
+    throw args.misuse(`Neither tracelock nor \`deno test\` takes these arguments: ${reason}.`);
+  }
+}
+
+export async function inTempFolder<T>(work: (folder: string) => Promise<T>): Promise<T> {
+  const folder = realpathSync(mkdtempSync(join(tmpdir(), "tracelock_")));
+  try {
+    return await work(folder);
+  } finally {
+    rmSync(folder, { recursive: true, force: true });
+  }
+}
+
+/** For a run that was kept quiet and reached no test, whose output holds the reason. */
+export function noTestRan({ output }: SuiteRun): string {
+  return `No test ran.\n${stripVTControlCharacters(output).trim()}`;
+}
+
+/** It lies inside the project, so that it finds the copy of tracelock that the tests' own `traced` comes from. */
+function writeDefaultPreload({ root }: Project): string {
+  const path = join(makeWorkFolder(currentRuntime(), root, ""), "preload.mjs");
+  // Each import is written out, since Deno asks for a permission to load what it could not foresee.
+  const choices = PACKAGE_NAMES.map((name) => `locate("${name}") ? import("${name}")`);
+  const code = `${LOCATE}
+const { setup } = await (${choices.join(" : ")} : import("${ownModule("mod")}"));
+await setup();
+`;
+  if (readText(currentRuntime(), path) !== code) writeFile(path, code);
+  return path;
+}
+
+/** A test file in a folder with a manifest of its own has its paths from there. */
+function rebased({ root: from, ...report }: FileReport, root: string): TestFile {
+  if (from === root) return report;
+  const rebase = (file: string): string => relativePath(root, join(from, file));
+  const moved = <T extends { file: string }>(item: T): T => ({ ...item, file: rebase(item.file) });
+  return {
+    ...moved(report),
+    tests: report.tests.map((test) => ({
+      ...moved(test),
+      changes: test.changes.map((change) => ({
+        ...change,
+        ...change.location && { location: moved(change.location) },
+      })),
+    })),
+    sources: Object.fromEntries(Object.entries(report.sources).map(([file, hash]) => [rebase(file), hash])),
+    coverage: report.coverage?.map(moved),
+  };
+}

@@ -1,0 +1,77 @@
+// From the reports of single test files to the report on a whole run, and its exit code.
+
+import { mergeCoverage } from "../coverage/merge.ts";
+import { groupByCause } from "../diff/causes.ts";
+import type { EntryName, RunReport } from "../harness/reporter.ts";
+import { compareText } from "../reduce/trace.ts";
+import { counted } from "../shared/terminal.ts";
+import type { Option } from "./arguments.ts";
+import { BAD_INPUT, CLEAN, FAILED } from "./command.ts";
+import type { Project } from "./project.ts";
+import { isPending, resultOf, type SavedRun, type TestFile } from "./saved_run.ts";
+
+export const FAIL_OBSOLETE: Option = { help: "Fail if a snapshot has entries of tests that are gone" };
+
+export const NOTHING_TRACED =
+  "No test was traced, so no flow was checked. Wrap tests in traced(), or trace them all with --all.";
+
+export interface Verdict {
+  report: RunReport;
+  code: number;
+  /** Why a run fails although its tests may have passed. */
+  objections: string[];
+}
+
+export interface Standards {
+  failObsolete: boolean;
+  /** The run is a part that may well hold no traced test. */
+  mayBeEmpty?: boolean;
+}
+
+export function judge(project: Project, run: SavedRun, { failObsolete, mayBeEmpty }: Standards): Verdict {
+  const entries = (pick: (file: TestFile) => string[]): EntryName[] =>
+    run.files.flatMap((file) => pick(file).map((name) => ({ file: file.file, name })));
+  const tests = run.files.flatMap(({ tests }) => tests.map((test) => resultOf(project, test))).sort(
+    byFileAndName,
+  );
+  const obsolete = [...entries((file) => file.obsolete), ...run.orphans].sort(byFileAndName);
+  const problems = run.files.flatMap(({ file, problem }) => problem ? [{ file, message: problem }] : []);
+  const coverage = run.files.flatMap((file) => file.coverage ?? []);
+
+  const hasBadSnapshot = [...problems, ...tests.filter(({ status }) => status === "error")]
+    .some(({ message = "" }) => /^Cannot (?:read|write) snapshot/.test(message));
+  const isEmpty = run.code === 0 && !mayBeEmpty && tests.every(({ status }) => status === "untraced");
+  const hasObsolete = failObsolete && obsolete.length > 0;
+  const hasFailed = run.code !== 0 || hasObsolete
+    || tests.some((test) => isPending(test) || test.status === "error");
+  const code = hasBadSnapshot || isEmpty ? BAD_INPUT : hasFailed ? FAILED : CLEAN;
+  const objections = [
+    ...isEmpty
+      ? [tests.length > 0 ? "tracelock could not look at any test, so no flow was checked." : NOTHING_TRACED]
+      : [],
+    ...hasObsolete
+      ? [
+        `--fail-obsolete found ${
+          counted(obsolete.length, "obsolete entry", "obsolete entries")
+        }. Run \`${project.commandName} prune\`.`,
+      ]
+      : [],
+  ];
+  const report: RunReport = {
+    root: project.root,
+    ok: code === CLEAN,
+    tests,
+    causes: groupByCause(tests),
+    obsolete,
+    removed: entries((file) => file.removed),
+    unchecked: entries((file) => file.unchecked),
+    problems,
+    acceptCommand: tests.some(isPending) ? `${project.commandName} accept` : undefined,
+    coverage: run.files.some((file) => file.coverage) ? mergeCoverage(coverage) : undefined,
+  };
+  return { report, code, objections };
+}
+
+export function byFileAndName(a: EntryName, b: EntryName): number {
+  return compareText(a.file, b.file) || compareText(a.name, b.name);
+}
