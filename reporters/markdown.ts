@@ -25,6 +25,8 @@ import {
 const LONGEST_COMMENT = 65_536;
 /** GitHub draws each diagram in a frame of its own, and a page with many is slow. */
 const MOST_DIAGRAMS = 10;
+/** Causes explained in full. The rest get a line each. */
+const MOST_CAUSES = 25;
 const MOST_SENTENCES = 8;
 const MOST_DIFF_LINES = 30;
 const MOST_LISTED = 30;
@@ -56,7 +58,8 @@ export function renderMarkdown(report: RunReport, mostCharacters: number): strin
     : blocks("If that is intended, accept it:", fenced("sh", shownMessage(report.acceptCommand)));
   const notice = blocks("_Shortened to fit. The `html` reporter shows all of it._");
 
-  const causes = report.causes.map(causeSection);
+  const causes = report.causes.slice(0, MOST_CAUSES).map(causeSection);
+  if (report.causes.length > MOST_CAUSES) causes.push(otherCausesSection(report.causes.slice(MOST_CAUSES)));
   const lists = groups.filter(({ id }) => !["matched", "drifted", "updated"].includes(id)).map(groupSection);
   // The lists are few, so they are given room before the causes, which could take all of it.
   const { texts, isWhole } = fit([...lists, ...causes], mostCharacters - (head + notice + foot).length);
@@ -84,10 +87,15 @@ function fit(sections: Section[], room: number): { texts: Map<Section, string>; 
   return { texts, isWhole };
 }
 
-function causeSection({ changes: [headline, ...rest], tests }: Cause, index: number): Section {
+function titleOf({ changes, tests }: Cause): string {
+  return `${sentence(changes[0]!)}: ${counted(tests.length, "test")}`;
+}
+
+function causeSection(cause: Cause, index: number): Section {
+  const { changes: [headline, ...rest], tests } = cause;
   const example = tests[0]!;
   const { location } = headline!;
-  const title = blocks(`### ${sentence(headline!)}: ${counted(tests.length, "test")}`);
+  const title = blocks(`### ${titleOf(cause)}`);
   const explanation = (): string =>
     title + blocks(
       location ? `At ${code(`${location.file}:${location.line}`)}` : "",
@@ -100,7 +108,7 @@ function causeSection({ changes: [headline, ...rest], tests }: Cause, index: num
     const { before, after, diff } = example;
     if (!before || !after || diff.length === 0 || index >= MOST_DIAGRAMS) return "";
     const drawing = blocks(
-      `In ${nameOf(example)}:`,
+      `${nameOf(example)}:`,
       fenced("mermaid", changeDiagram(before, after).trimEnd()),
     );
     return details("Sequence diagram", drawing, index === 0);
@@ -108,6 +116,11 @@ function causeSection({ changes: [headline, ...rest], tests }: Cause, index: num
   const names = (): string =>
     details(counted(tests.length, "test"), blocks(list(tests, MOST_LISTED, nameOf)));
   return [() => title, () => explanation() + names(), () => explanation() + diagram() + names()];
+}
+
+function otherCausesSection(causes: Cause[]): Section {
+  const heading = blocks(`### ${counted(causes.length, "more cause")}`);
+  return [() => heading, () => heading + blocks(list(causes, 100, titleOf))];
 }
 
 function groupSection({ title, advice, members }: Group): Section {

@@ -53,10 +53,16 @@ function indented(lines: string[]): string[] {
 /** @param tint The mark that a block around these events already shows. */
 function linesOf(events: Event[], tint: Mark): string[] {
   const runs: { mark: Mark; lines: string[] }[] = [];
-  for (const event of events) {
+  for (const [index, event] of events.entries()) {
     const { mark } = event;
-    if (runs.length === 0 || runs.at(-1)!.mark !== mark) runs.push({ mark, lines: [] });
-    runs.at(-1)!.lines.push(...linesOfEvent(event, mark ?? tint));
+    const previous = events[index - 1];
+    if (!previous || previous.mark !== mark) runs.push({ mark, lines: [] });
+    const { lines } = runs.at(-1)!;
+    const own = linesOfEvent(event, mark ?? tint);
+    // Tasks in a row run beside each other, which takes one block with several parts.
+    if (event.type === "task" && previous?.type === "task" && lines.length > 0) {
+      lines.splice(-1, 1, "and", ...own.slice(1));
+    } else lines.push(...own);
   }
   return runs.flatMap(({ mark, lines }) =>
     mark && mark !== tint ? [`rect ${TINTS[mark]}`, ...indented(lines), "end"] : lines

@@ -38,7 +38,11 @@ export function pack(report: RunReport, output: Pick<ReportOutput, "readSource">
     const { location: at } = change;
     const excerpt = at
       && excerpts.positionOf(`${at.file}:${at.line}`, () => excerptOf(at, output.readSource(at.file)));
-    return changes.add({ sentence: sentenceParts(change), excerpt });
+    return changes.positionOf(`${excerpt} ${change.summary}`, () => ({
+      sentence: sentenceParts(change),
+      excerpt,
+      arm: armOf(change),
+    }));
   }
 
   function addEntry(member: Member): number {
@@ -52,7 +56,6 @@ export function pack(report: RunReport, output: Pick<ReportOutput, "readSource">
         message: message && shownMessage(message),
         changes: member.changes?.length ? member.changes.map(addChange) : undefined,
         flow: flow && rows.positionOf(flow, () => flow),
-        isCompared: before && after && true,
       };
     });
   }
@@ -73,6 +76,13 @@ export function pack(report: RunReport, output: Pick<ReportOutput, "readSource">
     excerpts: excerpts.values,
     ...packRows(rows),
   };
+}
+
+function armOf(change: Change): Row | undefined {
+  if (change.type !== "branch") return undefined;
+  const { caller, label, entered } = change;
+  const line: Line = { kind: "function", name: shown(`${caller.name}: ${label}`), file: shown(caller.file) };
+  return entered ? { state: "added", after: line, rows: [] } : { state: "removed", before: line, rows: [] };
 }
 
 function packRows(table: Table<Row>): Pick<PageData, "rows" | "lines"> {

@@ -10,6 +10,8 @@ export interface PageChange {
   sentence: Sentence;
   /** In `excerpts`. */
   excerpt?: number | undefined;
+  /** For a change of branch, the arm as a row of its own. */
+  arm?: Row | undefined;
 }
 
 export interface Excerpt {
@@ -31,8 +33,6 @@ export interface PageEntry {
   changes?: number[] | undefined;
   /** In `rows`: the row above its calls. */
   flow?: number | undefined;
-  /** Whether `flow` merges two traces. */
-  isCompared?: true | undefined;
 }
 
 /** A row's state, then in `lines` its line before and after, then in `rows` those under it, then its fold. */

@@ -68,6 +68,7 @@ aside {
   background: var(--panel);
 }
 input { margin: 12px 12px 6px; padding: 7px 10px; border: 1px solid var(--border); border-radius: 8px; background: var(--page); }
+input::placeholder { color: var(--quiet); }
 nav { flex: 1; overflow-y: auto; padding: 0 8px 12px; }
 summary {
   display: flex; align-items: center; gap: 8px; margin-top: 4px; padding: 6px 10px; border-radius: 8px;
@@ -163,7 +164,7 @@ mark { border-radius: 3px; background: var(--tint); box-shadow: 0 0 0 1px var(--
 
 const DIAGRAM = `
 .diagram { padding: 12px 0 0; }
-svg { display: block; min-width: 100%; font: 12px var(--mono); fill: var(--text); }
+svg { display: block; width: 100%; font: 12px var(--mono); fill: var(--text); }
 svg path { fill: none; stroke: var(--mark, var(--quiet)); stroke-width: 1.2; }
 svg text { white-space: pre; }
 .party path { stroke: var(--border); }

@@ -9,6 +9,7 @@ import { button, type Child, fill, h, pagedList, prose, set, testCount } from ".
 import { treeOf } from "./tree.ts";
 
 export const MOST_EXCERPTS = 3;
+export const MOST_ARMS = 50;
 
 export function causeView(data: PageData, index: number): Child[] {
   const { changes, tests } = data.causes[index]!;
@@ -81,9 +82,14 @@ export function flowView(data: PageData, entry: PageEntry, changes: number[], su
   const root = unpackRow(data, entry.flow);
   const excerpts = [...new Set(changes.map((change) => data.changes[change]!.excerpt))]
     .filter((excerpt) => excerpt !== undefined).slice(0, MOST_EXCERPTS);
+  const own = new Set(entry.changes);
+  const arms = changes.filter((change) => own.has(change))
+    .flatMap((change) => data.changes[change]!.arm ?? []).slice(0, MOST_ARMS);
+  const isUnchanged = root.state === "same" && own.size > 0;
   const sequence = sequenceOf(root, root.state === "same" ? 80 : 24, 120);
   return [
-    h("section", h("h3", "Calls ", subject), treeOf(root, !!entry.isCompared)),
+    arms.length > 0 && h("section", h("h3", "Branches entered"), treeOf({ state: "inside", rows: arms })),
+    h("section", h("h3", isUnchanged ? "Unchanged calls " : "Calls ", subject), treeOf(root)),
     h("section", h("h3", "Sequence"), set(h("div.diagram", diagramOf(sequence)), { tabindex: 0 })),
     excerpts.length > 0
     && h("section", h("h3", "Source"), ...excerpts.map((at) => excerptView(data.excerpts[at]!))),

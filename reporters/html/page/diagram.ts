@@ -19,22 +19,24 @@ export function widthOf(text: string): number {
   return (text.length + (text.match(/[\u2e80-\ud7af\uff00-\uff60]/g)?.length ?? 0)) * METRICS.character;
 }
 
-/** Where each lifeline stands, so that no label crosses the next, and last the right edge. */
+/** The outermost parties of an event itself, and the room that its label needs. */
+export function spanOf(event: Event): { left: number; right: number; width: number } {
+  const [from, to] = "from" in event ? [event.from, event.to] : [event.at, event.at];
+  const width = widthOf(labelOf(event, METRICS.longestLabel)) + (from === to ? 64 : 36);
+  return { left: Math.min(from, to), right: Math.max(from, to), width };
+}
+
+/** Where each lifeline stands, so that every label has room, and last the right edge. */
 export function columnsOf({ parties, events }: Sequence): number[] {
   const halves = parties.map(({ name }) => widthOf(clip(name, METRICS.longestName)) / 2 + 12);
-  const spans: { left: number; right: number; width: number }[] = [];
-  const pending = [...events];
-  for (const event of pending) {
-    if ("events" in event) pending.push(...event.events);
-    const [from, to] = "from" in event ? [event.from, event.to] : [event.at, event.at];
-    const width = widthOf(labelOf(event, METRICS.longestLabel)) + (from === to ? 52 : 30);
-    spans.push({ left: Math.min(from, to), right: from === to ? to + 1 : Math.max(from, to), width });
-  }
+  const all = [...events];
+  for (const event of all) if ("events" in event) all.push(...event.events);
+  const spans = all.map(spanOf);
   const columns = [METRICS.margin + Math.max(halves[0]!, 30)];
   for (let index = 1; index <= parties.length; index++) {
-    const needs = spans.filter(({ right }) => right === index).map(({ left, width }) =>
-      columns[left]! + width
-    );
+    const needs = spans.filter(({ left, right }) => Math.max(right, left + 1) === index).map((
+      { left, width },
+    ) => columns[left]! + width);
     columns.push(
       Math.max(columns[index - 1]! + halves[index - 1]! + (halves[index] ?? 0) + METRICS.margin, ...needs),
     );
@@ -88,7 +90,7 @@ export function diagramOf(sequence: Sequence): Element {
     }
     if (event.type !== "busy") y += row;
     if (event.mark && y > top) {
-      tints.push(svg("rect", { class: `tint ${event.mark}`, y: top, width: "100%", height: row }));
+      tints.push(svg("rect", { class: `tint ${event.mark}`, y: top, width: "500%", height: row }));
     }
     if (!("events" in event)) return;
     if (event.type === "busy") {
@@ -102,10 +104,9 @@ export function diagramOf(sequence: Sequence): Element {
     }
     for (const inner of event.events) draw(inner, nesting + 1);
     const inset = Math.min(nesting, 3) * 4;
-    const x = columns[leftmostOf(event)]! - 26 + inset;
-    frames.push(
-      svg("rect", { class: "frame", x, y: top + 3, width: width - x - 4 - inset, height: y - top, rx: 5 }),
-    );
+    const [left, right] = extentOf(event, columns);
+    const shape = { x: left - 26 + inset, y: top + 3, width: right - left + 44 - 2 * inset, height: y - top };
+    frames.push(svg("rect", { class: "frame", rx: 5, ...shape }));
     y += 7;
   }
 
@@ -122,11 +123,23 @@ export function diagramOf(sequence: Sequence): Element {
       svg("text", { x, y: 20 }, text, text !== name && svg("title", {}, name)),
     );
   });
-  const attributes = { width, height, role: "img", "aria-label": "Sequence diagram of the calls above" };
-  return svg("svg", attributes, ...tints, ...lifelines, ...frames, ...bars, ...messages);
+  const attributes = {
+    viewBox: `0 0 ${width} ${height}`,
+    preserveAspectRatio: "xMinYMin",
+    role: "img",
+    "aria-label": "Sequence diagram of the calls above",
+  };
+  const drawing = svg("svg", attributes, ...tints, ...lifelines, ...frames, ...bars, ...messages);
+  // It shrinks to fit while it can still be read, and scrolls after that.
+  drawing.style.setProperty("min-width", `${width * 0.8}px`);
+  drawing.style.setProperty("max-height", `${height}px`);
+  return drawing;
 }
 
-export function leftmostOf(event: Event): number {
-  if ("from" in event) return Math.min(event.from, event.to);
-  return "events" in event ? Math.min(event.at, ...event.events.map(leftmostOf)) : event.at;
+/** How far left and right an event reaches, with its label and all that it holds. */
+export function extentOf(event: Event, columns: number[]): [left: number, right: number] {
+  const { left, right, width } = spanOf(event);
+  const inner = "events" in event ? event.events.flatMap((event) => extentOf(event, columns)) : [];
+  const edges = [columns[left]!, columns[right]!, columns[left]! + width - 12, ...inner];
+  return [Math.min(...edges), Math.max(...edges)];
 }

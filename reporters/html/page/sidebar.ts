@@ -8,7 +8,7 @@ import { type Child, formatted, h, pagedList, prose, set, testCount } from "./do
 export interface Item {
   /** The fragment of its address. */
   hash: string;
-  /** In lower case, each thing that it can be found by. A search must match one of them whole. */
+  /** What it can be found by, in lower case. All the words of a search must be in one of these. */
   texts(): string[];
   label(): Child[];
   view(): Child[];

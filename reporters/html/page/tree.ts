@@ -16,10 +16,11 @@ export interface Place {
   callerFile: string | undefined;
 }
 
-export function treeOf(root: Row, isCompared: boolean): Element {
+export function treeOf(root: Row): Element {
+  const isCompared = root.state !== "same";
   const tree = set(h("div.rows"), {
     role: "tree",
-    "aria-label": isCompared ? "Calls before and after" : "Calls",
+    "aria-label": isCompared ? "Before and after" : "Calls",
   });
   const places = new Map<Element, Place>();
   const levelOf = (item: Element | null): number => item ? places.get(item)!.level : 0;

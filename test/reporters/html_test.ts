@@ -1,0 +1,258 @@
+import assert from "node:assert/strict";
+import { pathToFileURL } from "node:url";
+import { html } from "../../reporters/html/mod.ts";
+import { call } from "../../src/reduce/trace.ts";
+import { Project } from "../e2e/project.ts";
+import { browserTest } from "./chromium.ts";
+import {
+  bushy,
+  CHARGE_FIRST,
+  deep,
+  drifted,
+  driftedWith,
+  fn,
+  MARKUP_NAMES,
+  RESERVE_FIRST,
+  runOf,
+  traceOf,
+  troubledRun,
+  verdict,
+  wide,
+  written,
+} from "./flows.ts";
+
+const SOURCE = "// Takes the money.\nexport function checkout() {\n  charge();\n}\n\nfunction other() {}\n";
+
+function shopRun() {
+  const send = (awaited) =>
+    traceOf(fn("notify", "src/mail.ts", call({ name: "send", file: "src/mail.ts", awaited })));
+  return runOf([
+    drifted("buys a kettle", RESERVE_FIRST, CHARGE_FIRST),
+    drifted(
+      "buys two mugs",
+      ...[RESERVE_FIRST, CHARGE_FIRST].map(({ steps }) => traceOf(fn("login", "src/user.ts"), ...steps)),
+    ),
+    drifted("mails a receipt", send(true), send(false)),
+    verdict("prices tea", "matched"),
+  ]);
+}
+
+browserTest("the HTML report", async (t, browser) => {
+  /** Opens a report from a file. It must raise no error, break no rule of its policy and ask for nothing. */
+  const step = (name, report, check, source = SOURCE) =>
+    t.step(name, async () => {
+      using folder = new Project({ "report.html": written(html, report, () => source) });
+      const address = pathToFileURL(folder.path("report.html")).href;
+      await using page = await browser.newPage({ viewport: { width: 1280, height: 800 }, offline: true });
+      const faults = [];
+      page.on("pageerror", (error) => faults.push(error.message));
+      page.on("console", (message) => faults.push(message.text()));
+      page.on("request", (request) => request.url().startsWith(address) || faults.push(request.url()));
+      await page.goto(address);
+      assert.deepEqual(faults, []);
+      const texts = (selector) => page.locator(selector).allTextContents();
+      const press = async (...keys) => {
+        for (const key of keys) await page.keyboard.press(key);
+      };
+      await check({ page, texts, press, faults });
+      assert.deepEqual(faults, []);
+    });
+
+  await step(
+    "opens on the widest cause, with the change marked and opened",
+    shopRun(),
+    async ({ page, texts }) => {
+      assert.deepEqual(await texts("h1, h2"), [
+        "3 tests changed flow, from 2 causes",
+        "checkout now calls charge before reserve",
+      ]);
+      assert.deepEqual(await texts("summary .status"), ["Causes", "Drifted", "Matched"]);
+      const [checkout, total, reserve, charge] = [
+        "checkout (src/checkout.ts)",
+        "Cart.total (src/cart.ts)",
+        "await reserve (src/stock.ts)",
+        "await charge (src/pay.ts)",
+      ];
+      assert.deepEqual(await texts(".before .line"), [checkout, total, reserve, "lock", charge]);
+      assert.deepEqual(await texts(".after .line"), [checkout, total, charge, reserve, "lock"]);
+      assert.deepEqual(await texts(".marked .sign"), ["−", "−", "+", "+"]);
+      const [left, right] = [
+        await page.locator(".before").first().boundingBox(),
+        await page.locator(".after").first().boundingBox(),
+      ];
+      assert.ok(left.y === right.y && left.x + left.width <= right.x);
+
+      assert.deepEqual(await texts("svg .message.added"), ["+ await reserve", "+ lock"]);
+      assert.deepEqual(await texts("svg .loop, svg .outside"), ["pay.example", "loop 3 times"]);
+      assert.deepEqual(await texts("figcaption, .excerpt pre"), [
+        "src/checkout.ts:2",
+        SOURCE.slice(0, SOURCE.indexOf("\nfunction")),
+      ]);
+      assert.deepEqual(await texts(".here"), ["export function checkout() {\n"]);
+      assert.deepEqual(await texts(".accept code"), ["tracelock accept"]);
+      assert.ok(!(await page.content()).includes("/home/someone"));
+    },
+  );
+
+  await step("answers the mouse and the address bar", shopRun(), async ({ page, texts }) => {
+    await page.getByRole("treeitem", { name: "Cart.total" }).click();
+    assert.deepEqual(await texts("[aria-level='3'].same .line"), ["3× priceOf", "3× priceOf"]);
+    await page.getByRole("treeitem", { name: "checkout" }).click();
+    assert.equal(await page.getByRole("treeitem").count(), 1);
+    await page.getByRole("button", { name: "buys two mugs" }).click();
+    assert.equal((await texts(".after .line"))[0], "login (src/user.ts)");
+
+    await page.getByRole("link", { name: "no longer awaits" }).click();
+    await page.getByRole("heading", { name: "no longer awaits" }).waitFor();
+    await page.reload();
+    assert.deepEqual(await texts(".changed .line"), ["await send", "send"]);
+    assert.deepEqual(await texts("mark"), ["await"]);
+    await page.goBack();
+    await page.getByRole("heading", { name: "now calls" }).waitFor();
+  });
+
+  await step("works from the keyboard alone", shopRun(), async ({ texts, press }) => {
+    await press("j");
+    assert.deepEqual(await texts("h2"), ["notify no longer awaits send"]);
+    await press("j", "k", "c", "ArrowDown", "ArrowRight", "ArrowRight");
+    assert.deepEqual(await texts(":focus .after"), ["3× priceOf"]);
+    await press("ArrowLeft", "ArrowLeft", "ArrowDown");
+    assert.deepEqual(await texts(":focus .before"), ["−await reserve (src/stock.ts)"]);
+    await press("Home", "Enter");
+    assert.deepEqual(await texts(".after"), ["checkout (src/checkout.ts)"]);
+
+    await press("/", ..."TEA pri", "Enter");
+    assert.deepEqual(await texts("nav a > span, h2"), ["prices tea", "prices tea"]);
+    await press("Escape", "/", ..."mail.ts");
+    assert.deepEqual(await texts("nav a > span"), ["notify no longer awaits send", "mails a receipt"]);
+    await press("x");
+    assert.deepEqual(await texts("nav"), ["Nothing matches."]);
+  });
+
+  await step("is light or dark, and fits a phone", shopRun(), async ({ page, press }) => {
+    const background = () => page.evaluate(() => getComputedStyle(document.body).backgroundColor);
+    assert.equal(await background(), "rgb(255, 255, 255)");
+    await page.emulateMedia({ colorScheme: "dark" });
+    assert.equal(await background(), "rgb(16, 19, 24)");
+    await press("t");
+    assert.equal(await background(), "rgb(255, 255, 255)");
+    await page.setViewportSize({ width: 360, height: 700 });
+    assert.equal(await page.evaluate(() => document.documentElement.scrollWidth), 360);
+    assert.equal(await page.locator(".cell:visible").count(), await page.locator(".row").count());
+  });
+
+  await step("runs no script but its own", shopRun(), async ({ page, faults }) => {
+    const refusal = page.waitForEvent("console");
+    await assert.rejects(page.addScriptTag({ content: "document.title = 'broken'" }));
+    await refusal;
+    assert.match(faults.splice(0).join(), /TrustedScript|Content Security Policy/);
+    assert.match(
+      await page.locator("meta[http-equiv]").getAttribute("content"),
+      /^default-src 'none'; script-src 'sha256-[^ ]+';/,
+    );
+  });
+
+  const arm = { name: "checkout", file: "src/checkout.ts", label: "if (cart.coupon) then", mark: "1" };
+  const branched = runOf([drifted("has a coupon", RESERVE_FIRST, { ...RESERVE_FIRST, arms: [arm] })]);
+  await step(
+    "shows a change of branch, and does without a source that is gone",
+    branched,
+    async ({ texts }) => {
+      assert.deepEqual(await texts(".added .line"), ["checkout: if (cart.coupon) then (src/checkout.ts)"]);
+      assert.deepEqual(await texts(".excerpt"), ["src/checkout.ts:2"]);
+    },
+    null,
+  );
+
+  await step("shows all else that needs attention", troubledRun(), async ({ texts, press }) => {
+    const seen = [];
+    for (let item = 0; item < 8; item++, await press("j")) {
+      seen.push(await texts("main .status, h2, pre, .row:first-child"));
+    }
+    assert.deepEqual(seen, [
+      ["Problems", "merge_test.ts", "Line 4 is a merge conflict marker."],
+      ["Errors", "has a twin", "Two tests have this name."],
+      ["Untraced", "is unseen", "Add --allow-sys."],
+      ["Failed", "asserts", "Expected 1\n  but got 2"],
+      ["No snapshot", "is new", "checkout (src/checkout.ts)"],
+      ["Obsolete", "was deleted"],
+      ["Removed", "was pruned"],
+      ["Unchecked", "lost its wrapper"],
+    ]);
+  });
+
+  const steady = [verdict("prices tea", "matched")];
+  for (const [report, expected] of [
+    [runOf(steady), /^✓No flow changed1 test made the same calls/],
+    [runOf(steady, { ok: false }), /^!The run failed/],
+    [runOf([]), /^∅No test was traced.*tracelock test --all -u/],
+  ]) {
+    await step(
+      `has an empty state: ${expected}`,
+      report,
+      async ({ texts }) => assert.match((await texts("main"))[0], expected),
+    );
+  }
+
+  const markup = MARKUP_NAMES.join(" ").slice(0, 250);
+  const marked = runOf(MARKUP_NAMES.map(driftedWith), {
+    acceptCommand: markup,
+    problems: [{ file: markup, message: markup }],
+  });
+  await step("keeps names, values and sources as text", marked, async ({ page, texts, press }) => {
+    for (const { tests: [{ name }] } of marked.causes) {
+      assert.deepEqual(await texts("h2 code, h3 b"), [name, name, name]);
+      assert.deepEqual(await texts(".added .line"), [`${name} throws ${name} ← ${name}`]);
+      assert.ok((await texts("svg .party")).at(-1).endsWith(name));
+      assert.deepEqual(await texts(".here"), [`${markup}\n`]);
+      assert.equal(await page.locator("body :is(img, script, br), h1 ~ h1").count(), 0);
+      await press("j");
+    }
+    assert.deepEqual(await texts(".accept code, h2, pre"), [markup, markup, markup]);
+  }, `\n${markup}`);
+
+  const many = Array.from({ length: 5_000 }, (_, index) => {
+    const own = (...steps) =>
+      traceOf(fn(`prepare${index}`, "a.ts"), fn(`caller${index < 4_000 ? 0 : index}`, "a.ts", ...steps));
+    return drifted(`order ${index}.`, own(...RESERVE_FIRST.steps), own());
+  });
+  await step(
+    "holds few elements with 5,000 tests, yet finds each",
+    runOf(many),
+    async ({ page, texts, press }) => {
+      const assertSmall = async () => assert.ok(await page.locator("*").count() < 1_000);
+      assert.deepEqual(await texts(".total"), ["1,001", "5,000"]);
+      await assertSmall();
+      await page.getByRole("searchbox").fill("order");
+      await assertSmall();
+      await page.getByRole("searchbox").fill("order 4999.");
+      await press("Enter", "j");
+      assert.deepEqual(await texts("h2"), ["order 4999."]);
+      assert.equal((await texts(".after .line"))[0], "prepare4999 (a.ts)");
+      await press("Escape");
+      await page.getByRole("button", { name: "Show 100 more of 971" }).click();
+      assert.equal(await page.locator("[open] a").count(), 130);
+    },
+  );
+
+  const shapes = [deep, bushy, wide];
+  const vast = runOf(
+    shapes.map((shape) => drifted(shape.name, shape("old"), shape("new"), { file: `${shape.name}_test.ts` })),
+  );
+  await step("reaches the change in a vast trace, in few rows", vast, async ({ page, texts, press }) => {
+    for (const { name } of shapes) {
+      await page.getByRole("searchbox").fill(`${name}_test`);
+      await press("Enter");
+      assert.deepEqual((await texts(".marked .line")).slice(0, 2), ["old", "new"], name);
+      assert.deepEqual(
+        (await texts("svg .message:is(.added, .removed)")).slice(0, 2),
+        ["− old", "+ new"],
+        name,
+      );
+      assert.ok(await page.locator(".row").count() < 100, name);
+    }
+    await page.getByRole("treeitem", { name: "18,998 unchanged steps" }).click();
+    assert.equal(await page.getByRole("treeitem", { name: "18,898 more steps" }).count(), 1);
+    assert.ok(written(html, vast).length < 1_000_000);
+  });
+});
