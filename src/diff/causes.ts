@@ -1,154 +1,136 @@
-// A snapshot does not say which source was edited, so causes are inferred. Each change has an origin: the
-// function that now behaves differently. An origin is a cause if the traces show that its code was edited, or
-// if some test drifts with no other cause to blame. Every other change follows from a cause in its own test.
+// Each change has an origin: the function that now acts differently. An origin is a cause if the traces show that
+// it was edited, or if a test has changes that no other cause accounts for. The rest are consequences, and each
+// goes with a cause in its own test.
 
 import type { Cause, TestResult } from "../harness/reporter.ts";
-import { type Arm, compareText, type Trace } from "../reduce/trace.ts";
-import { forEachCall } from "../reduce/walk.ts";
+import { compareText } from "../reduce/trace.ts";
 import { digest } from "../shared/hash.ts";
 import { type Callee, type Change, keyOf } from "./change.ts";
+import { Evidence, upsert } from "./evidence.ts";
+
+/** Changes that need not alter what a function returns. */
+const STRUCTURAL = new Set<Change["type"]>(["added", "removed", "reordered", "moved", "renamed", "awaiting"]);
 
 interface Origin {
   key: string;
   tests: Set<TestResult>;
-  /** Different input cannot account for what it does now. */
   isEdited: boolean;
+  /** The sets of structural changes that it shows in tests where nothing else changes. */
+  harmless: Set<string>;
 }
 
-interface Sighting {
-  change: Change;
-  origin: Origin;
-}
+/** The changes of one test, by origin. */
+type Drift = Map<Origin, Change[]>;
 
 /** The changes of a run by the edit that they come from, the most widespread first. */
 export function groupByCause(tests: readonly TestResult[]): Cause[] {
   const changed = tests.filter(({ changes }) => changes.length > 0);
-  const [before, after] = [new Behaviour(changed, "before"), new Behaviour(changed, "after")];
-  const origins = new Map<string, Origin>();
-  const sightings = new Map(changed.map((test) => [
-    test,
-    test.changes.map((change): Sighting => {
-      const key = originOf(change, test, after);
-      const origin = upsert(origins, key, () => ({
-        key,
-        tests: new Set<TestResult>(),
-        isEdited: after.rewords(before, key),
-      }));
-      origin.tests.add(test);
-      origin.isEdited ||= isEdit(change, test, before, after);
-      return { change, origin };
-    }),
-  ]));
-  const roots = chooseRoots([...origins.values()], sightings);
-  const blamed = blame(roots, sightings);
-  return [...blamed].map(([root, byTest]) => toCause(root, byTest))
+  const evidence = new Evidence(changed);
+  const drifts = traceOrigins(changed, evidence);
+  const causes = chooseCauses(drifts, evidence);
+  const blamed = new Map<Origin, Map<TestResult, Change[]>>();
+  for (const [test, drift] of drifts) {
+    // The rarest cause says the most about why this very test has consequences.
+    const [culprit] = [...drift.keys()].filter((origin) =>
+      causes.has(origin) && mayAccountFor(origin, drift, evidence)
+    )
+      .sort((a, b) => a.tests.size - b.tests.size);
+    for (const [origin, changes] of drift) {
+      const byTest = upsert(blamed, causes.has(origin) ? origin : culprit!, () => new Map());
+      byTest.set(test, [...byTest.get(test) ?? [], ...changes]);
+    }
+  }
+  return [...blamed].map(([origin, byTest]) => describe(origin, byTest, drifts))
     .sort((a, b) => b.tests.length - a.tests.length || compareText(a.id, b.id));
 }
 
-function originOf(change: Change, test: TestResult, after: Behaviour): string {
-  switch (change.type) {
-    case "options":
-      return change.cause;
-    case "renamed": {
-      // The methods of a renamed class, or the functions of a moved file, all lose and gain the same words.
-      const [was, now] = [change.was, change.callee].map(({ name }) => name.split(/[ .]/)) as [
-        string[],
-        string[],
-      ];
-      const words = [...was, ...now].filter((word) => was.includes(word) !== now.includes(word));
-      return [change.was.file, change.callee.file, ...words].join("\0");
+function traceOrigins(tests: readonly TestResult[], evidence: Evidence): Map<TestResult, Drift> {
+  const actors = new Set(
+    tests.flatMap(({ changes }) => changes.map((change) => keyOf(actorOf(change, evidence)))),
+  );
+  const keyOfActor = (actor: Callee): string => {
+    const owners = evidence.ownersOf(actor);
+    const likely = owners.length > 1 ? owners.filter((owner) => actors.has(owner)) : owners;
+    return likely.length === 1 ? likely[0]! : keyOf(actor);
+  };
+  const origins = new Map<string, Origin>();
+  return new Map(tests.map((test) => {
+    const drift: Drift = new Map();
+    const isEdit = evidence.editsIn(test);
+    // Tests have no name in common, so those whose own calls changed are alike if the first such change is.
+    let ownKey: string | undefined;
+    for (const change of test.changes) {
+      const actor = actorOf(change, evidence);
+      const key = change.type === "renamed"
+        ? renamingOf(change)
+        : actor
+        ? keyOfActor(actor)
+        : ownKey ??= change.cause;
+      const origin = upsert(origins, key, (): Origin => ({
+        key,
+        tests: new Set(),
+        isEdited: evidence.hasRewrittenArm(key),
+        harmless: new Set(),
+      }));
+      origin.tests.add(test);
+      origin.isEdited ||= isEdit(change);
+      upsert(drift, origin, () => []).push(change);
     }
-    case "outcome":
-    case "value":
-      return keyOf(change.callee);
-    case "moved":
-      // Of an extracted or inlined function and its caller, it is the caller that is there on both sides.
-      return keyOf(after.callers.has(keyOf(change.from)) ? change.from : change.caller) || change.cause;
-    default:
-      return keyOf(change.caller) || `${test.file}`;
-  }
-}
-
-function isEdit(change: Change, test: TestResult, before: Behaviour, after: Behaviour): boolean {
-  if (change.type === "options" || change.type === "renamed") return true;
-  if (!("caller" in change) || !change.caller || change.type === "branch") return false;
-  if (test.changes.some(({ type }) => type === "outcome")) return false;
-  if (armsOf(change.caller, test.before) !== armsOf(change.caller, test.after)) return false;
-  if (change.type === "added") return !before.calls(change.caller, change.callee);
-  if (change.type === "removed") return !after.calls(change.caller, change.callee);
-  return change.type === "awaiting" && !!change.callee;
-}
-
-function armsOf({ name, file }: Callee, trace: Trace | undefined): string {
-  const isAnonymous = /(?:^| )(?:callback|closure)$/.test(name);
-  return (trace?.arms ?? []).filter((arm) => arm.file === file && (isAnonymous || arm.name === name))
-    .map(({ label }) => label).join("\n");
-}
-
-class Behaviour {
-  readonly callers = new Map<string, Set<string>>();
-  readonly arms = new Map<string, Map<string, Arm>>();
-
-  constructor(tests: readonly TestResult[], side: "before" | "after") {
-    forEachCall(tests.flatMap((test) => test[side]?.steps ?? []), (call, _, caller) => {
-      upsert(this.callers, keyOf(call), () => new Set()).add(keyOf(caller));
-    });
-    for (const arm of tests.flatMap((test) => test[side]?.arms ?? [])) {
-      upsert(this.arms, keyOf({ ...arm, kind: "function" }), () => new Map()).set(arm.label, arm);
+    if (drift.size === 1 && test.changes.every(({ type }) => STRUCTURAL.has(type))) {
+      for (const [{ harmless }, changes] of drift) harmless.add(signatureOf(changes));
     }
-  }
-
-  calls(caller: Callee, callee: Callee): boolean {
-    return this.callers.get(keyOf(callee))?.has(keyOf(caller)) ?? false;
-  }
-
-  rewords(other: Behaviour, key: string): boolean {
-    const olds = [...other.arms.get(key)?.values() ?? []];
-    return [...this.arms.get(key)?.values() ?? []].some((arm) =>
-      olds.some((old) => (old.label === arm.label) !== (old.mark === arm.mark))
-    );
-  }
+    return [test, drift];
+  }));
 }
 
-function chooseRoots(origins: Origin[], sightings: Map<TestResult, Sighting[]>): Set<Origin> {
-  const roots = new Set<Origin>();
-  const unexplained = new Set(sightings.keys());
+/** Who acts differently. Null for the test and its options. */
+function actorOf(change: Change, evidence: Evidence): Callee | null {
+  if (change.type === "options") return null;
+  // Where a function was extracted or inlined, the edit is in the caller that is there on both sides.
+  if (change.type === "moved" && evidence.isStillCalled(change.from)) return change.from;
+  return "caller" in change ? change.caller : change.callee;
+}
+
+/** The same for all the methods of a renamed class, and for all the functions of a moved file. */
+function renamingOf({ was, callee }: Change & { type: "renamed" }): string {
+  const [olds, news] = [was.name.split(/[ .]/), callee.name.split(/[ .]/)];
+  const words = [...olds, ...news].filter((word) => olds.includes(word) !== news.includes(word));
+  return [was.file, callee.file, ...words].join("\0");
+}
+
+function signatureOf(changes: readonly Change[]): string {
+  return changes.map(({ cause }) => cause).join();
+}
+
+function chooseCauses(drifts: Map<TestResult, Drift>, evidence: Evidence): Set<Origin> {
+  const causes = new Set<Origin>();
+  const unexplained = new Set(drifts.keys());
+  const origins = [...new Set([...drifts.values()].flatMap((drift) => [...drift.keys()]))];
   for (const origin of origins.sort((a, b) => +b.isEdited - +a.isEdited || b.tests.size - a.tests.size)) {
     if (!origin.isEdited && ![...origin.tests].some((test) => unexplained.has(test))) continue;
-    roots.add(origin);
-    for (const test of origin.tests) unexplained.delete(test);
-  }
-  return roots;
-}
-
-function blame(
-  roots: Set<Origin>,
-  sightings: Map<TestResult, Sighting[]>,
-): Map<Origin, Map<TestResult, Sighting[]>> {
-  const blamed = new Map<Origin, Map<TestResult, Sighting[]>>();
-  for (const [test, seen] of sightings) {
-    const first = seen.find(({ origin }) => roots.has(origin))!.origin;
-    for (const sighting of seen) {
-      const root = roots.has(sighting.origin) ? sighting.origin : first;
-      upsert(upsert(blamed, root, () => new Map()), test, () => []).push(sighting);
+    causes.add(origin);
+    for (const test of origin.tests) {
+      if (mayAccountFor(origin, drifts.get(test)!, evidence)) unexplained.delete(test);
     }
   }
-  return blamed;
+  return causes;
 }
 
-function toCause(root: Origin, byTest: Map<TestResult, Sighting[]>): Cause {
+/** What is harmless in other tests is not blamed for changes in this one, unless they start next to it. */
+function mayAccountFor(origin: Origin, drift: Drift, evidence: Evidence): boolean {
+  return !origin.harmless.has(signatureOf(drift.get(origin)!))
+    || [...drift.keys()].some((other) => other !== origin && evidence.areNeighbours(origin.key, other.key));
+}
+
+function describe(origin: Origin, byTest: Map<TestResult, Change[]>, drifts: Map<TestResult, Drift>): Cause {
   const tests = [...byTest.keys()].sort((a, b) => a.diff.length - b.diff.length);
-  const distinct = new Map<string, Sighting & { tests: number }>();
-  for (const sighting of tests.flatMap((test) => byTest.get(test)!)) {
-    upsert(distinct, sighting.change.cause, () => ({ ...sighting, tests: 0 })).tests++;
+  const distinct = new Map<string, { change: Change; isOwn: boolean; count: number }>();
+  for (const test of tests) {
+    const own = new Set(drifts.get(test)!.get(origin));
+    for (const change of byTest.get(test)!) {
+      upsert(distinct, change.cause, () => ({ change, isOwn: own.has(change), count: 0 })).count++;
+    }
   }
-  const ranked = [...distinct.values()].sort((a, b) =>
-    +(b.origin === root) - +(a.origin === root) || b.tests - a.tests
-  );
-  return { id: digest(root.key), changes: ranked.map(({ change }) => change), tests };
-}
-
-function upsert<K, V>(map: Map<K, V>, key: K, create: () => NoInfer<V>): V {
-  if (!map.has(key)) map.set(key, create());
-  return map.get(key)!;
+  const ranked = [...distinct.values()].sort((a, b) => +b.isOwn - +a.isOwn || b.count - a.count);
+  return { id: digest(origin.key), changes: ranked.map(({ change }) => change), tests };
 }
