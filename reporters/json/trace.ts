@@ -44,7 +44,6 @@ function ownFields(step: Step): object {
   if (step.kind === "repeat") return { kind: step.kind, count: step.count };
   if (step.kind === "wait") return { kind: step.kind, ...step.on && { on: step.on } };
   const { kind, name, file, awaited, later, unfinished, throws, args, result } = step;
-  const fields = Object.entries({ kind, name, file, awaited, later, unfinished, throws, args, result });
-  // Empty arguments are a value, where an empty name or file is none.
-  return Object.fromEntries(fields.filter(([field, value]) => value || value === "" && field === "args"));
+  const given = Object.entries({ name, file, awaited, later, unfinished }).filter(([, value]) => value);
+  return { kind, ...Object.fromEntries(given), throws, args, result };
 }

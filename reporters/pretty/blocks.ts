@@ -1,10 +1,7 @@
 // Pieces of a text report, as lists of lines. The reporters for CI use them too, with no colours.
 
-import { stripVTControlCharacters } from "node:util";
 import { type Change, changeLine, counted, type EntryName, type Paint, printable } from "../kit.ts";
-
-const LONGEST_NAME = 120;
-const LONGEST_MESSAGE_LINE = 400;
+import { shown, shownMessage } from "../wording.ts";
 
 /** At most `most` lines, the last of which says how many were left out. */
 export function atMost(lines: readonly string[], most: number, noun: string, paint: Paint): string[] {
@@ -29,14 +26,11 @@ export function changeLines(changes: readonly Change[], most: number, paint: Pai
 }
 
 export function testLine({ file, name }: EntryName, paint: Paint): string {
-  return `${clip(name, LONGEST_NAME)} ${paint("dim", `(${printable(file)})`)}`;
+  return `${shown(name)} ${paint("dim", `(${printable(file)})`)}`;
 }
 
-/** An error's message, less the colours that an assertion library gave it. */
 export function messageLines(message = ""): string[] {
-  return stripVTControlCharacters(message).trim().split(/\r?\n/).map((line) =>
-    clip(line, LONGEST_MESSAGE_LINE)
-  );
+  return shownMessage(message).split("\n");
 }
 
 /** `Map.groupBy`, which Node 20 lacks. */
@@ -47,8 +41,4 @@ export function groupBy<T>(items: readonly T[], keyOf: (item: T) => string): Map
     if (!groups.get(key)?.push(item)) groups.set(key, [item]);
   }
   return groups;
-}
-
-function clip(text: string, longest: number): string {
-  return printable(text.length > longest ? `${text.slice(0, longest)}…` : text).toWellFormed();
 }
