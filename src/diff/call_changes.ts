@@ -182,11 +182,12 @@ export class CallComparison {
   }
 
   #nPlusOne(runs: Run[]): { nPlusOne: NPlusOne } | undefined {
-    if (total(runs) < 2) return undefined;
     for (const [key, { call }] of takeCensus([runs[0]!.call])) {
       const { times } = this.after.get(key)!;
       const isOutside = call.kind === "effect" || call.kind === "spy";
-      if (isOutside && times > 1 && (this.before.get(key)?.times ?? 0) <= 1) {
+      const was = this.before.get(key)?.times ?? 0;
+      // One more call from one more place is no pattern.
+      if (isOutside && was <= 1 && times > 1 && (total(runs) > 1 || times > was + 1)) {
         return { nPlusOne: { callee: calleeOf(call), times } };
       }
     }

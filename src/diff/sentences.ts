@@ -7,14 +7,14 @@ export function summarize(change: ChangeDetail): string {
       return `${who(change.caller)} now calls ${who(change.callee)}${
         change.times > 1 ? ` ${times(change.times)}` : ""
       }`
-        + nPlusOne(change.callee, change.nPlusOne);
+        + nPlusOne(change.callee, change.times, change.nPlusOne);
     case "removed":
       return `${who(change.caller)} no longer calls ${who(change.callee)}`;
     case "count":
       return `${who(change.caller)} now calls ${who(change.callee)} ${times(change.now)}, not ${
         times(change.was)
       }`
-        + nPlusOne(change.callee, change.nPlusOne);
+        + nPlusOne(change.callee, change.now, change.nPlusOne);
     case "reordered": {
       const { caller, callee, overtaken } = change;
       if (!callee || !overtaken) return `${who(caller)} now makes its calls in another order`;
@@ -57,11 +57,11 @@ function times(count: number): string {
   return count === 1 ? "once" : count === 2 ? "twice" : `${count.toLocaleString("en-US")} times`;
 }
 
-function nPlusOne(callee: Callee, found: NPlusOne | undefined): string {
+function nPlusOne(callee: Callee, count: number, found: NPlusOne | undefined): string {
   if (!found) return "";
-  return found.callee.name === callee.name
-    ? ": an N+1"
-    : `: an N+1, as ${who(found.callee)} runs ${times(found.times)}`;
+  const isItself = found.callee.name === callee.name;
+  if (isItself && found.times === count) return ": an N+1";
+  return `: an N+1, as ${isItself ? "it" : who(found.callee)} runs ${times(found.times)}`;
 }
 
 function timing(callee: string, was: Timing, now: Timing): string {

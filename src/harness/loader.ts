@@ -38,7 +38,8 @@ export class Loader {
   install(): void {
     const register = (): { deregister(): void } =>
       Module.registerHooks({
-        load: (url, context, next) => withPristineBuiltins(() => this.#load(url, context, next)),
+        load: (url, context, next) =>
+          unrecorded(() => withPristineBuiltins(() => this.#load(url, context, next))),
       });
     let hook = register();
     loading.around = (load) => {

@@ -1,4 +1,3 @@
-import { fileURLToPath } from "node:url";
 import { currentRuntime } from "../runtime/current.ts";
 import type { Obstacle } from "../runtime/runtime.ts";
 import { TracelockError } from "../shared/error.ts";
@@ -81,7 +80,7 @@ export function currentSession(): Session | undefined {
 }
 
 function callerOfSetup(): string | undefined {
-  const urls = new Error().stack?.match(/file:\/\/.*?(?=:\d+:\d+\)?$)/gm) ?? [];
-  const caller = urls.find((url) => url !== import.meta.url);
-  return caller && fileURLToPath(caller);
+  const frames = (new Error().stack ?? "").matchAll(/^\s+at (?:async )?(?:.*? \()?(.+):\d+:\d+\)?$/gm);
+  const [own, ...callers] = Array.from(frames, ([, script]) => pathOfScript(script!));
+  return callers.find((path) => path !== undefined && path !== own);
 }

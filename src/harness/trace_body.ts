@@ -76,7 +76,7 @@ export async function traceTestBody(session: Session, run: TracedRun): Promise<u
   }
   if (!verdict) {
     await conclude("untraced", session.blindness!.message);
-    session.blindness!.tell(test.attempt.test ?? test);
+    session.blindness!.tell(test.attempt.test ?? run.options);
     return value;
   }
   const result = await session.conclude(key, durationMs, verdict);

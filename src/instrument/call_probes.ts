@@ -70,8 +70,18 @@ function wrapArgument({ edits }: ModuleContext, argument: Node, probes: string[]
   edits.wrap(value, `${probes.join("")}(`, visit, ")".repeat(probes.length + 1));
 }
 
-function isAwaited({ parent }: Path): boolean {
+/** In `await f().then(g)`, the awaited call is `f`. */
+function isAwaited({ node, parent }: Path): boolean {
+  if (isPromiseMethod(node)) return false;
+  while (parent?.node.type === "MemberExpression" && isPromiseMethod(parent.parent!.node)) {
+    parent = parent.parent!.parent;
+  }
   return (parent?.node.type === "ChainExpression" ? parent.parent : parent)?.node.type === "AwaitExpression";
+}
+
+function isPromiseMethod(node: Node): boolean {
+  return node.type === "CallExpression"
+    && /\.(?:then|catch|finally)$/.test(dottedName(node.callee).join("."));
 }
 
 function hasCall(node: Node): boolean {

@@ -35,7 +35,7 @@ export function denoRuntime(): Runtime {
         ...mayReadEnv() ? [] : ["--allow-env"],
         ...has({ name: "sys", kind: "inspector" } as unknown as Deno.SysPermissionDescriptor)
           ? []
-          : ["--allow-sys=inspector"],
+          : ["--allow-sys"],
       ];
       return versionObstacle(Deno.version.deno) ?? permissionObstacle(missing)
         ?? (readEnv("DENO_COVERAGE_DIR") ? COVERAGE : undefined);
