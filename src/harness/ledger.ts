@@ -43,11 +43,11 @@ export class Ledger {
   readonly #topLevelNames = new Map<string, number>();
   readonly #running = new WeakMap<object, RunningTest>();
   readonly #claims = new Map<string, Attempt>();
-  /** Top-level tests run one at a time. Under Node this one stands for the whole file. */
+  /** Top-level tests run one at a time. */
   #attempt: Attempt = { test: undefined, name: "", key: "", keys: new Map() };
 
-  /** @param isPartial The command line left tests out. */
-  constructor(readonly isPartial: boolean) {}
+  /** @param isPartial Tests were left out, or may have been. */
+  constructor(public isPartial: boolean) {}
 
   /** Every test that the file declares has run to its end. */
   get hasSeenAll(): boolean {
@@ -59,14 +59,14 @@ export class Ledger {
     if (ignored || only) this.hasSkipped = true;
     if (!ignored) this.#declared += count;
     if (name === undefined) return "";
-    const key = escapeLikeDeno(name).normalize();
+    const key = keyOfName(name);
     const suffix = nextSuffix(this.#topLevelNames, key);
     if (ignored) this.skipped.add(key + suffix);
     return suffix;
   }
 
   skipStep(name: string, parent: RunningTest): void {
-    const key = parent.key + SEPARATOR + escapeLikeDeno(name).normalize();
+    const key = parent.key + SEPARATOR + keyOfName(name);
     this.skip(key + nextSuffix(parent.attempt.keys, key));
   }
 
@@ -80,6 +80,19 @@ export class Ledger {
     const name = context.name.normalize();
     this.#attempt = { test: context, name, key: name + suffix, keys: new Map() };
     return this.#start(context, name + suffix, undefined, !isNodeTest);
+  }
+
+  /** Node's runner starts a top-level test or suite, which is the `twin`th of its name. */
+  enterTopLevel(rawName: string, twin: number): void {
+    const name = keyOfName(rawName);
+    this.#attempt = { test: {}, name, key: name + twinSuffix(twin), keys: new Map() };
+  }
+
+  /** @param names From a top-level test or suite, the `twin`th of its name, down to the skipped one. */
+  skipNodeTest(names: string[], twin: number): void {
+    const [top, ...below] = names.map(keyOfName);
+    this.hasSkipped = true;
+    this.skipped.add([top + twinSuffix(twin), ...below].join(SEPARATOR));
   }
 
   /** @param isNodeTest It is how Deno runs a test of `node:test`, which is entered on its own. */
@@ -97,7 +110,7 @@ export class Ledger {
   startNodeTest(context: { name: string; fullName: string }, parent: RunningTest | undefined): RunningTest {
     if (parent) return this.startStep({ name: escapeLikeDeno(context.name) }, parent, false);
     const { name, key: top, keys } = this.#attempt;
-    const fullName = escapeLikeDeno(context.fullName).normalize();
+    const fullName = keyOfName(context.fullName);
     const key = fullName.startsWith(name) ? top + fullName.slice(name.length) : fullName;
     return this.#start(context, key + nextSuffix(keys, key), undefined, true);
   }
@@ -146,7 +159,15 @@ export class Ledger {
 function nextSuffix(counts: Map<string, number>, key: string): string {
   const count = (counts.get(key) ?? 0) + 1;
   counts.set(key, count);
+  return twinSuffix(count);
+}
+
+function twinSuffix(count: number): string {
   return count > 1 ? ` #${count}` : "";
+}
+
+function keyOfName(name: string): string {
+  return escapeLikeDeno(name).normalize();
 }
 
 const SHORT_ESCAPES: Record<string, string> = {

@@ -3,7 +3,8 @@
 
 import { withPristineBuiltins } from "../record/pristine.ts";
 import { currentRecording } from "../record/tickets.ts";
-import type { Declaration, TestBody, TestObserver } from "../runtime/runtime.ts";
+import type { NodeTestObserver } from "../runtime/node_tests.ts";
+import type { Declaration, TestBody } from "../runtime/runtime.ts";
 import { TracelockError } from "../shared/error.ts";
 import { mimic } from "../shared/mimic.ts";
 import type { RunningTest } from "./ledger.ts";
@@ -21,6 +22,8 @@ interface NodeContext {
 
 /** The bodies that `traced()` returned, with their options. */
 export const explicit: WeakMap<object, { body: TestBody; options: TestOptions }> = new WeakMap();
+
+const nodeTestWrappers = new WeakSet<object>();
 
 /** Runs a body as a traced test. `parent` is the test that declared it, where the runner's context does not say. */
 export function runTraced(
@@ -60,8 +63,8 @@ export function runTraced(
   run(untilDone).then(() => done(), (error) => done(error));
 }
 
-/** Follows `Deno.test` and `t.step`, on which `@std/testing/bdd` and Deno's `node:test` are built too. */
-export function observeTests(session: Session): TestObserver {
+/** Follows Node's runner, or `Deno.test` and `t.step`, which carry `@std/testing/bdd` and Deno's `node:test`. */
+export function observeTests(session: Session): NodeTestObserver {
   const { ledger, settings: { config, environment } } = session;
   const follow = (
     { body, isNodeTest }: Declaration,
@@ -94,6 +97,10 @@ export function observeTests(session: Session): TestObserver {
         if (declaration.ignored) ledger.skipStep(declaration.name!, parent);
         return follow(declaration, (context) => ledger.startStep(context, parent, declaration.isNodeTest));
       }),
+    enter: (name, twin) => ledger.enterTopLevel(name, twin),
+    adopt: (body) => wrapNodeTest(session, body) as TestBody,
+    skip: (names, twin) => ledger.skipNodeTest(names, twin),
+    doubt: () => void (ledger.isPartial = true),
   };
 }
 
@@ -101,15 +108,18 @@ export function observeTests(session: Session): TestObserver {
 export function wrapNodeTest(session: Session, argument: unknown): unknown {
   if (typeof argument !== "function") return argument;
   return withPristineBuiltins(() => {
+    if (nodeTestWrappers.has(argument)) return argument;
     const recording = currentRecording();
     const parent = recording && !recording.closed ? testOfRecording.get(recording) : undefined;
     const { body, options } = explicit.get(argument) ?? { body: argument as TestBody, options: undefined };
     const { config, environment } = session.settings;
     if (!options && !parent && !config.all && !environment.run?.all) return argument;
-    return mimic(function(this: unknown, ...args: unknown[]): unknown {
+    const wrapper = mimic(function(this: unknown, ...args: unknown[]): unknown {
       if (!options && !isNodeContext(args[0])) return apply(body, this, args);
       return runTraced(session, body, options, this, args, parent);
     }, body);
+    nodeTestWrappers.add(wrapper);
+    return wrapper;
   });
 }
 

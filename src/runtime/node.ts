@@ -1,0 +1,101 @@
+// Deno loads the files of this runtime too, so they fetch the slower built-in modules only when they are called.
+
+import process from "node:process";
+import { pathToFileURL } from "node:url";
+import { shellWord } from "../shared/shell.ts";
+import { nodeFiles } from "./node_files.ts";
+import { loadNodeScript } from "./node_scripts.ts";
+import { followNodeTests, type NodeTestObserver } from "./node_tests.ts";
+import type { Obstacle, Runtime } from "./runtime.ts";
+
+/** Earlier load hooks break `require`. */
+const OLDEST = [24, 11, 1] as const;
+
+export function nodeRuntime(): Runtime {
+  // Taken now, before a test can stub or change them.
+  const { env, stdout } = process;
+  const [, script, ...args] = process.argv;
+  const flags = [...process.execArgv, ...env.NODE_OPTIONS?.split(" ") ?? []];
+  const files = nodeFiles();
+  const entry = script ? pathToFileURL(files.stat(script) ? files.realPath(script) : script).href : "";
+
+  return {
+    name: "node",
+    files,
+    entry: () => entry,
+    cwd: process.cwd.bind(process),
+    env: (name) => env[name],
+    may: (access: "env" | "read" | "write", path?: string) =>
+      access === "env" || (process.permission?.has(`fs.${access}`, path) ?? true),
+    hasUpdateFlag: () =>
+      args.includes("--update") || args.includes("-u") || flags.includes("--test-update-snapshots"),
+    // The runner sets FORCE_COLOR for its test files when it has a terminal itself.
+    hasColors: () => !env.NO_COLOR && (stdout.isTTY || !["", "0"].includes(env.FORCE_COLOR ?? "")),
+    obstacle: () => versionObstacle(process.versions.node) ?? modeObstacle(flags),
+
+    testCommand: (preload, testFile, update) =>
+      [
+        "node",
+        ...flags.includes("--experimental-transform-types") ? ["--experimental-transform-types"] : [],
+        "--import",
+        preload,
+        "--test",
+        ...update ? ["--test-update-snapshots"] : [],
+        ...testFile ? [testFile] : [],
+      ]
+        .map(shellWord).join(" "),
+
+    loadUntouched: (url, context, next) => next(url, context),
+    loadScript: loadNodeScript,
+
+    followTests(observer: NodeTestObserver, onEnd): void {
+      // Some versions preload the runner's own process too, whose "tests" are the files.
+      if (flags.includes("--test") && !sharesProcess(flags)) return;
+      process.execArgv = withoutPreload(process.execArgv);
+      followNodeTests(observer, onEnd);
+    },
+  };
+}
+
+export function versionObstacle(version: string): Obstacle | undefined {
+  const [major = 0, minor = 0, patch = 0] = version.split(".").map((part) => parseInt(part));
+  if ((major - OLDEST[0] || minor - OLDEST[1] || patch - OLDEST[2]) >= 0) return undefined;
+  return {
+    cause: `it needs Node ${OLDEST.join(".")} or later, and this is ${version}`,
+    remedy: "Upgrade Node, or set TRACELOCK=off to run the tests untraced.",
+  };
+}
+
+function modeObstacle(flags: string[]): Obstacle | undefined {
+  if (!process.getBuiltinModule("node:worker_threads").isMainThread) {
+    return { cause: "this is a worker", remedy: "Run the test on the main thread." };
+  }
+  if (process.env.NODE_V8_COVERAGE || flags.includes("--experimental-test-coverage")) {
+    return {
+      cause: "Node's own coverage is on, and tracing would corrupt its report",
+      remedy: "Use `tracelock test --runtime node --coverage` to get both from one run, "
+        + "or set TRACELOCK=off for the coverage run.",
+    };
+  }
+  if (sharesProcess(flags)) {
+    return { cause: "all test files share one process", remedy: "Drop --test-isolation=none." };
+  }
+  if (process.permission) {
+    return { cause: "Node's permission model is on", remedy: "Drop --permission." };
+  }
+  return undefined;
+}
+
+function sharesProcess(flags: string[]): boolean {
+  return flags.includes("--test") && /test-isolation[= ]none/.test(flags.join(" "));
+}
+
+/** `fork()` passes these flags on. Its child is no test, and may start where the preload's path leads nowhere. */
+function withoutPreload(flags: string[]): string[] {
+  const isOurs = (flag = ""): boolean => /tracelock(?:\.config|\/preload)\.[cm]?[jt]s$/.test(flag);
+  return flags.filter((flag, index) =>
+    flag === "--import"
+      ? !isOurs(flags[index + 1])
+      : !(isOurs(flag) && (flag.startsWith("--import=") || flags[index - 1] === "--import"))
+  );
+}

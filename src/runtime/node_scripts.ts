@@ -1,0 +1,41 @@
+import Module from "node:module";
+import process from "node:process";
+import type { Runtime } from "./runtime.ts";
+
+/** Unlike Deno, Node hands the load hook TypeScript as it is written, and removes the types afterwards. */
+export const loadNodeScript: Runtime["loadScript"] = (url, context, next) => {
+  if (context.importAttributes?.type || !/\.[cm]?[jt]sx?$/.test(new URL(url).pathname)) return undefined;
+  const loaded = next(url, context);
+  if (loaded.source === undefined || loaded.source === null) return undefined;
+  const text = typeof loaded.source === "string" ? loaded.source : new TextDecoder().decode(loaded.source);
+  const source = loaded.format?.endsWith("typescript") ? withoutTypes(text, url) : text;
+  if (source === undefined) return undefined;
+  honourSourceMaps(url);
+  // With no format left, Node tells an ES module from CommonJS by its syntax.
+  return { ...loaded, format: loaded.format?.replace(/-?typescript$/, "") || undefined, source };
+};
+
+/** Undefined where Node would refuse the file, so that the user gets Node's own error. */
+function withoutTypes(source: string, url: string): string | undefined {
+  if (!process.features.typescript || url.includes("/node_modules/")) return undefined;
+  const { emitWarning } = process;
+  // Node would warn that the function is experimental, though the user never called it.
+  process.emitWarning = () => {};
+  try {
+    return process.features.typescript === "transform"
+      ? Module.stripTypeScriptTypes(source, { mode: "transform", sourceMap: true, sourceUrl: url })
+      : Module.stripTypeScriptTypes(source);
+  } catch {
+    return undefined;
+  } finally {
+    process.emitWarning = emitWarning;
+  }
+}
+
+/** Probes move columns, and only their source map moves them back. */
+function honourSourceMaps(url: string): void {
+  const { enabled, nodeModules, generatedCode } = Module.getSourceMapsSupport();
+  const isPackage = url.includes("/node_modules/");
+  if (enabled && (nodeModules || !isPackage)) return;
+  Module.setSourceMapsSupport(true, { nodeModules: isPackage, generatedCode });
+}
