@@ -1,0 +1,21 @@
+// Builds the npm package's JavaScript and declarations into dist/. npm runs it as `prepare`, with Deno on the PATH.
+import { spawnSync } from "node:child_process";
+import { mkdirSync, rmSync } from "node:fs";
+import process from "node:process";
+
+function run(command) {
+  const { status, stdout, stderr } = spawnSync(command, { shell: true, encoding: "utf8" });
+  // Kept back unless it fails, since `deno pack` names every private module for having no declarations.
+  if (status === 0) return;
+  process.stderr.write(`${command} failed:\n${stdout}${stderr}`);
+  process.exit(1);
+}
+
+rmSync("dist", { recursive: true, force: true });
+mkdirSync("dist");
+run("deno pack --allow-dirty --no-source-maps --output dist/build.tgz");
+run("tar -xzf dist/build.tgz -C dist --strip-components=1");
+// The package has its own manifest, licence and README, one level up.
+for (const name of ["build.tgz", "package.json", "LICENSE", "README.md"]) {
+  rmSync(`dist/${name}`, { force: true });
+}
