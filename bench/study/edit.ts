@@ -1,0 +1,66 @@
+export const MUTATIONS = ["drop a call", "swap two calls", "drop an await", "flip a condition"] as const;
+export const HARMLESS_EDITS = ["reformat", "comment", "rename locals", "reorder declarations"] as const;
+
+export type Sort = typeof MUTATIONS[number] | typeof HARMLESS_EDITS[number];
+
+export interface Span {
+  start: number;
+  end: number;
+}
+
+/** Puts new text, or another span of the original, in place of a span. */
+export interface Splice extends Span {
+  by: string | Span;
+}
+
+/** A place where an edit of one sort can be made. */
+export interface Site {
+  sort: Sort;
+  /** From the project root. */
+  file: string;
+  line: number;
+  /** The oracle's probe that a test must pass to count as executing this code. */
+  probe: string;
+  splices(seed: string): Splice[];
+}
+
+export interface EditedText {
+  text: string;
+  /** Where a character stood before the edit, so that a function or an arm keeps its identity. New text has -1. */
+  originOf(offset: number): number;
+}
+
+export function isMutation(sort: Sort): boolean {
+  return MUTATIONS.some((mutation) => mutation === sort);
+}
+
+export function insertion(at: number, text: string): Splice {
+  return { start: at, end: at, by: text };
+}
+
+export function swap(first: Span, second: Span): Splice[] {
+  return [{ ...first, by: second }, { ...second, by: first }];
+}
+
+export function applySplices(original: string, splices: Splice[]): EditedText {
+  const pieces: { at: number; origin: number | undefined }[] = [];
+  let text = "";
+  let done = 0;
+  const append = (piece: string | Span): void => {
+    pieces.push({ at: text.length, origin: typeof piece === "string" ? undefined : piece.start });
+    text += typeof piece === "string" ? piece : original.slice(piece.start, piece.end);
+  };
+  for (const { start, end, by } of splices.toSorted((a, b) => a.start - b.start)) {
+    append({ start: done, end: start });
+    append(by);
+    done = end;
+  }
+  append({ start: done, end: original.length });
+  return {
+    text,
+    originOf(offset) {
+      const { at, origin } = pieces.findLast(({ at }) => at <= offset)!;
+      return origin === undefined ? -1 : origin + offset - at;
+    },
+  };
+}

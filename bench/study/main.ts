@@ -1,0 +1,78 @@
+import { rmSync, statSync } from "node:fs";
+import { relative, resolve } from "node:path";
+import { parseArgs } from "node:util";
+import { withForwardSlashes } from "../../src/record/masks.ts";
+import { messageOf, TracelockError } from "../../src/shared/error.ts";
+import { describe, report } from "./report.ts";
+import { type Plan, runStudy } from "./study.ts";
+import { Workspace } from "./workspace.ts";
+
+const USAGE = `Usage: deno task study <project> [folder in it]... [options]
+
+Edits a temporary copy of the project, and tells what tracelock and the project's assertions made of each edit.
+
+  --mutations N   how many flow mutations to make (200)
+  --harmless N    how many harmless edits to make (100)
+  --seed TEXT     decides which (1)
+  --only ID       makes just this edit from a report; can be repeated
+  --json FILE     saves the verdict on every test under every edit`;
+
+function countOf(option: string, text: string): number {
+  if (!/^\d+$/.test(text)) throw new TracelockError(`--${option} takes a whole number, not "${text}".`);
+  return Number(text);
+}
+
+function existingFolder(path: string): string {
+  if (!statSync(path, { throwIfNoEntry: false })?.isDirectory()) {
+    throw new TracelockError(`${path} is not a folder.\n\n${USAGE}`);
+  }
+  return path;
+}
+
+async function main(): Promise<void> {
+  const { values, positionals: [path, ...folders] } = parseArgs({
+    args: Deno.args,
+    allowPositionals: true,
+    options: {
+      mutations: { type: "string", default: "200" },
+      harmless: { type: "string", default: "100" },
+      seed: { type: "string", default: "1" },
+      only: { type: "string", multiple: true, default: [] },
+      json: { type: "string" },
+      help: { type: "boolean", short: "h" },
+    },
+  });
+  if (values.help) return console.log(USAGE);
+  if (path === undefined) throw new TracelockError(USAGE);
+  // `deno task` moves to the repository's root.
+  const cwd = Deno.env.get("INIT_CWD") ?? Deno.cwd();
+  const project = Deno.realPathSync(existingFolder(resolve(cwd, path)));
+  const plan: Plan = {
+    folders: (folders.length > 0 ? folders : ["."]).map((folder) =>
+      withForwardSlashes(relative(project, existingFolder(resolve(project, folder)))).replace(/.$/, "$&/")
+    ),
+    seed: values.seed,
+    mutations: countOf("mutations", values.mutations),
+    harmless: countOf("harmless", values.harmless),
+    only: values.only,
+  };
+
+  const scratch = Deno.realPathSync(Deno.makeTempDirSync({ prefix: "tracelock_study_" }));
+  addEventListener("unload", () => rmSync(scratch, { recursive: true, force: true }));
+  Deno.addSignalListener("SIGINT", () => Deno.exit(130));
+  console.error("Copying the project, and running its tests with no edit");
+  const findings = await runStudy(
+    new Workspace(project, scratch),
+    plan,
+    (trial) => console.error(describe(trial)),
+  );
+  console.log(report(findings));
+  if (values.json) Deno.writeTextFileSync(resolve(cwd, values.json), JSON.stringify(findings));
+}
+
+try {
+  await main();
+} catch (error) {
+  console.error(messageOf(error));
+  Deno.exitCode = 2;
+}

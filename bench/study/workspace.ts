@@ -1,0 +1,126 @@
+import { cpSync, existsSync, readdirSync, rmSync } from "node:fs";
+import { basename, join } from "node:path";
+import { fileURLToPath } from "node:url";
+import { withForwardSlashes } from "../../src/record/masks.ts";
+import { applySplices, type EditedText } from "./edit.ts";
+import type { FlowLog } from "./oracle_preload.ts";
+import { withOracleProbes } from "./oracle_probes.ts";
+import type { Verdict } from "./tracelock_preload.ts";
+
+const NOT_COPIED = [".git", ".tracelock", "__traces__"];
+const SCRIPT = /(?<!\.d)\.(?:[jt]sx?|m[jt]s)$/;
+const TEST_FILE = /(?:(?:^|[/_.])test\.\w+$|(?:^|\/)__tests__\/)/;
+const TEST_SUPPORT = /(?:^|[/_.])(?:tests?|testdata|fixtures)[/_.]/;
+const DEPENDENCY = /(?:^|\/)(?:node_modules|vendor)\//;
+
+export interface Run<Output> {
+  success: boolean;
+  timedOut: boolean;
+  durationMs: number;
+  stdout: string;
+  stderr: string;
+  /** What the preload saved. A crash leaves nothing. */
+  output: Output | undefined;
+}
+
+export interface UntracedRun extends Run<Record<string, FlowLog>> {
+  /** The top-level tests that passed. */
+  passed: Set<string>;
+}
+
+/** Two temporary copies of a project: one for tracelock, and one with the oracle's probes. */
+export class Workspace {
+  readonly sources: string[];
+  readonly testFiles: string[];
+  readonly #traced: string;
+  readonly #untraced: string;
+
+  /** The caller removes `folder`. */
+  constructor(project: string, readonly folder: string) {
+    this.#traced = join(folder, "traced");
+    this.#untraced = join(folder, "untraced");
+    for (const copy of [this.#traced, this.#untraced]) {
+      const filter = (path: string): boolean => !NOT_COPIED.includes(basename(path));
+      cpSync(project, copy, { recursive: true, verbatimSymlinks: true, filter });
+    }
+    const scripts = readdirSync(this.#traced, { recursive: true, encoding: "utf8" }).map(withForwardSlashes)
+      .filter((file) => SCRIPT.test(file) && !DEPENDENCY.test(file) && this.#isOwnFile(file)).sort();
+    this.testFiles = scripts.filter((file) => TEST_FILE.test(file));
+    this.sources = scripts.filter((file) => !TEST_FILE.test(file) && !TEST_SUPPORT.test(file));
+    for (const file of this.sources) this.#write(file, applySplices(this.read(file), []));
+  }
+
+  read(file: string): string {
+    return Deno.readTextFileSync(join(this.#traced, file));
+  }
+
+  async withEdit<T>(file: string, edited: EditedText, action: () => Promise<T>): Promise<T> {
+    const original = applySplices(this.read(file), []);
+    this.#write(file, edited);
+    try {
+      return await action();
+    } finally {
+      this.#write(file, original);
+    }
+  }
+
+  async runUntraced(testFile: string, limitMs: number): Promise<UntracedRun> {
+    const run = await this.#run<Record<string, FlowLog>>(this.#untraced, "oracle", [testFile], limitMs);
+    const named = (line: RegExp): Set<string> =>
+      new Set(run.stdout.matchAll(line).map(([, name]) => name!.replaceAll("\\#", "#")));
+    return { ...run, passed: named(/^ok \d+ - (.*)$/gm).difference(named(/^not ok \d+ - (.*)$/gm)) };
+  }
+
+  runTraced(testFile: string, limitMs: number, ...flags: string[]): Promise<Run<Verdict[]>> {
+    return this.#run(this.#traced, "tracelock", [testFile, "--", ...flags], limitMs);
+  }
+
+  /** Through a symbolic link, an edit could land outside the copy. */
+  #isOwnFile(file: string): boolean {
+    const path = join(this.#traced, file);
+    return Deno.lstatSync(path).isFile && Deno.realPathSync(path) === path;
+  }
+
+  #write(file: string, edited: EditedText): void {
+    Deno.writeTextFileSync(join(this.#traced, file), edited.text);
+    Deno.writeTextFileSync(join(this.#untraced, file), withOracleProbes(file, edited));
+  }
+
+  async #run<Output>(cwd: string, preload: string, args: string[], limitMs: number): Promise<Run<Output>> {
+    const outputFile = join(this.folder, "output.json");
+    rmSync(outputFile, { force: true });
+    const start = performance.now();
+    const child = new Deno.Command(Deno.execPath(), {
+      args: [
+        ...["test", "-A", "--no-check", "--no-lock", "--cached-only", "--reporter=tap"],
+        // A mutated loop can fill the memory sooner than its time is up.
+        "--v8-flags=--max-old-space-size=1024",
+        `--preload=${fileURLToPath(new URL(`${preload}_preload.ts`, import.meta.url))}`,
+        ...args,
+      ],
+      cwd,
+      env: {
+        STUDY_OUTPUT: outputFile,
+        NO_COLOR: "1",
+        DENO_NO_UPDATE_CHECK: "1",
+        TRACELOCK: "",
+        TRACELOCK_UPDATE: "",
+      },
+      stdin: "null",
+      stdout: "piped",
+      stderr: "piped",
+    }).spawn();
+    let timedOut = false;
+    const timer = setTimeout(() => (timedOut = true, child.kill("SIGKILL")), limitMs);
+    const { success, stdout, stderr } = await child.output();
+    clearTimeout(timer);
+    return {
+      success,
+      timedOut,
+      durationMs: performance.now() - start,
+      stdout: new TextDecoder().decode(stdout),
+      stderr: new TextDecoder().decode(stderr),
+      output: !timedOut && existsSync(outputFile) ? JSON.parse(Deno.readTextFileSync(outputFile)) : undefined,
+    };
+  }
+}
