@@ -14,6 +14,18 @@ const WINDOW = 120;
  * when their count, outcome or awaiting differs, so that what they did can be compared too.
  */
 export function align(before: readonly Step[], after: readonly Step[]): Pair[] {
+  // With the common end set aside, one block that was added or removed may be longer than the window.
+  let shared = 0;
+  while (
+    shared < Math.min(before.length, after.length)
+    && before.at(-1 - shared)!.hash === after.at(-1 - shared)!.hash
+  ) shared++;
+  const end = after.slice(after.length - shared).map((step) => ({ before: step, after: step }));
+  return alignFromStart(before.slice(0, before.length - shared), after.slice(0, after.length - shared))
+    .concat(end);
+}
+
+function alignFromStart(before: Step[], after: Step[]): Pair[] {
   const pairs: Pair[] = [];
   let [i, j] = [0, 0];
   while (i < before.length || j < after.length) {

@@ -1,7 +1,8 @@
 // Rows as a sequence diagram, for Mermaid and for the HTML page to draw. This module also runs in the page, so
-// it exports all that it declares and imports only types.
+// it keeps to the rules in html/script.ts.
 
 import type { Line, Row } from "./row.ts";
+import { waysToChanges } from "./ways.ts";
 
 /** A lifeline: the test, a source file, or something outside the project. */
 export interface Party {
@@ -46,7 +47,7 @@ export function sequenceOf(root: Row, wanted: number, most: number): Sequence {
 /** @param detail How many levels to open under a call that holds no change. */
 export function sequenceAt(root: Row, detail: number, most: number): Sequence {
   const parties: Party[] = [{ name: "test", isOutside: false }];
-  const followed = new Set<Row>();
+  const ways = waysToChanges(root);
   let size = 0;
   let isCut = false;
 
@@ -64,10 +65,10 @@ export function sequenceAt(root: Row, detail: number, most: number): Sequence {
 
   function eventsOf(rows: Row[], at: number, levels: number, depth: number): Event[] {
     // With the least detail, neighbours are shown beside a change but not beside each of its callers.
-    const isOnTheWay = detail === 0 && rows.some(({ state }) => state === "inside")
+    const isOnTheWay = detail === 0 && rows.some((row) => ways.has(row))
       && rows.every(({ state }) => state === "inside" || state === "same");
     return rows.flatMap((row) => {
-      if (isCut || isOnTheWay && row.state === "same") return [];
+      if (isCut || isOnTheWay && !ways.has(row)) return [];
       isCut = size >= most;
       return isCut ? [note(at, "… and more")] : eventsOfRow(row, at, levels, depth);
     });
@@ -75,8 +76,7 @@ export function sequenceAt(root: Row, detail: number, most: number): Sequence {
 
   function eventsOfRow(row: Row, at: number, levels: number, depth: number): Event[] {
     const { state, rows } = row;
-    const isNewChange = !followed.has(row) && holdsChange(row);
-    followed.add(row);
+    const isNewChange = ways.delete(row);
     const line = row.after ?? row.before;
     const isGroup = line?.kind === "repeat" || line?.kind === "task";
     const isOpen = rows && depth < DEEPEST_SEQUENCE && (isNewChange || isGroup || levels > 0);
@@ -120,10 +120,6 @@ export function sequenceAt(root: Row, detail: number, most: number): Sequence {
 
   const events = eventsOf(root.rows ?? [], 0, detail, 0);
   return { parties, events: events.length > 0 ? events : [note(0, "no calls")], size };
-}
-
-export function holdsChange({ state, rows }: Row): boolean {
-  return state === "inside" || state === "changed" && !!rows?.some(({ state }) => state !== "same");
 }
 
 export function timesOf({ count = 1 }: Line): string {

@@ -52,7 +52,7 @@ h1::before { content: "✓"; margin-right: 8px; color: var(--green); }
 h1.bad::before { content: "✕"; color: var(--red); }
 .accept code, .advice code, .empty code {
   padding: 3px 7px; border: 1px solid var(--border); border-radius: 6px; background: var(--panel);
-  color: var(--text); user-select: all;
+  display: inline-block; color: var(--text); line-height: 1.3; user-select: all;
 }
 .theme { flex: none; width: 28px; height: 28px; padding: 6px; border-radius: 6px; color: var(--quiet); }
 .theme::before {
@@ -97,7 +97,7 @@ nav a[aria-current=true] { background: var(--accent-tint); }
 nav .more { padding-left: 26px; }
 .nothing { padding: 12px; color: var(--quiet); }
 .keys {
-  display: flex; flex-wrap: wrap; justify-content: space-between; padding: 9px 10px; border-top: 1px solid var(--border);
+  display: flex; flex-wrap: wrap; justify-content: space-between; gap: 4px; padding: 9px 10px; border-top: 1px solid var(--border);
   color: var(--quiet); font-size: 11px;
 }
 kbd { margin-right: 3px; padding: 0 3px; border: 1px solid var(--border); border-radius: 4px; background: var(--page); }
@@ -152,6 +152,7 @@ const TREE = `
 .after.marked, .added { --mark: var(--green); --tint: var(--green-tint); }
 .marked { background: var(--tint); }
 .sign { color: var(--mark); font-weight: 700; }
+.inside[aria-expanded=false] .sign::before { content: "•"; content: "•" / "holds a change"; color: var(--amber); }
 mark { border-radius: 3px; background: var(--tint); box-shadow: 0 0 0 1px var(--mark); color: inherit; }
 .inside .name, .changed .name { font-weight: 700; }
 .line > * { unicode-bidi: isolate; }
@@ -182,12 +183,16 @@ text.loop, text.task { fill: var(--amber); }
 .call .tip { fill: var(--mark, var(--quiet)); }
 `;
 
-// The two trees become one, as in a unified diff.
+// On a phone the two trees become one, as in a unified diff.
 const NARROW = `
+@media (max-width: 1200px) {
+  .brand { width: auto; max-width: 240px; margin-right: 12px; }
+  aside { width: 290px; }
+}
 @media (max-width: 900px) {
   body { display: block; height: auto; }
   header { flex-wrap: wrap; padding: 10px 16px; }
-  .brand { flex: 1; padding: 0; }
+  .brand { flex: 1; max-width: none; padding: 0; }
   h1, .accept { order: 1; flex: 100%; }
   aside { width: auto; border: 0; border-bottom: 1px solid var(--border); }
   nav { flex: none; max-height: 30vh; }

@@ -58,7 +58,7 @@ export function deep(leaf) {
 
 /** Unfolds to 2³⁰ calls of `leaf`. */
 export function bushy(leaf) {
-  let step = fn(leaf, "bushy.ts");
+  let step = fn("twig", "bushy.ts", fn(leaf, "bushy.ts"));
   for (let level = 0; level < 30; level++) {
     step = fn(`split${level}`, "bushy.ts", step, fn("rest", "bushy.ts"), step);
   }

@@ -1,8 +1,9 @@
 import assert from "node:assert/strict";
+import { join } from "node:path";
 import { pathToFileURL } from "node:url";
 import { html } from "../../reporters/html/mod.ts";
 import { call } from "../../src/reduce/trace.ts";
-import { Project } from "../e2e/project.ts";
+import { expectCode, Project, REPO } from "../e2e/project.ts";
 import { browserTest } from "./chromium.ts";
 import {
   bushy,
@@ -93,6 +94,25 @@ browserTest("the HTML report", async (t, browser) => {
       assert.ok(!(await page.content()).includes("/home/someone"));
     },
   );
+
+  await t.step("is what the command writes after a real edit", async () => {
+    const source = (body) => `function a() {}\nfunction b() {}\n\nexport function run() {\n  ${body}\n}\n`;
+    using project = new Project({
+      "run.ts": source("a(); b();"),
+      "run_test.ts": `import { run } from "./run.ts";\nDeno.test("runs", () => run());\n`,
+    });
+    const test = (...args) =>
+      project.deno(["run", "-A", "--no-check", join(REPO, "cli.ts"), "test", "--all", ...args, "--no-check"]);
+    expectCode(await test("-u"), 0);
+    project.write({ "run.ts": source("b(); a();") });
+    expectCode(await test("--reporter", "html"), 1);
+    await using page = await browser.newPage();
+    await page.goto(pathToFileURL(project.path(".tracelock/report.html")).href);
+    assert.deepEqual(await page.locator("h2, .excerpt pre").allTextContents(), [
+      "run now calls b before a",
+      "export function run() {\n  b(); a();\n}\n",
+    ]);
+  });
 
   await step("answers the mouse and the address bar", shopRun(), async ({ page, texts }) => {
     await page.getByRole("treeitem", { name: "Cart.total" }).click();
@@ -243,9 +263,9 @@ browserTest("the HTML report", async (t, browser) => {
     for (const { name } of shapes) {
       await page.getByRole("searchbox").fill(`${name}_test`);
       await press("Enter");
-      assert.deepEqual((await texts(".marked .line")).slice(0, 2), ["old", "new"], name);
+      assert.deepEqual(await texts(".marked .line"), ["old", "new"], name);
       assert.deepEqual(
-        (await texts("svg .message:is(.added, .removed)")).slice(0, 2),
+        await texts("svg .message:is(.added, .removed)"),
         ["− old", "+ new"],
         name,
       );

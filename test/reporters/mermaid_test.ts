@@ -71,6 +71,27 @@ Deno.test("a change of count, awaiting or outcome keeps the call and marks the p
   ]);
 });
 
+Deno.test("a change that recurs is drawn once, and another change is still drawn", () => {
+  const flow = (...added) => {
+    const helper = (first) => fn("helper", "a.ts", fn(first, "a.ts"), ...added.slice(0, 1));
+    return traceOf(
+      fn("one", "a.ts", helper("x")),
+      fn("two", "a.ts", helper("y")),
+      fn("three", "a.ts", ...added.slice(1)),
+    );
+  };
+  const padding = Array.from({ length: 20 }, (_, index) => fn(`pad${index}`, "a.ts"));
+  const diagram = changeDiagram(flow(), flow(fn("log", "a.ts", ...padding), fn("save", "a.ts")));
+  assert.deepEqual(diagram.match(/(?<=: ).*/g), ["one", "helper", "x", "+ log …", "three", "+ save"]);
+});
+
+Deno.test("a long block of new calls does not make the calls after it look changed", () => {
+  const calls = (name) => Array.from({ length: 300 }, (_, index) => fn(name + index, "a.ts"));
+  const diagram = changeDiagram(traceOf(...calls("old")), traceOf(...calls("new"), ...calls("old")));
+  assert.match(diagram, /\+ new0\n/);
+  assert.doesNotMatch(diagram, /− old/);
+});
+
 browserTest("Mermaid draws our diagrams", async (t, browser) => {
   const draw = await mermaidIn(browser);
 
@@ -162,7 +183,7 @@ browserTest("Mermaid draws our diagrams", async (t, browser) => {
         assert.ok(whole.messages.length <= 200);
         assert.match([...whole.messages, ...whole.notes].join(), /…/);
         const { messages } = await draw(changeDiagram(before, after));
-        assert.deepEqual(messages.filter((text) => /^[−+]/.test(text)).slice(0, 2), ["− old", "+ new"]);
+        assert.deepEqual(messages.filter((text) => /^[−+]/.test(text)), ["− old", "+ new"]);
       },
     );
   }

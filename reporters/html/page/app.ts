@@ -105,7 +105,7 @@ export function headerOf({ project, headline, ok, acceptCommand }: PageData): El
 }
 
 export function keyHelp(): Element {
-  const keys = [["/", "search"], ["j k", "next, previous"], ["c", "calls"], ["t", "theme"]] as const;
+  const keys = [["/", "search"], ["j k", "move"], ["c", "calls"], ["t", "theme"]] as const;
   return h(
     "p.keys",
     ...keys.map(([keys, job]) => h("span", ...keys.split(" ").map((key) => h("kbd", key)), job)),

@@ -2,7 +2,7 @@
 // siblings in the document whatever their depth, and exist only while their caller is open.
 
 import type { Line, Row } from "../../flow/row.ts";
-import { holdsChange } from "../../flow/sequence.ts";
+import { waysToChanges } from "../../flow/ways.ts";
 import type { Element, PageEvent } from "./browser.ts";
 import { type Child, formatted, h, set } from "./dom.ts";
 
@@ -90,13 +90,10 @@ export function treeOf(root: Row): Element {
 
   const top = itemsUnder({ row: root, level: 0, indent: -1, callerFile: undefined });
   tree.append(...top);
-  // A change that recurs is opened where it first shows.
-  const followed = new Set<Row>();
+  const ways = waysToChanges(root);
   for (const pending = top.toReversed(); pending.length > 0 && places.size < OPENED_ROWS.forChanges;) {
     const item = pending.pop()!;
-    const { row } = places.get(item)!;
-    if (holdsChange(row) && !followed.has(row)) pending.push(...open(item).reverse());
-    followed.add(row);
+    if (ways.delete(places.get(item)!.row)) pending.push(...open(item).reverse());
   }
   // This also meets the rows that it adds, level after level.
   for (const [item, { row }] of places) {
@@ -149,6 +146,7 @@ export function tokensOf(line: Line, other: Line, callerFile: string | undefined
     ["awaited", "keyword", awaited || kind === "wait", "await"],
     ["name", kind === "function" ? "name" : "outside", name, name],
     ["kind", "quiet", ["effect", "spy", "task"].includes(kind), `[${kind}]`],
+    ["kind", "quiet", kind === "repeat", "[loop]"],
     ["file", "quiet", file && file !== callerFile, `(${file})`],
     ["throws", "throws", throws, `throws ${throws}`],
     ["unfinished", "keyword", unfinished, "unfinished"],
