@@ -6,7 +6,6 @@ import type { Verdict } from "./tracelock_preload.ts";
 import type { UntracedRun, Workspace } from "./workspace.ts";
 
 const UNEDITED_LIMIT_MS = 120_000;
-const CONTROL_RUNS = 2;
 
 export type Exclusion = "fails" | "varies untraced" | "drifts";
 
@@ -41,10 +40,8 @@ export class Baseline {
       throw new TracelockError(`Cannot record ${this.file}:\n${update.stdout}${update.stderr}`);
     }
     this.tracedMs = update.durationMs;
-    for (let round = 0; round < CONTROL_RUNS; round++) {
-      const { output = [] } = await workspace.runTraced(this.file, UNEDITED_LIMIT_MS);
-      this.#exclude("drifts", (name) => verdictOn(name, output)?.status !== "matched");
-    }
+    const { output = [] } = await workspace.runTraced(this.file, UNEDITED_LIMIT_MS);
+    this.#exclude("drifts", (name) => verdictOn(name, output)?.status !== "matched");
   }
 
   /** How many of the tests pass this probe. */

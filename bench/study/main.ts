@@ -15,7 +15,7 @@ Edits a temporary copy of the project, and tells what tracelock and the project'
   --harmless N    how many harmless edits to make (100)
   --seed TEXT     decides which (1)
   --only ID       makes just this edit from a report; can be repeated
-  --json FILE     saves the verdict on every test under every edit`;
+  --json FILE     saves every test's verdict, a line of JSON for each edit`;
 
 function countOf(option: string, text: string): number {
   if (!/^\d+$/.test(text)) throw new TracelockError(`--${option} takes a whole number, not "${text}".`);
@@ -61,13 +61,13 @@ async function main(): Promise<void> {
   addEventListener("unload", () => rmSync(scratch, { recursive: true, force: true }));
   Deno.addSignalListener("SIGINT", () => Deno.exit(130));
   console.error("Copying the project, and running its tests with no edit");
-  const findings = await runStudy(
-    new Workspace(project, scratch),
-    plan,
-    (trial) => console.error(describe(trial)),
-  );
+  const json = values.json && resolve(cwd, values.json);
+  if (json) Deno.writeTextFileSync(json, "");
+  const findings = await runStudy(new Workspace(project, scratch), plan, (trial) => {
+    console.error(describe(trial));
+    if (json) Deno.writeTextFileSync(json, `${JSON.stringify(trial)}\n`, { append: true });
+  });
   console.log(report(findings));
-  if (values.json) Deno.writeTextFileSync(resolve(cwd, values.json), JSON.stringify(findings));
 }
 
 try {

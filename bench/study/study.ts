@@ -77,8 +77,8 @@ export async function runStudy(
   if (plan.only.length > 0) {
     await runTrials(plan.only.map((id) => siteWithId(sites, id)), plan.only.length);
   } else {
-    await runTrials(queueOf(MUTATIONS), plan.mutations);
     await runTrials(queueOf(HARMLESS_EDITS), plan.harmless);
+    await runTrials(queueOf(MUTATIONS), plan.mutations);
   }
 
   return {

@@ -4,9 +4,6 @@ import { applySplices, isMutation, type Site } from "./edit.ts";
 import type { Verdict } from "./tracelock_preload.ts";
 import type { UntracedRun, Workspace } from "./workspace.ts";
 
-/** How many of the test files that reach an edit are run under tracelock. */
-const TRACED_FILES = 2;
-
 /** A top-level test that still passes after an edit. */
 export interface Comparison {
   file: string;
@@ -36,36 +33,38 @@ export async function runTrial(
   const { sort, file, line, probe } = site;
   const reaching = baselines.filter((baseline) => baseline.reach(probe) > 0)
     .sort((a, b) => b.reach(probe) - a.reach(probe));
-  const traced: Baseline[] = [];
-  for (const baseline of reaching) {
-    if (traced.length === TRACED_FILES) break;
-    await baseline.record(workspace);
-    if (baseline.reach(probe) > 0) traced.push(baseline);
-  }
-  if (traced.length === 0) return undefined;
+  const traced = await firstSteady(workspace, reaching, probe);
+  if (!traced) return undefined;
 
   const trial: Trial = { id: idOf(site), sort, file, line, assertions: "pass", comparisons: [] };
   const edited = applySplices(workspace.read(file), site.splices(`${seed} ${trial.id}`));
   await workspace.withEdit(file, edited, async () => {
-    for (const baseline of traced) {
-      if (!isMutation(sort)) {
-        trial.comparisons.push(...await compare(workspace, baseline, () => "nothing"));
-        continue;
-      }
-      const { output: logs, passed } = await runAssertions(workspace, baseline, trial);
-      if (!logs) break;
-      const oracle = (test: string): Difference | undefined =>
-        passed.has(test) && logs[test] ? differenceOf(baseline.tests.get(test)!, logs[test]) : undefined;
-      trial.comparisons.push(...await compare(workspace, baseline, oracle));
+    if (!isMutation(sort)) {
+      trial.comparisons = await compare(workspace, traced, () => "nothing");
+      return;
     }
+    const { output: logs, passed } = await runAssertions(workspace, traced, trial);
+    const oracle = (test: string): Difference | undefined =>
+      passed.has(test) && logs?.[test] ? differenceOf(traced.tests.get(test)!, logs[test]) : undefined;
+    trial.comparisons = await compare(workspace, traced, oracle);
     // The assertions have missed a mutation only if every test that executes it passes.
-    for (const baseline of isMutation(sort) ? reaching : []) {
-      if (trial.assertions === "pass" && !traced.includes(baseline)) {
-        await runAssertions(workspace, baseline, trial);
-      }
+    for (const baseline of reaching) {
+      if (trial.assertions === "pass" && baseline !== traced) await runAssertions(workspace, baseline, trial);
     }
   });
   return trial;
+}
+
+/** Only one test file is traced for each edit, as traced runs take most of the study's time. */
+async function firstSteady(
+  workspace: Workspace,
+  baselines: Baseline[],
+  probe: string,
+): Promise<Baseline | undefined> {
+  for (const baseline of baselines) {
+    await baseline.record(workspace);
+    if (baseline.reach(probe) > 0) return baseline;
+  }
 }
 
 async function runAssertions(
