@@ -12,6 +12,7 @@ export function findDenoManifest(root: string): string | undefined {
 /** The text of a JSON file that may have comments, and may not exist yet. Edits keep the comments. */
 export class JsonFile {
   text: string;
+  readonly #added = new Set<string>();
 
   constructor(readonly path: string) {
     const text = existsSync(path) ? readFileSync(path, "utf8").replace(BYTE_ORDER_MARK, "") : "";
@@ -32,12 +33,14 @@ export class JsonFile {
   set(keys: string[], value: unknown): void {
     const indent = /^[ \t]+(?=")/m.exec(this.text)?.[0] ?? "  ";
     const formattingOptions = { insertSpaces: indent[0] === " ", tabSize: indent.length };
-    // First in its object: after the last property, it would come between that and a comment on its line.
+    // Ahead of the user's properties: after the last, it would come between that and a comment on its line.
     const hasComments = /(?:^|\s)\/[/*]/.test(this.text);
-    const getInsertionIndex = (properties: string[]): number => hasComments ? 0 : properties.length;
+    const getInsertionIndex = (properties: string[]): number =>
+      (hasComments ? properties.filter((name) => this.#added.has(name)) : properties).length;
     this.text = applyEdits(
       this.text,
       modify(this.text, keys, value, { formattingOptions, getInsertionIndex }),
     );
+    for (const key of keys) this.#added.add(key);
   }
 }

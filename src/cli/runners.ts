@@ -16,6 +16,8 @@ export interface Runner {
   lead(job: "test" | "run", preload: string, args: string[], access: Access): string[];
   /** The arguments that shuffle the tests. None if this version cannot. */
   shuffle(seed: number): string[];
+  /** The arguments that run only the tests which import these files. None runs all. */
+  related(paths: string[]): string[];
   /** The flags that pick tests by name. */
   filterFlags: string[];
   shardFlag: string;
@@ -40,6 +42,7 @@ function denoRunner(): Runner {
     program,
     lead: (job, preload, args, access) => [job, ...permissionFlags(args, access), "--preload", preload],
     shuffle: (seed) => [`--shuffle=${seed}`],
+    related: (paths) => paths.map((path) => `--related=${path}`),
     filterFlags: ["filter"],
     shardFlag: "shard",
   };
@@ -53,6 +56,7 @@ function nodeRunner(): Runner {
     program,
     lead: (job, preload) => ["--import", pathToFileURL(preload).href, ...job === "test" ? ["--test"] : []],
     shuffle: (seed) => canShuffle() ? [`--test-random-seed=${seed}`] : [],
+    related: () => [],
     filterFlags: ["test-name-pattern", "test-skip-pattern", "test-only"],
     shardFlag: "test-shard",
   };

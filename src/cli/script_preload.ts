@@ -58,7 +58,7 @@ export async function traceScript(
 
   const sumUp = (): ScriptReport => {
     if (tracer.obstacle) return { problem: `${tracer.obstacle.cause}.\n${tracer.obstacle.remedy}` };
-    if (!tracer.loader.probed.has(script)) {
+    if (tracer.loader.probed.size === 0) {
       return {
         problem:
           "it got no probes. Check that it is not excluded, and that package.json does not say \"type\": \"commonjs\".",

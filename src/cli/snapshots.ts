@@ -1,9 +1,10 @@
-import { existsSync, readdirSync } from "node:fs";
+import { existsSync } from "node:fs";
 import type { EntryName } from "../harness/reporter.ts";
 import { compareText } from "../reduce/trace.ts";
 import { TracelockError } from "../shared/error.ts";
 import type { Entry } from "../snapshot/entry.ts";
-import { findConfig, type Project } from "./project.ts";
+import type { Project } from "./project.ts";
+import { walkProject } from "./project_files.ts";
 
 export interface StoredEntry extends EntryName {
   entry: Entry;
@@ -17,23 +18,7 @@ export function testFileOf(snapshot: string): string | undefined {
 
 /** The test files that have a snapshot, whether or not they still exist. */
 export function snapshottedFiles(project: Project): string[] {
-  const found: string[] = [];
-  const folders = [""];
-  for (const folder of folders) {
-    for (const item of listFolder(project.path(folder))) {
-      const path = folder + item.name;
-      const file = testFileOf(path);
-      if (file !== undefined) found.push(file);
-      else if (item.isDirectory() && !isForeign(project, path)) folders.push(`${path}/`);
-    }
-  }
-  return found.sort(compareText);
-}
-
-/** Whether `snapshottedFiles` looks where this test file is. */
-export function isSearched(project: Project, file: string): boolean {
-  const folders = file.split("/").slice(0, -1);
-  return !folders.some((_, index) => isForeign(project, folders.slice(0, index + 1).join("/")));
+  return walkProject(project).files.flatMap((path) => testFileOf(path) ?? []).sort(compareText);
 }
 
 export function isSameEntry(
@@ -74,18 +59,4 @@ export function testsNamed<T extends EntryName>(project: Project, tests: readonl
   );
   if (exact.length > 0) return exact;
   return tests.filter(({ file, name }) => `${file} > ${name}`.toLowerCase().includes(text.toLowerCase()));
-}
-
-/** A hidden folder, one of dependencies, or a project of its own. */
-function isForeign(project: Project, folder: string): boolean {
-  return /(?:^|\/)(?:\.[^/]*|node_modules)$|^vendor$/.test(folder) || !!findConfig(project.path(folder));
-}
-
-/** A folder that may not be read, such as a database's, holds no snapshot of ours. */
-function listFolder(path: string): { name: string; isDirectory(): boolean }[] {
-  try {
-    return readdirSync(path, { withFileTypes: true });
-  } catch {
-    return [];
-  }
 }

@@ -35,37 +35,37 @@ export interface SuiteRun extends Exit {
 
 export class Suite {
   readonly runner: Runner;
-  #startedAt = 0;
 
   constructor(readonly project: Project, readonly args: Arguments) {
     this.runner = chooseRunner(args);
   }
 
-  /** For the commands that run the tests only to look. */
-  refuseUpdates(): void {
-    const flag = this.args.rest.find((word) =>
-      /^(?:-[a-zA-Z]*u[a-zA-Z]*|--update(?:-snapshots)?)$/.test(word)
+  /** For the commands that run the tests only to look, and out of sight. */
+  refuseFlags(...names: string[]): void {
+    const refused = ["u", "update", "update-snapshots", "watch", ...names];
+    const flag = flagsIn(this.args.rest.filter((word) => word !== "--")).find(({ name }) =>
+      refused.includes(name)
     );
-    if (flag) throw this.args.misuse(`This command records nothing, so it cannot take ${flag}.`);
+    if (flag) throw this.args.misuse(`This command cannot take ${flag.rawName}.`);
   }
 
   run(settings: RunSettings): Promise<SuiteRun> {
     return inTempFolder(async (folder) => {
-      const exit = await this.launch(folder, settings);
-      const files = this.collect(folder);
+      const startedAt = Date.now();
+      const exit = await this.#launch(folder, settings);
+      const files = this.#collect(folder, startedAt);
       if (exit.code !== 0 && !exit.isInterrupted && files.length === 0) await this.#checkArguments();
       return { ...exit, files };
     });
   }
 
   /** @param folder Where the reports go. */
-  launch(folder: string, { update, flags = [], output, ...wishes }: RunSettings): Promise<Exit> {
+  #launch(folder: string, { update, flags = [], output, ...wishes }: RunSettings): Promise<Exit> {
     const { project, runner, args } = this;
     const partial = flagsIn(args.rest).some(({ name }) => runner.filterFlags.includes(name));
     const request: RunRequest = { folder, all: args.has("all"), partial, ...wishes };
     const access = { root: project.root, folders: [folder, project.path(WORK_FOLDER)] };
     const lead = runner.lead("test", project.configFile ?? writeDefaultPreload(project), args.rest, access);
-    this.#startedAt = Date.now();
     return runChild({
       program: runner.program,
       args: [...lead, ...flags, ...args.rest],
@@ -74,29 +74,28 @@ export class Suite {
     });
   }
 
-  /** Takes the reports out of their folder. */
-  collect(folder: string): TestFile[] {
+  #collect(folder: string, startedAt: number): TestFile[] {
     return readdirSync(folder).filter((name) => name.endsWith(".json")).map((name) => {
       const report: FileReport = JSON.parse(readFileSync(join(folder, name), "utf8"));
-      rmSync(join(folder, name));
       const file = rebased(report, this.project.root);
-      return file.tests.some(({ after }) => after) ? { ...file, sources: this.#sourcesOf(file) } : file;
+      return file.tests.some(({ after }) => after)
+        ? { ...file, sources: this.#sourcesOf(file, startedAt) }
+        : file;
     }).sort((a, b) => compareText(a.file, b.file));
   }
 
   /** Adds the configuration. A digest is taken as a test file ends, so it is void for a file edited during the run. */
-  #sourcesOf({ sources }: TestFile): TestFile["sources"] {
+  #sourcesOf({ sources }: TestFile, startedAt: number): TestFile["sources"] {
     const { root, configFile } = this.project;
     const { files } = currentRuntime();
     const all = {
       ...sources,
       ...configFile && { [relativePath(root, configFile)]: digest(files.read(configFile) ?? "") },
     };
-    if (flagsIn(this.args.rest).some(({ name }) => name === "watch")) return all;
     return Object.fromEntries(
       Object.entries(all).map(([file, hash]) => {
         const modified = files.stat(join(root, file))?.modified ?? 0;
-        return [file, modified > this.#startedAt && modified <= Date.now() ? "" : hash];
+        return [file, modified > startedAt && modified <= Date.now() ? "" : hash];
       }),
     );
   }

@@ -3,8 +3,8 @@
 import type { Frame } from "../record/frame.ts";
 import { functionAt } from "../record/sites.ts";
 
-/** Perfetto copes with this many, and the file stays near 100 MB. */
-export const MOST_SLICES = 1_000_000;
+/** Keeps the file at a size that a browser can open. */
+const MOST_SLICES = 500_000;
 
 const now = performance.now.bind(performance);
 
@@ -14,7 +14,10 @@ interface Slice {
   end: number | undefined;
 }
 
-/** An async call has one slice for each stretch in which it ran, so slices always nest. */
+/**
+ * An async call has one slice for each stretch in which it ran, so slices always nest. Its whole life, waiting
+ * included, is a span on a track of its own.
+ */
 export class Timeline {
   /** How many slices there was no room for. */
   dropped = 0;
@@ -38,22 +41,39 @@ export class Timeline {
 
   /** @param title Names the track. */
   render(title: string): string {
-    const thread = { pid: 1, tid: 1 };
     const last = now();
-    const microseconds = (time: number): number => Math.round(time * 1000);
-    const events = this.#slices.map(({ frame: { site, extra }, start, end = last }) => {
-      const declared = functionAt(site);
-      return JSON.stringify({
-        name: extra?.note?.name ?? declared?.name,
-        cat: declared ? "function" : "effect",
+    const events: object[] = [{ name: "thread_name", ph: "M", args: { name: title } }];
+    const lives = new Map<Frame, { start: number; end: number; isResumed: boolean }>();
+    for (const { frame, start, end = last } of this.#slices) {
+      events.push({
+        ...labelOf(frame),
         ph: "X",
         ts: microseconds(start),
         dur: microseconds(end) - microseconds(start),
-        ...thread,
-        args: { source: declared && `${declared.file}:${declared.line}`, throws: extra?.note?.throws },
       });
-    });
-    const header = JSON.stringify({ name: "thread_name", ph: "M", ...thread, args: { name: title } });
-    return `{"traceEvents":[\n${[header, ...events].join(",\n")}\n]}\n`;
+      const life = lives.get(frame);
+      lives.set(frame, { start: life?.start ?? start, end, isResumed: !!life });
+    }
+    for (const [frame, { start, end, isResumed }] of lives) {
+      if (!isResumed) continue;
+      const span = { ...labelOf(frame), cat: "async", id: events.length };
+      events.push({ ...span, ph: "b", ts: microseconds(start) }, { ...span, ph: "e", ts: microseconds(end) });
+    }
+    return `{"traceEvents":[\n${
+      events.map((event) => JSON.stringify({ ...event, pid: 1, tid: 1 })).join(",\n")
+    }\n]}\n`;
   }
+}
+
+function microseconds(time: number): number {
+  return Math.round(time * 1000);
+}
+
+function labelOf({ site, extra }: Frame): object {
+  const declared = functionAt(site);
+  return {
+    name: extra?.note?.name ?? declared?.name,
+    cat: declared ? "function" : "effect",
+    args: { source: declared && `${declared.file}:${declared.line}`, throws: extra?.note?.throws },
+  };
 }

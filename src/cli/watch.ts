@@ -1,43 +1,78 @@
-import { existsSync, readFileSync, rmSync } from "node:fs";
-import { join } from "node:path";
+// `deno test --watch` cannot be used: it restarts on any write inside the project, such as a snapshot's, a
+// report's or the cache's, and drops the test files that the interrupted round had not reached.
+
+import { type FSWatcher, watch } from "node:fs";
+import { resolve } from "node:path";
 import { setTimeout as sleep } from "node:timers/promises";
-import { WORK_FOLDER } from "../harness/project.ts";
-import { valueIn } from "./arguments.ts";
-import { CLEAN, FAILED } from "./command.ts";
-import { inTempFolder, type RunSettings, type Suite, type SuiteRun } from "./suite.ts";
+import { globMatcher } from "../harness/globs.ts";
+import { relativePath } from "../harness/project.ts";
+import { currentRuntime } from "../runtime/current.ts";
+import { digest } from "../shared/hash.ts";
+import type { Project } from "./project.ts";
+import { walkProject } from "./project_files.ts";
 
-const POLL_MS = 100;
+/** An editor saves in several steps. */
+const SETTLE_MS = 150;
+const MODULE = /\.(?:[cm]?[jt]sx?|jsonc?|wasm)$/;
+const SETTINGS = /(?:^|\/)(?:deno|package|import_map|tracelock\.config)\.\w+$/;
 
-/** Runs the tests under `--watch`, and calls `onRound` after each round. Resolves to the exit code. */
-export function watch(
-  suite: Suite,
-  settings: RunSettings,
-  onRound: (round: SuiteRun) => Promise<unknown>,
-): Promise<number> {
-  const { args, runner, project } = suite;
-  if (runner.name !== "deno") throw args.misuse("--watch needs --runtime deno.");
-  if (valueIn(args.rest, "junit-path")) {
-    throw args.misuse("With --watch, use --reporter junit=PATH for --junit-path.");
+/** Tells when the content of the project's modules changes. */
+export class Watcher {
+  readonly #isExtra: (file: string) => boolean;
+  readonly #isExcluded: (file: string) => boolean;
+  #seen = new Map<string, { version: string | undefined; content: string }>();
+
+  /** `extra` and `excluded` are paths or globs from the working folder. */
+  constructor(readonly project: Project, extra: string[], excluded: string[]) {
+    const matcher = (paths: string[]): (file: string) => boolean =>
+      paths.length > 0
+        ? globMatcher(paths.map((path) => relativePath(project.root, resolve(path))))
+        : () => false;
+    this.#isExtra = matcher(extra);
+    this.#isExcluded = matcher(excluded);
+    this.#scan();
   }
-  return inTempFolder(async (folder) => {
-    // Deno writes this file as a round ends, and gives no other sign that leaves it its terminal.
-    const summary = join(folder, "round.xml");
-    // Any write inside the project starts a round, if an empty one, and that would wipe the report.
-    const flags = [
-      `--junit-path=${summary}`,
-      "--no-clear-screen",
-      `--watch-exclude=${project.path(WORK_FOLDER)}`,
-    ];
-    const exit = suite.launch(folder, { ...settings, flags: [...settings.flags ?? [], ...flags] });
+
+  /** Waits for a change since the last call. Resolves to the changed modules, or to none if any test may be affected. */
+  async next(): Promise<string[]> {
     while (true) {
-      const ended = await Promise.race([exit, sleep(POLL_MS)]);
-      if (ended) return ended.code;
-      const xml = existsSync(summary) ? readFileSync(summary, "utf8") : "";
-      if (!xml.includes("</testsuites>")) continue;
-      rmSync(summary);
-      const files = suite.collect(folder);
-      const code = /<(?:failure|error)\b/.test(xml) ? FAILED : CLEAN;
-      if (files.length > 0) await onRound({ code, files, isInterrupted: false, output: "" });
+      const watchers: FSWatcher[] = [];
+      // Folder by folder, since a recursive watch would take in node_modules.
+      const stirred = new Promise((wake) => {
+        for (const folder of walkProject(this.project).folders) {
+          try {
+            watchers.push(watch(this.project.path(folder), wake).on("error", wake));
+          } catch (error) {
+            if (!["ENOENT", "EACCES"].includes(Object(error).code)) throw error;
+          }
+        }
+      });
+      const changed = this.#scan();
+      if (changed.length === 0) await stirred;
+      for (const watcher of watchers) watcher.close();
+      const isFarReaching = (file: string): boolean =>
+        SETTINGS.test(file) || this.#isExtra(file) || !this.#seen.has(file);
+      if (changed.length > 0) return changed.some(isFarReaching) ? [] : changed;
+      await sleep(SETTLE_MS);
     }
-  });
+  }
+
+  /** By content, so that a test which writes the same file anew starts no round. */
+  #scan(): string[] {
+    const { files } = currentRuntime();
+    const before = this.#seen;
+    this.#seen = new Map();
+    for (const file of walkProject(this.project).files) {
+      if (!MODULE.test(file) && !this.#isExtra(file) || this.#isExcluded(file)) continue;
+      const path = this.project.path(file);
+      const version = files.stat(path)?.version;
+      const known = before.get(file);
+      this.#seen.set(
+        file,
+        known && known.version === version ? known : { version, content: digest(files.read(path) ?? "") },
+      );
+    }
+    return [...new Set([...before.keys(), ...this.#seen.keys()])]
+      .filter((file) => before.get(file)?.content !== this.#seen.get(file)?.content);
+  }
 }

@@ -5,8 +5,9 @@ import type { Entry } from "../../snapshot/entry.ts";
 import { CLEAN, type Command, FAILED } from "../command.ts";
 import { Commit } from "../git.ts";
 import { Project } from "../project.ts";
+import { isWalked } from "../project_files.ts";
 import { REPORTER, Reporting } from "../reporting.ts";
-import { isSameEntry, isSearched, snapshottedFiles, testFileOf } from "../snapshots.ts";
+import { isSameEntry, snapshottedFiles, testFileOf } from "../snapshots.ts";
 import { byFileAndName } from "../verdict.ts";
 
 export const diff: Command = {
@@ -25,7 +26,7 @@ export const diff: Command = {
     const reporting = await Reporting.load(project, args.list("reporter"));
     const commit = new Commit(project.root, args.rest[0] ?? "HEAD");
     const earlier = [...commit.blobs.keys()].flatMap((path) => testFileOf(path) ?? [])
-      .filter((file) => isSearched(project, file));
+      .filter((file) => isWalked(project, file));
     const tests: TestResult[] = [];
     const removed: EntryName[] = [];
     for (const file of new Set([...snapshottedFiles(project), ...earlier])) {

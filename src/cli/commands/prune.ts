@@ -29,7 +29,7 @@ export const prune: Command = {
   async run(args) {
     const project = await Project.open();
     const suite = new Suite(project, args);
-    suite.refuseUpdates();
+    suite.refuseFlags();
     note("Running the tests, to learn which there are…");
     const run = await suite.run({ output: "kept" });
     if (run.isInterrupted) return run.code;
@@ -69,7 +69,7 @@ export const prune: Command = {
 
     const problems = run.files.flatMap(({ problem }) => problem ?? []);
     problems.forEach(printWarning);
-    if (run.code === 0) return problems.length > 0 ? FAILED : CLEAN;
+    if (run.code === 0 && run.files.length > 0) return problems.length > 0 ? FAILED : CLEAN;
     printWarning(
       run.files.length === 0
         ? noTestRan(run)

@@ -22,7 +22,7 @@ import { inTempFolder } from "../suite.ts";
 const TIMELINE_FILE = "tracelock-timeline.json";
 
 const FORMATS = {
-  tree: treeLines,
+  tree: (trace: Trace) => treeLines({ ...trace, options: {} }),
   mermaid: (trace: Trace) => [sequenceDiagram(trace).trimEnd()],
   json: (trace: Trace) => [JSON.stringify(traceToJson(trace), undefined, 2)],
 };

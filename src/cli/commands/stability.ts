@@ -4,7 +4,6 @@ import type { EntryName } from "../../harness/reporter.ts";
 import type { Trace } from "../../reduce/trace.ts";
 import { TracelockError } from "../../shared/error.ts";
 import { counted, printable } from "../../shared/terminal.ts";
-import { flagsIn } from "../arguments.ts";
 import { CLEAN, type Command, FAILED } from "../command.ts";
 import { listed, note, paint, print, printWarning, testLabel } from "../output.ts";
 import { Project } from "../project.ts";
@@ -39,10 +38,7 @@ export const stability: Command = {
     const runs = args.count("runs", 2) ?? USUAL_RUNS;
     const project = await Project.open();
     const suite = new Suite(project, args);
-    suite.refuseUpdates();
-    if (flagsIn(args.rest).some(({ name }) => name === "shuffle")) {
-      throw args.misuse("This command does the shuffling.");
-    }
+    suite.refuseFlags("shuffle");
     const histories = new Map<string, History>();
     let last: SuiteRun | undefined;
     let done = 0;

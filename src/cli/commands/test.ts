@@ -1,4 +1,5 @@
 import { join, resolve } from "node:path";
+import process from "node:process";
 import { readEnvironment } from "../../harness/environment.ts";
 import { currentRuntime } from "../../runtime/current.ts";
 import { messageOf } from "../../shared/error.ts";
@@ -14,7 +15,7 @@ import { type SavedRun, saveLastRun } from "../saved_run.ts";
 import { orphanedEntries } from "../snapshots.ts";
 import { type RunSettings, Suite, SUITE_OPTIONS, type SuiteRun } from "../suite.ts";
 import { FAIL_OBSOLETE, judge, NOTHING_TRACED } from "../verdict.ts";
-import { watch } from "../watch.ts";
+import { Watcher } from "../watch.ts";
 
 /** Formats of `deno test --reporter` that share no name with one of ours. */
 const DENO_FORMATS = ["dot", "tap"];
@@ -33,6 +34,13 @@ export const test: Command = {
     coverage: { value: "DIR", isValueOptional: true, help: "Also write an lcov report" },
     "fail-obsolete": FAIL_OBSOLETE,
     bundle: { value: "PATH", help: "Write the results as a zip, for `tracelock merge`" },
+    watch: {
+      value: "PATHS",
+      isValueOptional: true,
+      help: "Run again when a module, or one of these files, changes",
+    },
+    "watch-exclude": { value: "PATHS", help: "Do not watch these" },
+    "no-clear-screen": { help: "Keep the earlier rounds of --watch on the screen" },
   },
   passesOn: "runner",
   examples: ["tracelock test --all -u", "tracelock test --parallel --reporter html src/"],
@@ -55,11 +63,27 @@ export const test: Command = {
         `--reporter=${name}`
       ),
     };
-    if (hasFlag(args, "watch")) return watch(suite, settings, (round) => conclude(suite, reporting, round));
+    if (args.has("watch")) return keepTesting(suite, reporting, settings);
     const run = await suite.run(settings);
     return isOff ? run.code : conclude(suite, reporting, run);
   },
 };
+
+/** Runs a round after each change, until it is interrupted. */
+async function keepTesting(suite: Suite, reporting: Reporting, settings: RunSettings): Promise<number> {
+  const { project, args, runner } = suite;
+  const paths = (name: string): string[] => args.list(name).flatMap((list) => list.split(","));
+  const outputs = reporting.channels.flatMap(({ path }) => path ?? []);
+  const watcher = new Watcher(project, paths("watch"), [...paths("watch-exclude"), ...outputs]);
+  for (let changed: string[] = [];; changed = await watcher.next()) {
+    if (process.stdout.isTTY && !args.has("no-clear-screen")) console.clear();
+    const related = runner.related(changed.map((file) => project.path(file)));
+    const run = await suite.run({ ...settings, flags: [...settings.flags ?? [], ...related] });
+    if (run.files.length > 0) await conclude(suite, reporting, run);
+    if (run.isInterrupted) return run.code;
+    note("\nWatching for changes. Ctrl-C stops.");
+  }
+}
 
 async function conclude(
   suite: Suite,
