@@ -1,6 +1,6 @@
 // What a reporter may use. The built-in ones import nothing else from tracelock, and all of it is public.
 
-export type { Callee, Change } from "../src/diff/change.ts";
+export type { Callee, Change, ChangeDetail, NPlusOne, Timing } from "../src/diff/change.ts";
 export type { DiffRow } from "../src/diff/tree_diff.ts";
 export type {
   Cause,
@@ -12,7 +12,7 @@ export type {
   TestResult,
   TestStatus,
 } from "../src/harness/reporter.ts";
-export type { Arm, Call, Step, Trace } from "../src/reduce/trace.ts";
+export type { Arm, Call, Repeat, Step, Trace, Wait } from "../src/reduce/trace.ts";
 
 // A trace, line by line as in a snapshot.
 export { fileUnder, renderLine as stepLine, subjectOf as stepSubject } from "../src/snapshot/line.ts";

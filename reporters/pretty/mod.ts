@@ -129,15 +129,19 @@ function nextSteps(
     purpose,
     `  ${paint("cyan", printable(command))}`,
   ];
+  // The command may go by another name, such as `deno task tracelock`.
+  const tracelock = /^(.+) accept$/.exec(acceptCommand ?? "")?.[1] ?? "tracelock";
   const steps: string[][] = [];
   if (unchecked.length > 0) {
-    steps.push(step("Trace the unchecked tests again, or drop their entries:", "tracelock prune --untraced"));
+    steps.push(
+      step("Trace the unchecked tests again, or drop their entries:", `${tracelock} prune --untraced`),
+    );
   }
-  if (obsolete.length > 0) steps.push(step("Remove the obsolete entries:", "tracelock prune"));
+  if (obsolete.length > 0) steps.push(step("Remove the obsolete entries:", `${tracelock} prune`));
   if (acceptCommand) {
     const hasDrift = tests.some(({ status }) => status === "drifted");
     if (hasDrift && causes.length > 1) {
-      steps.push(step("Go through the causes one by one:", "tracelock review"));
+      steps.push(step("Go through the causes one by one:", `${tracelock} review`));
     }
     steps.push(
       step(

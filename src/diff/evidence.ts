@@ -14,9 +14,10 @@ class Side {
   readonly callers = new Map<string, Map<string, Call | undefined>>();
   readonly arms = new Map<string, Map<string, Arm>>();
 
-  constructor(traces: readonly Trace[]) {
+  /** @param names The functions whose callers are wanted. */
+  constructor(traces: readonly Trace[], names: Set<string>) {
     forEachCall(traces.flatMap(({ steps }) => steps), (call, _, caller) => {
-      upsert(this.callers, keyOf(call), () => new Map()).set(keyOf(caller), caller);
+      if (names.has(call.name)) upsert(this.callers, keyOf(call), () => new Map()).set(keyOf(caller), caller);
     });
     for (const arm of traces.flatMap(({ arms }) => arms)) {
       upsert(this.arms, keyOf({ ...arm, kind: "function" }), () => new Map()).set(arm.label, arm);
@@ -33,8 +34,12 @@ export class Evidence {
   readonly #after: Side;
 
   constructor(tests: readonly TestResult[]) {
-    this.#before = new Side(tests.flatMap(({ before }) => before ?? []));
-    this.#after = new Side(tests.flatMap(({ after }) => after ?? []));
+    const parties = tests.flatMap(({ changes }) => changes).flatMap(
+      Object.values,
+    ) as (Partial<Callee> | null)[];
+    const names = new Set(parties.flatMap((party) => party?.name ?? []));
+    this.#before = new Side(tests.flatMap(({ before }) => before ?? []), names);
+    this.#after = new Side(tests.flatMap(({ after }) => after ?? []), names);
   }
 
   isStillCalled(callee: Callee | null): boolean {
