@@ -116,10 +116,14 @@ function chooseCauses(drifts: Map<TestResult, Drift>, evidence: Evidence): Set<O
   return causes;
 }
 
-/** What is harmless in other tests is not blamed for changes in this one, unless they start next to it. */
+/** What is harmless in other tests accounts for this one's changes only if they spread from it, call by call. */
 function mayAccountFor(origin: Origin, drift: Drift, evidence: Evidence): boolean {
-  return !origin.harmless.has(signatureOf(drift.get(origin)!))
-    || [...drift.keys()].some((other) => other !== origin && evidence.areNeighbours(origin.key, other.key));
+  if (!origin.harmless.has(signatureOf(drift.get(origin)!))) return true;
+  const reached = new Set([origin]);
+  for (const { key } of reached) {
+    for (const other of drift.keys()) if (evidence.areNeighbours(key, other.key)) reached.add(other);
+  }
+  return reached.size === drift.size;
 }
 
 function describe(origin: Origin, byTest: Map<TestResult, Change[]>, drifts: Map<TestResult, Drift>): Cause {
