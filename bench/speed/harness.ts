@@ -48,6 +48,7 @@ export interface Run {
 
 export class Scratch {
   readonly root: string = Deno.makeTempDirSync({ prefix: "tracelock_bench_" });
+  readonly cache: string = join(this.root, ".tracelock/cache");
 
   constructor(files: Record<string, string> = {}) {
     this.write({ "deno.json": `{ "lock": false }`, ...files });
@@ -84,7 +85,7 @@ export class Scratch {
     const result = new Deno.Command(program, {
       args,
       cwd: this.root,
-      env: { NO_COLOR: "1", CI: "1", ...env },
+      env: { NO_COLOR: "1", CI: "1", TRACELOCK_CACHE: this.cache, ...env },
     }).outputSync();
     const wallMs = performance.now() - start;
     const output = new TextDecoder().decode(result.stdout);

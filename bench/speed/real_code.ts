@@ -1,7 +1,6 @@
 // Measures on a checkout of denoland/std, which is copied and not touched.
 
 import { cpSync, rmSync } from "node:fs";
-import { join } from "node:path";
 import {
   BLOCK_COVERAGE,
   FUNCTION_COVERAGE,
@@ -88,7 +87,7 @@ export function suites({ rounds, std }: Settings): Row[] {
     cold: () =>
       scratch.test({
         ...traced,
-        prepare: () => rmSync(join(scratch.root, ".tracelock"), { recursive: true }),
+        prepare: () => rmSync(scratch.cache, { recursive: true }),
       }),
     warm: () => scratch.test(traced),
   });

@@ -1,4 +1,5 @@
-import { join } from "node:path";
+import { join, resolve } from "node:path";
+import { fileURLToPath } from "node:url";
 import type { InstrumentedModule } from "../instrument/table.ts";
 import { writeAtomically } from "../runtime/files.ts";
 import type { Runtime } from "../runtime/runtime.ts";
@@ -15,18 +16,22 @@ const KEEP_MS = 14 * 24 * 60 * 60 * 1000;
  * Whatever goes wrong here is only a miss.
  */
 export class ModuleCache {
+  readonly #shared: string | undefined;
   readonly #folder: string;
+  readonly #version: string;
   readonly #startedAt = Date.now();
   #isSwept = false;
 
   constructor(readonly runtime: Runtime, readonly root: string) {
-    this.#folder = join(root, WORK_FOLDER, "cache");
+    this.#shared = sharedFolder(runtime);
+    this.#folder = this.#shared ?? join(root, WORK_FOLDER, "cache");
+    this.#version = `${VERSION} ${instrumenterVersion(runtime)}`;
   }
 
   /** @param inputs All that the result depends on, apart from tracelock's own version. */
   get(url: string, inputs: string, build: () => InstrumentedModule): InstrumentedModule {
     const slot = join(this.#folder, digest(`${this.runtime.name} ${url}`));
-    const key = digest(new TextEncoder().encode(`${VERSION} ${inputs}`));
+    const key = digest(new TextEncoder().encode(`${this.#version} ${inputs}`));
     const cached = this.#read(slot, key);
     if (cached) return cached;
     const built = build();
@@ -64,7 +69,8 @@ export class ModuleCache {
   #sweep(): void {
     const { files } = this.runtime;
     this.#isSwept = true;
-    makeWorkFolder(this.runtime, this.root, "cache");
+    if (this.#shared) files.makeFolder(this.#shared);
+    else makeWorkFolder(this.runtime, this.root, "cache");
     const stamp = join(this.#folder, "swept");
     const isOld = (path: string, age: number): boolean =>
       (files.stat(path)?.modified ?? 0) < this.#startedAt - age;
@@ -74,4 +80,26 @@ export class ModuleCache {
       if (isOld(join(this.#folder, name), KEEP_MS)) files.remove(join(this.#folder, name));
     }
   }
+}
+
+/**
+ * Outside the project where we are allowed, because any write inside it makes `deno test --watch` start over and
+ * drop the test files that it had not reached.
+ */
+function sharedFolder(runtime: Runtime): string | undefined {
+  const chosen = runtime.env("TRACELOCK_CACHE");
+  if (chosen) return resolve(chosen);
+  const home = runtime.env("HOME");
+  const caches = runtime.env("XDG_CACHE_HOME") || runtime.env("LOCALAPPDATA") || home && join(home, ".cache");
+  const folder = caches && join(caches, "tracelock");
+  return folder && runtime.may("read", folder) && runtime.may("write", folder) ? folder : undefined;
+}
+
+/** A checkout of tracelock changes while its version number stays the same. */
+function instrumenterVersion(runtime: Runtime): string {
+  const folder = import.meta.url.startsWith("file:")
+    && fileURLToPath(new URL("../instrument", import.meta.url));
+  if (!folder || !runtime.may("read", folder)) return "";
+  const { list, stat } = runtime.files;
+  return list(folder).sort().map((name) => stat(join(folder, name))?.modified).join();
 }

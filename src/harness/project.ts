@@ -7,7 +7,7 @@ export const CONFIG_FILES: readonly string[] = ["ts", "mts", "js", "mjs"].map((t
 );
 const MANIFESTS = ["deno.json", "deno.jsonc", "package.json"];
 
-/** Holds the cache and the last run's results, at the project root. */
+/** At the project root. Holds the last run's results, and the cache if it may not go elsewhere. */
 export const WORK_FOLDER = ".tracelock";
 
 /**

@@ -8,8 +8,9 @@ const CODES = {
 } as const;
 
 /** Styles text, or leaves it as it is where there are no colours. */
-export type Paint = (style: keyof typeof CODES, text: string) => string;
+export type Paint = (style: "bold" | "dim" | "red" | "green" | "yellow" | "cyan", text: string) => string;
 
+/** A `Paint` for an output with colours, or for one without. */
 export function painter(hasColors: boolean): Paint {
   return (style, text) => hasColors ? `\x1b[${CODES[style][0]}m${text}\x1b[${CODES[style][1]}m` : text;
 }

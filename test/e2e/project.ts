@@ -75,9 +75,11 @@ export class Project {
 
   /** Runs a program in the project. `output` is its standard output and then its standard error. */
   async exec(program, args, { env = {}, cwd = "." } = {}) {
-    const variables = Object.entries({ ...cleanEnvironment(), ...env }).filter(([, value]) =>
-      value !== undefined
-    );
+    const variables = Object.entries({
+      ...cleanEnvironment(),
+      TRACELOCK_CACHE: this.path(".tracelock/cache"),
+      ...env,
+    }).filter(([, value]) => value !== undefined);
     const result = await new Deno.Command(program, {
       args,
       cwd: this.path(cwd),

@@ -1,7 +1,7 @@
 import assert from "node:assert/strict";
 import { Buffer } from "node:buffer";
 import { readdirSync } from "node:fs";
-import { expectCode } from "./project.ts";
+import { expectCode, Project } from "./project.ts";
 import { entries, IMPORTS, shop, SNAPSHOT, swapCalls } from "./shop.ts";
 
 const test = (name, body = "checkout();") =>
@@ -201,6 +201,17 @@ Deno.test("runs at once corrupt nothing, and a damaged cache is rebuilt", async 
   });
   expectCode(await project.test(), 0);
   assert.deepEqual(slots.map((slot) => project.read(slot)), whole);
+});
+
+Deno.test("the cache is the user's, or else a folder of the project that git ignores", async () => {
+  using project = shop();
+  using caches = new Project();
+  const { denoDir } = JSON.parse((await project.deno(["info", "--json"])).stdout);
+  const env = { TRACELOCK_CACHE: undefined, XDG_CACHE_HOME: caches.root, DENO_DIR: denoDir };
+  await project.update([], { env });
+  assert.ok(caches.exists("tracelock") && !project.exists(".tracelock"));
+  const narrow = ["test", "-RES", "--allow-write=.", "--no-check", "--preload", "./tracelock.config.ts"];
+  expectCode(await project.deno(narrow, { env }), 0);
   assert.equal(project.read(".tracelock/.gitignore"), "*\n");
 });
 
