@@ -1,0 +1,3 @@
+import { setup } from "tracelock";
+
+export default await setup();

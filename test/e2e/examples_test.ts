@@ -1,0 +1,49 @@
+import { cpSync } from "node:fs";
+import { join } from "node:path";
+import { expectCode, Project, REPO } from "./project.ts";
+
+const IN_CI = { env: { CI: "true" } };
+const TEST = ["test", "-A", "--preload", "./tracelock.config.ts"];
+
+function copyOf(example) {
+  const project = new Project();
+  cpSync(join(REPO, "examples", example), project.root, { recursive: true });
+  project.edit("deno.json", "../../mod.ts", new URL("../../mod.ts", import.meta.url).href);
+  return project;
+}
+
+Deno.test("the demo sees the checkout pass, and then drift", async () => {
+  using project = new Project();
+  const run = await project.deno(["run", "-A", join(REPO, "examples/demo.ts")]);
+  expectCode(run, 0, "`checkout` now calls `charge` before `reserve`", "The assertions missed it");
+});
+
+Deno.test("the orders API matches its traces, and the N+1 of its README is caught", async () => {
+  using project = copyOf("orders_api");
+  expectCode(await project.deno(TEST, IN_CI), 0, "2 passed");
+  project.edit("src/orders.ts", "  const names = customerNames(db, rows.map(({ owner }) => owner));\n", "");
+  project.edit("src/orders.ts", "names.get(owner)", "customerNames(db, [owner]).get(owner)");
+  const [, sentence] = /```text\n(.*)\n/.exec(project.read("README.md"));
+  expectCode(await project.deno([...TEST, "--no-check"], IN_CI), 1, sentence);
+});
+
+Deno.test("record() shows a super chain", async () => {
+  using project = copyOf("super_chain");
+  expectCode(await project.deno(TEST, IN_CI), 0, "2 passed");
+});
+
+/** The example's imports come from JSR, or from TRACELOCK_STD_MAP: an import map onto a checkout of std. */
+Deno.test("the @std example matches its traces", async (t) => {
+  using project = copyOf("std");
+  const map = Deno.env.get("TRACELOCK_STD_MAP");
+  const imports = map ? ["--import-map", map] : [];
+  const fetched = await project.deno(["cache", "--no-check", ...imports, "autosave_test.ts"]);
+  const isOffline = fetched.code !== 0
+    && /JSR package manifest .* failed to load|error sending request/.test(fetched.output);
+  if (isOffline) console.log("Skipped examples/std: JSR cannot be reached from here.");
+  await t.step({
+    name: "with bdd, mock and FakeTime",
+    ignore: isOffline,
+    fn: async () => void expectCode(await project.deno([...TEST, ...imports], IN_CI), 0, "(2 steps)"),
+  });
+});
