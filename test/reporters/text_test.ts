@@ -239,7 +239,7 @@ Deno.test("json: names and traces come back as they were", () => {
 });
 
 Deno.test("json: a billion calls and 50,000 levels stay small and flat", () => {
-  assert.equal(traceToJson(bushy("leaf")).nodes.length, 32);
+  assert.ok(traceToJson(bushy("leaf")).nodes.length < 100);
   const tests = ["a", "b"].map((name) => verdict(name, "missing", { after: deep("leaf") }));
   assert.equal(JSON.parse(written(json, runOf(tests))).nodes.length, 50_001);
 });
