@@ -1,4 +1,3 @@
-#!/usr/bin/env node
 /**
  * The `tracelock` command. Importing this module runs it.
  *

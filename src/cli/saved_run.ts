@@ -38,13 +38,14 @@ export function resultOf(project: Project, { before, after, ...test }: ReportedT
   return { ...test, ...before && { before: traceOf(before) }, ...after && { after: traceOf(after) } };
 }
 
+/** The tests whose flow could be accepted. In a file with a problem, a trace may lack calls. */
+export function acceptableIn({ tests, problem }: TestFile): ReportedTest[] {
+  return problem ? [] : tests.filter(isPending);
+}
+
 /** Keeps what awaits a decision. */
 export function saveLastRun({ root }: Project, run: SavedRun): void {
-  const files = run.files.map((file) => ({
-    ...file,
-    tests: file.tests.filter(isPending),
-    coverage: undefined,
-  }))
+  const files = run.files.map((file) => ({ ...file, tests: acceptableIn(file), coverage: undefined }))
     .filter(({ tests }) => tests.length > 0);
   writeFile(join(makeWorkFolder(currentRuntime(), root, ""), LAST_RUN), JSON.stringify({ ...run, files }));
 }

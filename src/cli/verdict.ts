@@ -8,7 +8,7 @@ import { counted } from "../shared/terminal.ts";
 import type { Option } from "./arguments.ts";
 import { BAD_INPUT, CLEAN, FAILED } from "./command.ts";
 import type { Project } from "./project.ts";
-import { isPending, resultOf, type SavedRun, type TestFile } from "./saved_run.ts";
+import { acceptableIn, isPending, resultOf, type SavedRun, type TestFile } from "./saved_run.ts";
 
 export const FAIL_OBSOLETE: Option = { help: "Fail if a snapshot has entries of tests that are gone" };
 
@@ -66,7 +66,7 @@ export function judge(project: Project, run: SavedRun, { failObsolete, mayBeEmpt
     removed: entries((file) => file.removed),
     unchecked: entries((file) => file.unchecked),
     problems,
-    acceptCommand: tests.some(isPending) ? `${project.commandName} accept` : undefined,
+    acceptCommand: run.files.flatMap(acceptableIn).length > 0 ? `${project.commandName} accept` : undefined,
     coverage: run.files.some((file) => file.coverage) ? mergeCoverage(coverage) : undefined,
   };
   return { report, code, objections };

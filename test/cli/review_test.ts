@@ -1,6 +1,6 @@
 import assert from "node:assert/strict";
-import { expectCode } from "../e2e/project.ts";
-import { MAIL_TRACE, recordedShop, SHOP_TRACE, SWAP, WAVE } from "./command.ts";
+import { config, expectCode } from "../e2e/project.ts";
+import { CliProject, MAIL_TRACE, recordedShop, SHOP, SHOP_TRACE, SWAP, WAVE } from "./command.ts";
 
 async function driftedShop() {
   const project = await recordedShop();
@@ -81,4 +81,18 @@ Deno.test("accept writes the bytes that an update would, for long traces and for
   Deno.removeSync(project.path("__traces__"), { recursive: true });
   await project.update();
   assert.deepEqual([files(), project.read("__traces__/long_test.ts.trace")], accepted);
+});
+
+Deno.test("accept takes nothing from a test file that could not be traced wholly", async () => {
+  using project = new CliProject({
+    ...SHOP,
+    "early.ts": "export function early() {}",
+    "tracelock.config.ts": `import "./early.ts";\n${config()}`,
+    "mail_test.ts": `${SHOP["mail_test.ts"]}
+      import { early } from "./early.ts";
+      Deno.test("escapes", traced(() => early()));`,
+  });
+  await project.expectTest(["mail_test.ts"], 1, "greets", "ran with no probes");
+  await project.expect(["accept"], 0, "nothing to accept");
+  assert.ok(!project.exists(MAIL_TRACE));
 });

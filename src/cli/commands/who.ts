@@ -10,6 +10,7 @@ import { Project } from "../project.ts";
 import { storedEntries } from "../snapshots.ts";
 
 const LONGEST_ROUTE = 8;
+const TESTS_PER_ROUTE = 8;
 
 /** The tests that reach one function, by the route that they take. */
 interface Reach {
@@ -24,7 +25,7 @@ export const who: Command = {
     "Reads the committed traces. A method can be named without its class, and an effect by its first",
     "words. Exits with 1 if no test reaches the function.",
   ],
-  options: {},
+  options: { full: { help: `List every test, not just ${TESTS_PER_ROUTE} for each route` } },
   mostOperands: 1,
   examples: ["tracelock who reserve", "tracelock who Cart.total", "tracelock who \"fetch POST\""],
 
@@ -51,9 +52,9 @@ export const who: Command = {
       );
       return FAILED;
     }
-    print(
-      [...reaches].sort(([a], [b]) => compareText(a, b)).map(([, reach]) => describe(reach)).join("\n\n"),
-    );
+    const most = args.has("full") ? Infinity : TESTS_PER_ROUTE;
+    const sorted = [...reaches].sort(([a], [b]) => compareText(a, b));
+    print(sorted.map(([, reach]) => describe(reach, most)).join("\n\n"));
     return CLEAN;
   },
 };
@@ -93,7 +94,7 @@ function routesTo(steps: readonly Step[], isTarget: (call: Call) => boolean): [C
   });
 }
 
-function describe({ target: { name, file }, routes }: Reach): string {
+function describe({ target: { name, file }, routes }: Reach, most: number): string {
   const count = new Set([...routes.values()].flat()).size;
   return [
     `${paint("bold", printable(name))}${file && ` (${printable(file)})`} is reached by ${
@@ -102,7 +103,7 @@ function describe({ target: { name, file }, routes }: Reach): string {
     ...[...routes].sort(([, a], [, b]) => b.length - a.length).flatMap(([route, tests]) => [
       "",
       `  ${paint("cyan", printable(route))}`,
-      ...listed(tests.map(testLabel), Infinity, "    "),
+      ...listed(tests.map(testLabel), most, "    "),
     ]),
   ].join("\n");
 }
