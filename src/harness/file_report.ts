@@ -1,6 +1,5 @@
 // What a test file's process leaves for `tracelock test`. Private to one version of tracelock.
 
-import { Buffer } from "node:buffer";
 import { join } from "node:path";
 import { type Files, writeAtomically } from "../runtime/files.ts";
 import { digest } from "../shared/hash.ts";

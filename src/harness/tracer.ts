@@ -6,6 +6,7 @@ import { type Places, withForwardSlashes } from "../record/masks.ts";
 import { withPristineBuiltins } from "../record/pristine.ts";
 import { createProbes } from "../record/probes.ts";
 import { loadedSites } from "../record/sites.ts";
+import { warmUpProbes } from "../record/warm_up.ts";
 import { Witness } from "../record/witness.ts";
 import type { Obstacle, Runtime } from "../runtime/runtime.ts";
 import { Loader } from "./loader.ts";
@@ -48,7 +49,11 @@ export class Tracer implements Sources {
 
   static async start(settings: TracerSettings): Promise<Tracer> {
     await prepareToLoad(settings.runtime);
-    return new Tracer(settings, await Witness.start(settings.onCoverage !== undefined));
+    const tracer = new Tracer(settings, await Witness.start(settings.onCoverage !== undefined));
+    // V8 inlines no function until it has been in a reading, so the probes are run once and then read.
+    warmUpProbes();
+    await tracer.consultWitness(true);
+    return tracer;
   }
 
   private constructor(readonly settings: TracerSettings, witness: Witness) {

@@ -57,7 +57,10 @@ export function visitFunction(context: ModuleContext, path: Path<FunctionNode>, 
   const isPlain = role === "traced" && ordering !== "stream";
   const enter = suspends ? "begin" : isPlain ? "enter" : "enterRarely";
   const result = role === "traced" ? `${probes}_r` : undefined;
-  let opening = `const ${frame}=${probes}.${enter}(${site}${madeBy ? `,${madeBy}` : ""});`;
+  // Asking for the mode here spares code outside any test a call.
+  let opening = `const ${frame}=${probes}.state.mode&&${probes}.${enter}(${site}${
+    madeBy ? `,${madeBy}` : ""
+  });`;
   if (result) opening += `let ${result};`;
   if (result && node.params.length > 0) {
     opening += `${frame}&&${probes}.state.values&&${probes}.args([${node.params.map(mirror)}]);`;

@@ -1,11 +1,14 @@
 // The careful way onto the stack: decides whether a call is shown, and where it hangs.
 
 import { extraOf, Frame, LATER } from "./frame.ts";
+import * as memory from "./memory.ts";
 import { withPristineBuiltins } from "./pristine.ts";
 import type { Recording } from "./recording.ts";
 import { FIRST_SITE, functionAt } from "./sites.ts";
-import { COUNT, exceed, push, stack, state, topFrame } from "./stack.ts";
+import { exceed, push, topFrame } from "./stack.ts";
 import { currentTicket, type Ticket } from "./tickets.ts";
+
+const { COUNT, stack, state } = memory;
 
 /** The recording that takes calls which belong to no test. */
 export const fallback: { ambient: Recording | undefined } = { ambient: undefined };
@@ -26,7 +29,7 @@ export function admit(
   name = "",
 ): Frame | undefined {
   const declared = functionAt(site);
-  if (creator?.recording.closed) creator = undefined;
+  if (!creator || creator.recording.closed) creator = undefined;
   const isStreamCallback = creator !== undefined && declared?.ordering === "stream";
   if (isStreamCallback) return admitLater(site, creator, undefined, name);
   if (state.base === 0) return admitLater(site, creator, currentTicket(), name);

@@ -4,29 +4,15 @@
 import { admit } from "./admit.ts";
 import { NO_NOTE } from "./call_store.ts";
 import { extraOf, type Frame, noteOf } from "./frame.ts";
+import * as memory from "./memory.ts";
 import { functionAt } from "./sites.ts";
-import {
-  append,
-  BELOW,
-  CAPACITY,
-  checkSize,
-  COUNT,
-  FAST,
-  finish,
-  FRAMED,
-  HEADER,
-  IDLE,
-  SITE,
-  stack,
-  state,
-  topFrame,
-  unwindTo,
-} from "./stack.ts";
+import { append, checkSize, finish, topFrame, unwindTo } from "./stack.ts";
 import { describeThrown, STACK_OVERFLOW } from "./thrown.ts";
+
+const { BELOW, CAPACITY, COUNT, FAST, FRAMED, HEADER, SITE, stack, state } = memory;
 
 /** Starts a synchronous call. Returns its place on the stack, or 0 if it is not recorded. */
 export function enter(site: number, creator?: Frame): number {
-  if (state.mode === IDLE) return 0;
   const base = state.top;
   if (state.mode !== FAST || base > CAPACITY) return enterRarely(site, creator);
   stack[base + SITE] = site;
@@ -40,7 +26,7 @@ export function enter(site: number, creator?: Frame): number {
 
 /** `enter` for functions that always need a closer look: those of tests, and the callbacks of streams. */
 export function enterRarely(site: number, creator?: Frame): number {
-  return state.mode === IDLE ? 0 : admit(site, creator, false)?.base ?? 0;
+  return admit(site, creator, false)?.base ?? 0;
 }
 
 export function exit(base: number, result?: unknown): void {
@@ -61,7 +47,7 @@ function storeLevel(base: number): number {
 
 /** Starts a call that can suspend. */
 export function begin(site: number, creator?: Frame): Frame | undefined {
-  return state.mode === IDLE ? undefined : admit(site, creator, true);
+  return admit(site, creator, true);
 }
 
 export function end(frame: Frame, result?: unknown): void {

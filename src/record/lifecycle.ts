@@ -1,8 +1,9 @@
 import { fallback } from "./admit.ts";
 import { extraOf, Frame } from "./frame.ts";
+import { state } from "./memory.ts";
 import { Recording, type RecordingOptions } from "./recording.ts";
 import { HIDDEN } from "./sites.ts";
-import { push, refresh, state, store, suspend, unwindTo } from "./stack.ts";
+import { push, refresh, store, suspend, unwindTo } from "./stack.ts";
 import { currentRecording, withTicket } from "./tickets.ts";
 
 /** The open recordings that are inside no other. */
@@ -30,6 +31,7 @@ export function closeRecording(recording: Recording): void {
   if (fallback.ambient === recording) fallback.ambient = undefined;
   state.open--;
   refresh();
+  recording.suspended.length = recording.suspendedCount;
   for (const frame of recording.suspended) {
     extraOf(frame).unfinished = frame.waiting;
     store(frame);
@@ -43,13 +45,16 @@ export function soleRecording(): Recording | undefined {
   return outermost.size === 1 ? [...outermost][0] : undefined;
 }
 
-const nowhere = new Recording({
+/** Calls, and nothing else. */
+export const PLAIN: RecordingOptions = {
   depth: Infinity,
   modulesOnly: false,
   effects: false,
   spied: [],
   limits: { size: Infinity, depth: Infinity },
-}, undefined);
+};
+
+const nowhere = new Recording(PLAIN, undefined);
 nowhere.closed = true;
 
 /** Calls `body` so that neither it nor the work that it starts is in any trace. */

@@ -5,13 +5,13 @@
 const { defineProperty, getOwnPropertyDescriptor, ownKeys } = Reflect;
 
 interface Method {
-  holder: object;
+  holder: Record<PropertyKey, unknown>;
   key: PropertyKey;
   original: unknown;
 }
 
 const HOLDERS = [Array, Map, Set, WeakMap, String, RegExp].map((type) => type.prototype as object)
-  .concat(Array, Object, JSON, Math);
+  .concat(Array, Object, JSON, Math) as Method["holder"][];
 
 const methods: Method[] = HOLDERS.flatMap((holder) =>
   ownKeys(holder)
@@ -27,9 +27,8 @@ export function withPristineBuiltins<T>(work: () => T): T {
   const replaced: { method: Method; stub: PropertyDescriptor | undefined }[] = [];
   for (let i = 0; i < methods.length; i++) {
     const method = methods[i]!;
-    const stub = getOwnPropertyDescriptor(method.holder, method.key);
-    if (stub?.value === method.original) continue;
-    replaced[replaced.length] = { method, stub };
+    if (method.holder[method.key] === method.original) continue;
+    replaced[replaced.length] = { method, stub: getOwnPropertyDescriptor(method.holder, method.key) };
     defineProperty(method.holder, method.key, { value: method.original, writable: true, configurable: true });
   }
   isInside = true;

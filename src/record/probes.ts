@@ -1,8 +1,8 @@
 import { withoutProbes } from "../instrument/markers.ts";
 import * as callProbes from "./call_probes.ts";
 import { watched } from "./effects/watch.ts";
+import { state } from "./memory.ts";
 import { withPristineBuiltins } from "./pristine.ts";
-import { state } from "./stack.ts";
 import * as suspensionProbes from "./suspension_probes.ts";
 import { detach, schedule, scheduled } from "./tickets.ts";
 

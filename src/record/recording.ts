@@ -37,7 +37,9 @@ export class Recording {
   readonly id: number = nextId++;
   readonly store: CallStore = new CallStore();
   readonly root: Frame = new Frame(this, undefined, 0, HIDDEN, true);
+  /** The first `suspendedCount` have suspended and not ended. Shrinking an array is slow, so the rest are stale. */
   readonly suspended: Frame[] = [];
+  suspendedCount = 0;
   /** Frames that are attached to their parents. */
   readonly attached: Frame[] = [];
   /** Arms entered, by site id. */
@@ -68,7 +70,7 @@ export class Recording {
   }
 
   isTooLarge(): boolean {
-    return this.store.size / 2 + this.held + this.suspended.length * FRAME_WEIGHT > this.options.limits.size;
+    return this.store.size / 2 + this.held + this.suspendedCount * FRAME_WEIGHT > this.options.limits.size;
   }
 }
 

@@ -4,45 +4,14 @@
 //
 // This runs inside the user's code, so it calls no method that a test could have replaced.
 
-import { CallStore, NO_NOTE } from "./call_store.ts";
+import { NO_NOTE } from "./call_store.ts";
 import { Frame, LATER } from "./frame.ts";
+import * as memory from "./memory.ts";
 import type { Limits, Recording } from "./recording.ts";
 import { HIDDEN, PENDING, STRETCH } from "./sites.ts";
 
-export const SITE = 0;
-export const BELOW = 1;
-export const COUNT = 2;
-/** 1 if the level has a Frame. */
-export const FRAMED = 3;
-export const HEADER = 4;
-
-/** A level with this many integers moves them to its frame, which packs them. */
-const STRETCH_LENGTH = 256;
-/** Enough for the deepest stack that V8 allows by default. Untouched pages cost nothing. */
-export const CAPACITY = 1 << 23;
-
-/** No recording is open, or the running code belongs to none. */
-export const IDLE = 0;
-export const FAST = 1;
-/** The next call needs a closer look: it comes from the event loop, or the recording is selective. */
-export const CAREFUL = 2;
-
-export const stack: Int32Array = new Int32Array(CAPACITY + 2 * STRETCH_LENGTH);
-
-/** Fields of one constant object, which V8 reaches faster than module variables. */
-export const state = {
-  mode: IDLE as number,
-  /** Where the top level starts, or 0 when nothing is running. */
-  base: 0,
-  top: HEADER as number,
-  recording: undefined as Recording | undefined,
-  store: new CallStore() as CallStore,
-  /** The id of `recording`, or 0. */
-  stamp: 0,
-  values: false,
-  /** How many recordings are open. */
-  open: 0,
-};
+const { BELOW, CAPACITY, CAREFUL, COUNT, FAST, FRAMED, HEADER, IDLE, SITE, STRETCH_LENGTH, stack, state } =
+  memory;
 
 /** The frames of the levels that have one, bottom first. The bottom level always does. */
 const frames: (Frame | undefined)[] = [];
@@ -50,14 +19,25 @@ let frameCount = 0;
 
 /** Brings `state` in line with the top frame's recording. */
 export function refresh(): void {
-  const top = frameCount > 0 ? frames[frameCount - 1]!.recording : undefined;
-  const recording = top && !top.closed ? top : undefined;
+  if (frameCount === 0) return leaveAll();
+  const { recording } = frames[frameCount - 1]!;
+  if (state.store !== recording.store) state.store = recording.store;
+  if (recording.closed) {
+    leaveAll();
+    state.mode = IDLE;
+    return;
+  }
   state.recording = recording;
-  state.stamp = recording ? recording.id : 0;
-  state.values = recording !== undefined && recording.options.values !== undefined;
-  if (top) state.store = top.store;
-  if (recording) state.mode = recording.selective ? CAREFUL : FAST;
-  else state.mode = !top && state.open > 0 ? CAREFUL : IDLE;
+  state.stamp = recording.id;
+  state.values = recording.options.values !== undefined;
+  state.mode = recording.selective ? CAREFUL : FAST;
+}
+
+function leaveAll(): void {
+  state.recording = undefined;
+  state.stamp = 0;
+  state.values = false;
+  state.mode = state.open > 0 ? CAREFUL : IDLE;
 }
 
 /** Adds a finished call, or an await, to the top level. */
@@ -132,7 +112,7 @@ export function suspend(frame: Frame): void {
   pop(frame);
   if (frame.slot >= 0 || !frame.parent) return;
   const { recording } = frame;
-  frame.slot = recording.suspended.length;
+  frame.slot = recording.suspendedCount++;
   recording.suspended[frame.slot] = frame;
   if (frame.index !== LATER) append(PENDING);
   if ((frame.slot & 1023) === 1023) checkSize(recording);
@@ -143,9 +123,8 @@ export function finish(frame: Frame): void {
   const { recording, slot } = frame;
   store(frame);
   if (slot >= 0) {
-    const last = recording.suspended[recording.suspended.length - 1]!;
+    const last = recording.suspended[--recording.suspendedCount]!;
     recording.suspended[last.slot = slot] = last;
-    recording.suspended.length--;
   }
   if (frame.index === LATER) {
     if (frame.call !== HIDDEN) recording.attach(frame);

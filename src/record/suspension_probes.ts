@@ -1,9 +1,12 @@
-// What instrumented code calls around `await` and `yield`. The frame is undefined when the function
+// What instrumented code calls around `await` and `yield`. The frame is falsy when the function
 // started outside any recording.
 
 import { NO_WAIT, waitCode } from "../instrument/table.ts";
 import type { Frame } from "./frame.ts";
-import { append, COUNT, push, stack, state, suspend, unwindTo } from "./stack.ts";
+import * as memory from "./memory.ts";
+import { append, push, suspend, unwindTo } from "./stack.ts";
+
+const { COUNT, stack, state } = memory;
 
 const { apply } = Reflect;
 

@@ -4,8 +4,9 @@
 
 import { AsyncLocalStorage } from "node:async_hooks";
 import { extraOf, type Frame } from "./frame.ts";
+import { state } from "./memory.ts";
 import type { Recording } from "./recording.ts";
-import { state, topFrame } from "./stack.ts";
+import { topFrame } from "./stack.ts";
 
 export interface Ticket {
   /** Absent for work that belongs to no test. */

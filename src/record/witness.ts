@@ -1,5 +1,4 @@
 import type { Profiler, Session } from "node:inspector";
-import process from "node:process";
 import { detached } from "./tickets.ts";
 
 /**

@@ -1,3 +1,5 @@
+const { imul } = Math;
+
 /**
  * A 53-bit hash that is the same on every machine. Snapshots store its values, so it must never change.
  *
@@ -10,8 +12,8 @@ export class Hasher {
 
   /** Mixes in 32 bits. */
   word(value: number): this {
-    const low = Math.imul(this.#low ^ value, 0x9e3779b1);
-    const high = Math.imul(this.#high + value | 0, 0x85ebca77);
+    const low = imul(this.#low ^ value, 0x9e3779b1);
+    const high = imul(this.#high + value | 0, 0x85ebca77);
     this.#low = (low ^ low >>> 15) + high | 0;
     this.#high = high ^ high >>> 13 ^ low << 7;
     return this;
@@ -30,8 +32,17 @@ export class Hasher {
 
   bytes(value: Uint8Array): this {
     const view = new DataView(value.buffer, value.byteOffset, value.length);
-    let i = 0;
-    for (; i + 4 <= value.length; i += 4) this.word(view.getInt32(i, true));
+    // `word`, written out: this runs over every cached module at start-up, before V8 would inline anything.
+    let [low, high, i] = [this.#low, this.#high, 0];
+    for (const end = value.length - 3; i < end; i += 4) {
+      const word = view.getInt32(i, true);
+      low = imul(low ^ word, 0x9e3779b1);
+      high = imul(high + word | 0, 0x85ebca77);
+      const mixed = (low ^ low >>> 15) + high | 0;
+      high ^= high >>> 13 ^ low << 7;
+      low = mixed;
+    }
+    [this.#low, this.#high] = [low, high];
     for (; i < value.length; i++) this.word(value[i]!);
     return this.word(value.length);
   }

@@ -1,7 +1,6 @@
 // Which built-ins count as effects, and how each is labelled.
 
 import { resolve } from "node:path";
-import process from "node:process";
 import { promisify } from "node:util";
 import { maskPath, type Places, withForwardSlashes } from "../masks.ts";
 import { withPristineBuiltins } from "../pristine.ts";
@@ -15,6 +14,7 @@ import {
   pathOf,
   textOf,
 } from "./labels.ts";
+import { patch } from "./patch.ts";
 import { type Labeller, stubs, watch, watchMethods } from "./watch.ts";
 
 const DENO_FILES = "readFile readTextFile readDir writeFile writeTextFile open create mkdir remove truncate";
@@ -83,17 +83,20 @@ function withSyncTwins(names: string): string[] {
 function watchDenoCommand(): void {
   // A command keeps its program private, so it is noted on the way in.
   const programs = new WeakMap<object, unknown>();
-  const { Command } = Deno;
-  const standIn: typeof Command = new Proxy(Command, {
-    construct(target, args, newTarget): object {
-      const command = Reflect.construct(target, args, newTarget === standIn ? target : newTarget);
-      withPristineBuiltins(() => programs.set(command, args[0]));
-      return command;
-    },
-  });
-  Reflect.defineProperty(Deno, "Command", { value: standIn, writable: true, configurable: true });
   const label: Labeller = (_, command) => `run ${labelProgram(pathOf(programs.get(command as object)))}`;
-  watchMethods(Command.prototype, ["output", "outputSync", "spawn"], () => label);
+  patch<typeof Deno.Command>(Deno, "Command", (Command) => {
+    withPristineBuiltins(() =>
+      watchMethods(Command.prototype, ["output", "outputSync", "spawn"], () => label)
+    );
+    const standIn: typeof Command = new Proxy(Command, {
+      construct(target, args, newTarget): object {
+        const command = Reflect.construct(target, args, newTarget === standIn ? target : newTarget);
+        withPristineBuiltins(() => programs.set(command, args[0]));
+        return command;
+      },
+    });
+    return standIn;
+  });
   watchMethods(Deno, ["spawn", ...withSyncTwins("spawnAndWait")], () => labelRun);
 }
 

@@ -1,8 +1,9 @@
 import { soleRecording } from "../lifecycle.ts";
+import { state } from "../memory.ts";
 import { withPristineBuiltins } from "../pristine.ts";
-import { state } from "../stack.ts";
 import { issueTicket, type Ticket, withTicket } from "../tickets.ts";
 import { option } from "./labels.ts";
+import { patch } from "./patch.ts";
 import type { AnyFunction } from "./watch.ts";
 
 const { apply } = Reflect;
@@ -12,7 +13,7 @@ const { apply } = Reflect;
  * server that several tests share go to the test that is running.
  */
 export function followDenoServers(): void {
-  const serve = new Proxy(Deno.serve, {
+  patch<typeof Deno.serve>(Deno, "serve", (serve) => new Proxy(serve, {
     apply(target, self, args: unknown[]): unknown {
       const ticket = state.recording && issueTicket();
       const follow = (argument: unknown): unknown => {
@@ -22,8 +23,7 @@ export function followDenoServers(): void {
       };
       return apply(target, self, withPristineBuiltins(() => args.map(follow)));
     },
-  });
-  Reflect.defineProperty(Deno, "serve", { value: serve, writable: true, configurable: true });
+  }));
 }
 
 function followed(handler: AnyFunction, own: Ticket | undefined): AnyFunction {

@@ -2,11 +2,13 @@ import { types } from "node:util";
 import { admit } from "../admit.ts";
 import { args as noteArgs, end, fail } from "../call_probes.ts";
 import { type Frame, LATER, noteOf } from "../frame.ts";
+import { IDLE, state } from "../memory.ts";
 import { withPristineBuiltins } from "../pristine.ts";
 import type { Recording } from "../recording.ts";
 import { EFFECT, SPY } from "../sites.ts";
-import { IDLE, state, topFrame } from "../stack.ts";
+import { topFrame } from "../stack.ts";
 import { currentTicket, issueTicket, withTicket } from "../tickets.ts";
+import { patch } from "./patch.ts";
 
 const { apply } = Reflect;
 
@@ -88,15 +90,8 @@ export function watchMethods(
   names: string[],
   label: (name: string) => Labeller,
 ): void {
-  for (const name of names) {
-    const original = holder && Reflect.get(holder, name);
-    if (typeof original !== "function") continue;
-    Reflect.defineProperty(holder!, name, {
-      value: watch(original, label(name)),
-      writable: true,
-      configurable: true,
-    });
-  }
+  if (!holder) return;
+  for (const name of names) patch<AnyFunction>(holder, name, (original) => watch(original, label(name)));
 }
 
 /** Set by the module that watches `fetch`. */

@@ -1,0 +1,43 @@
+// The recorder's stack and its registers.
+//
+// V8 reloads an imported or exported binding at every use, and folds only a module's private constants. So the
+// hot modules copy what they need from here into constants of their own, which makes a probe twice as fast.
+
+import { CallStore } from "./call_store.ts";
+import type { Recording } from "./recording.ts";
+
+// The header of a level.
+export const SITE = 0;
+export const BELOW = 1;
+export const COUNT = 2;
+/** 1 if the level has a Frame. */
+export const FRAMED = 3;
+export const HEADER = 4;
+
+/** A level with this many integers moves them to its frame, which packs them. */
+export const STRETCH_LENGTH = 256;
+/** Enough for the deepest stack that V8 allows by default. Untouched pages cost nothing. */
+export const CAPACITY = 1 << 23;
+
+/** No recording is open, or the running code belongs to none. */
+export const IDLE = 0;
+export const FAST = 1;
+/** The next call needs a closer look: it comes from the event loop, or the recording is selective. */
+export const CAREFUL = 2;
+
+export const stack: Int32Array = new Int32Array(CAPACITY + 2 * STRETCH_LENGTH);
+
+/** Fields of one constant object, which V8 reaches faster than module variables. */
+export const state = {
+  mode: IDLE as number,
+  /** Where the top level starts, or 0 when nothing is running. */
+  base: 0,
+  top: HEADER as number,
+  recording: undefined as Recording | undefined,
+  store: new CallStore() as CallStore,
+  /** The id of `recording`, or 0. */
+  stamp: 0,
+  values: false,
+  /** How many recordings are open. */
+  open: 0,
+};
