@@ -122,19 +122,20 @@ function coverageLine(files: readonly FileCoverage[]): string {
 }
 
 function nextSteps(
-  { tests, causes, obsolete, unchecked, acceptCommand }: RunReport,
+  { tests, causes, obsolete, unchecked, acceptCommand, command: tracelock }: RunReport,
   paint: Paint,
 ): string[][] {
   const step = (purpose: string, command: string): string[] => [
     purpose,
     `  ${paint("cyan", printable(command))}`,
   ];
-  // The command may go by another name, such as `deno task tracelock`.
-  const tracelock = /^(.+) accept$/.exec(acceptCommand ?? "")?.[1] ?? "tracelock";
   const steps: string[][] = [];
   if (unchecked.length > 0) {
     steps.push(
-      step("Trace the unchecked tests again, or drop their entries:", `${tracelock} prune --untraced`),
+      step(
+        "Trace the unchecked tests again, with traced() or --all, or drop their entries:",
+        `${tracelock} prune --untraced`,
+      ),
     );
   }
   if (obsolete.length > 0) steps.push(step("Remove the obsolete entries:", `${tracelock} prune`));

@@ -29,7 +29,8 @@ export async function main(words: string[]): Promise<number> {
   process.stdout.on("error", () => {});
   try {
     return await dispatch(words).catch((error) => {
-      if (error instanceof ImportError) return relaunch(words, error);
+      const isForNode = / --runtime[= ]node\b/.test(words.join(" "));
+      if (error instanceof ImportError && !isForNode) return relaunch(words, error);
       throw error;
     });
   } catch (error) {

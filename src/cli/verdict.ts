@@ -66,6 +66,7 @@ export function judge(project: Project, run: SavedRun, { failObsolete, mayBeEmpt
     removed: entries((file) => file.removed),
     unchecked: entries((file) => file.unchecked),
     problems,
+    command: project.commandName,
     acceptCommand: run.files.flatMap(acceptableIn).length > 0 ? `${project.commandName} accept` : undefined,
     coverage: run.files.some((file) => file.coverage) ? mergeCoverage(coverage) : undefined,
   };

@@ -1,8 +1,6 @@
 import { Buffer } from "node:buffer";
 import { decode } from "npm:@jridgewell/sourcemap-codec@^1.6.0";
-import { withoutProbes } from "../instrument/markers.ts";
-
-const AFTER_EDIT = /(?<=\/\*tl>\*\/)/;
+import { splitAfterEdits, withoutProbes } from "../instrument/markers.ts";
 
 /** A place in a file that the user wrote. */
 export interface Place {
@@ -34,7 +32,7 @@ export class ProbedText {
     this.plain = "";
     this.#probedOffsets = new Uint32Array(code.length);
     let pieceStart = 0;
-    for (const piece of code.slice(0, code.lastIndexOf("\n")).split(AFTER_EDIT)) {
+    for (const piece of splitAfterEdits(code.slice(0, code.lastIndexOf("\n")))) {
       const kept = withoutProbes(piece);
       for (let i = 0; i < kept.length; i++) this.#probedOffsets[this.plain.length + i] = pieceStart + i;
       this.plain += kept;

@@ -71,7 +71,10 @@ export class Loader {
     const path = pathOfScript(url);
     const module = path === undefined ? undefined : this.scope.classify(path);
     const loaded = module && runtime.loadScript(url, context, next);
-    if (!loaded) return runtime.loadUntouched(url, context, next);
+    if (!loaded) {
+      if (path !== undefined) this.#announce(path, url);
+      return runtime.loadUntouched(url, context, next);
+    }
     events.onSource(loaded.source, url);
     try {
       const code = this.#instrument(url, loaded.source, module);
@@ -86,6 +89,14 @@ export class Loader {
       }
       return loaded;
     }
+  }
+
+  /** A dependency's effects are recorded too, so its source is of interest even though it gets no probes. */
+  #announce(path: string, url: string): void {
+    if (!/\.[cm]?[jt]sx?$/.test(path) || this.scope.isForeign(path) || !this.runtime.may("read", path)) {
+      return;
+    }
+    this.events.onSource(readText(this.runtime, path), url);
   }
 
   #instrument(url: string, source: string, { file, role }: ScopedModule): string {

@@ -33,7 +33,7 @@ export function findRoot(runtime: Runtime, start: string): string {
     if (names.includes(".git")) break;
   }
   const cwd = runtime.cwd();
-  return workspace ?? nearest ?? (relativePath(cwd, start).startsWith("..") ? start : cwd);
+  return workspace ?? nearest ?? (/^(?:\.\.|[A-Z]:|\/)/.test(relativePath(cwd, start)) ? start : cwd);
 }
 
 /** Empty if there is no such file. */

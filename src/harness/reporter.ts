@@ -96,6 +96,8 @@ export interface RunReport {
   unchecked: EntryName[];
   /** Test files that could not be traced, or whose snapshots could not be read or written. */
   problems: { file: string; message: string }[];
+  /** How the user calls tracelock, such as `deno task tracelock`, for a reporter that offers commands. */
+  command: string;
   /** The command that accepts the changes. Absent when there is nothing to accept. */
   acceptCommand?: string | undefined;
   /** Present when coverage was asked for. */

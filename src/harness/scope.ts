@@ -1,5 +1,5 @@
 import type { Role } from "../instrument/table.ts";
-import { withForwardSlashes } from "../record/masks.ts";
+import { isWindowsPath, withForwardSlashes } from "../record/masks.ts";
 import { loadNow } from "./on_demand.ts";
 
 const TEST_FILE = /(?:^|[/._-])(?:test|spec|bench)\.[cm]?[jt]sx?$/;
@@ -48,11 +48,17 @@ export class Scope {
     this.#excludes = matcherOf(settings.exclude);
   }
 
+  /** Whether a module is tracelock's own, or the one that set it up. */
+  isForeign(absolutePath: string): boolean {
+    const path = withForwardSlashes(absolutePath).normalize();
+    return this.settings.foreign.some((own) => isAtOrUnder(path, own));
+  }
+
   /** Undefined for a module that is left untouched. */
   classify(absolutePath: string): ScopedModule | undefined {
-    const { roots, foreign, entry, packages } = this.settings;
+    if (this.isForeign(absolutePath)) return undefined;
+    const { roots, entry, packages } = this.settings;
     const path = withForwardSlashes(absolutePath).normalize();
-    if (foreign.some((own) => isAtOrUnder(path, own))) return undefined;
     const root = roots.find((root) => isAtOrUnder(path, root));
     const local = root === undefined ? undefined : path.slice(root.length).replace(/^\//, "");
 
@@ -79,6 +85,7 @@ export function matcherOf(globs: readonly string[] | undefined): ((file: string)
 }
 
 function isAtOrUnder(path: string, folder: string): boolean {
+  if (isWindowsPath(folder)) [path, folder] = [path.toLowerCase(), folder.toLowerCase()];
   return path.startsWith(folder)
     && (path.length === folder.length || folder.endsWith("/") || path[folder.length] === "/");
 }

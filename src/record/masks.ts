@@ -14,21 +14,36 @@ const ISO_TIME = /\d{4}-\d\d-\d\d[T _]\d\d[:-]\d\d(?:[:-]\d\d(?:[.-]\d+)?)?(?:Z|
 const HTTP_TIME = /\b\w{3}, \d\d \w{3} \d{4} \d\d:\d\d:\d\d GMT/g;
 const EPOCH_TIME = /\b(?:1[5-9]|20)\d{8}(?:\d{3})?\b/g;
 const LOOPBACK_PORT = /(localhost|127\.0\.0\.1|0\.0\.0\.0|\[::1?\]):\d+/g;
+const FILE_URL = /file:\/\/\/[^\s"']*/g;
 const URL_CREDENTIALS = /(:\/\/)[^/\s@]+@/g;
 const URL_QUERY_VALUE = /([?&][\w.[\]-]+=)[^&#\s]+/g;
 const AUTHORIZATION = /\b(Bearer|Basic) [\w.~+/=-]{6,}/g;
 
 export function withForwardSlashes(path: string): string {
-  return path.replaceAll("\\", "/").replace(/^[a-z]:/, (drive) => drive.toUpperCase());
+  return path.replaceAll("\\", "/").replace(/^\/\/\?\/(?=\w:)/, "").replace(
+    /^[a-z]:/,
+    (drive) => drive.toUpperCase(),
+  );
+}
+
+/** Whether a path with forward slashes is on a drive or a share, where case does not matter. */
+export function isWindowsPath(path: string): boolean {
+  return /^(?:[A-Z]:|\/\/)/.test(path);
 }
 
 /** Masks ids, times, ports, credentials and this machine's folders in free text. */
 export function maskText(text: string, places: Places): string {
-  return maskTimesAndUuids(maskFolders(text, places))
+  return maskTimesAndUuids(maskFolders(text.replace(FILE_URL, spellAsPath), places))
     .replace(LOOPBACK_PORT, "$1:<port>")
     .replace(URL_CREDENTIALS, "$1")
     .replace(URL_QUERY_VALUE, "$1<redacted>")
     .replace(AUTHORIZATION, "$1 <redacted>");
+}
+
+/** So that the folders in a file URL are found, and it reads the same on every system. */
+function spellAsPath(url: string): string {
+  const decoded = url.replace(/(?:%[0-9a-f]{2})+/gi, (bytes) => new URLSearchParams(`=${bytes}`).get("")!);
+  return decoded.replace(/^file:\/\/\/(?=\w:)/, "file://");
 }
 
 function maskTimesAndUuids(text: string): string {
@@ -51,7 +66,10 @@ function maskFolders(text: string, { root, temp, home, tempPrefixes }: Places): 
 
 function replaceFolder(text: string, folder: string, tail: string, mask: string): string {
   if (!/[^/:]$/.test(folder)) return text;
-  const pattern = new RegExp(`(?<![\\w.>-])${pathPattern(folder)}(?![\\w.-])${tail}(\\S*)`, "g");
+  const pattern = new RegExp(
+    `(?<![\\w.>-])${pathPattern(folder)}(?![\\w.-])${tail}(\\S*)`,
+    isWindowsPath(folder) ? "gi" : "g",
+  );
   return text.replace(pattern, (_, rest: string) => mask + rest.replaceAll("\\", "/"));
 }
 

@@ -1,6 +1,5 @@
 // Deno loads the files of this runtime too, so they fetch the slower built-in modules only when they are called.
 
-import process from "node:process";
 import { pathToFileURL } from "node:url";
 import { shellWord } from "../shared/shell.ts";
 import { nodeFiles } from "./node_files.ts";

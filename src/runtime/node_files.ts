@@ -1,4 +1,3 @@
-import process from "node:process";
 import { type Files, unless } from "./files.ts";
 
 const ABSENT = ["ENOENT", "ENOTDIR"];

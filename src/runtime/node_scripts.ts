@@ -1,5 +1,4 @@
 import Module from "node:module";
-import process from "node:process";
 import type { Runtime } from "./runtime.ts";
 
 /** Unlike Deno, Node hands the load hook TypeScript as it is written, and removes the types afterwards. */

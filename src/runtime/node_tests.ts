@@ -3,7 +3,6 @@
 
 import { createHook } from "node:async_hooks";
 import type { EventEmitter } from "node:events";
-import process from "node:process";
 import { messageOf } from "../shared/error.ts";
 import type { TestBody, TestObserver } from "./runtime.ts";
 

@@ -62,6 +62,17 @@ Deno.test("tests, helpers and dependencies are left out, and an npm package can 
   assert.match(entries(project).x, /\}, viaEsm \(npm:esm\/main.js\), viaCjs \(npm:cjs\/index.js\), charge$/);
 });
 
+Deno.test("a dependency's effects are recorded, whatever the project itself imports", async () => {
+  const dependency = `import fs from "node:fs"; export const load = () => fs.readFileSync("deno.json");`;
+  using project = shop(
+    `import { load } from "./vendor/load.js"; Deno.test("x", traced(() => { load(); }));`,
+    "",
+    { "vendor/load.js": dependency },
+  );
+  await project.update();
+  assert.equal(entries(project).x, "fs.readFileSync deno.json [effect]");
+});
+
 Deno.test("a workspace is one project, with its import maps and symbolic links", async () => {
   using project = new Project({
     "lib/deno.json": `{ "name": "@shop/lib", "exports": "./mod.ts" }`,

@@ -99,7 +99,16 @@ export function runOf(tests, fields = {}) {
   const ok = tests.every(({ status }) => status === "matched");
   const acceptCommand = causes.length > 0 ? "tracelock accept" : undefined;
   const lists = { obsolete: [], removed: [], unchecked: [], problems: [] };
-  return { root: "/home/someone/shop", ok, tests, causes, acceptCommand, ...lists, ...fields };
+  return {
+    root: "/home/someone/shop",
+    ok,
+    tests,
+    causes,
+    command: "tracelock",
+    acceptCommand,
+    ...lists,
+    ...fields,
+  };
 }
 
 /** A run with one of everything that is not a cause. */

@@ -43,6 +43,7 @@ export const diff: Command = {
     const report = {
       root: project.root,
       ok: code === CLEAN,
+      command: project.commandName,
       tests,
       causes: groupByCause(tests),
       removed: removed.sort(byFileAndName),

@@ -39,7 +39,9 @@ export const init: Command = {
   async run(args) {
     const isDeno = args.choice("runtime", ["deno", "node"]) === "deno";
     const root = findRoot(currentRuntime(), process.cwd());
-    const config = findConfig(root) ?? join(root, "tracelock.config.ts");
+    // Node takes a `.ts` file for CommonJS unless the package says otherwise.
+    const isModule = isDeno || new JsonFile(join(root, "package.json")).get("type") === "module";
+    const config = findConfig(root) ?? join(root, `tracelock.config.${isModule ? "ts" : "mts"}`);
     const options = args.has("all") ? "{ all: true }" : "";
     // All are worked out first, so that a file which cannot be read stops the command before it has written.
     const edits = [

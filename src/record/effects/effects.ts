@@ -29,7 +29,6 @@ export class Effects {
     [/["'](?:node:)?fs(?:\/promises)?["']/, () => this.#watchNodeFiles()],
     [/child_process["']/, watchChildProcess],
     [/["']node:sqlite["']/, watchSqlite],
-    [/\bopenKv\b/, watchKv],
   ]);
 
   constructor(readonly places: Places) {
@@ -38,6 +37,7 @@ export class Effects {
     if (!("Deno" in globalThis)) return;
     this.#watchFiles(Deno, "Deno", DENO_FILES, DENO_FILE_PAIRS);
     watchDenoCommand();
+    watchKv();
   }
 
   /** Call with the source of each module before it runs. */
@@ -134,8 +134,7 @@ function watchSqlite(): void {
 
 function watchKv(): void {
   // Both are there only with `--unstable-kv`.
-  const { Kv, AtomicOperation } =
-    Reflect.get(globalThis, "Deno") as unknown as Record<string, { prototype: object }> ?? {};
+  const { Kv, AtomicOperation } = Deno as unknown as Record<string, { prototype: object }>;
   watchMethods(Kv?.prototype, ["get", "set", "delete"], (name) => ([key]) => `kv.${name} ${labelKey(key)}`);
   watchMethods(
     Kv?.prototype,

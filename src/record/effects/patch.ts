@@ -3,8 +3,11 @@
  * up to 25 ms, so those are replaced only then.
  */
 export function patch<F extends object>(holder: object, name: string, replace: (original: F) => F): void {
-  const { get, value } = Reflect.getOwnPropertyDescriptor(holder, name) ?? {};
-  if (typeof value === "function") Reflect.defineProperty(holder, name, { value: replace(value) });
+  const { get, value = get ? undefined : Reflect.get(holder, name) } =
+    Reflect.getOwnPropertyDescriptor(holder, name) ?? {};
+  if (typeof value === "function") {
+    Reflect.defineProperty(holder, name, { value: replace(value), writable: true, configurable: true });
+  }
   if (!get) return;
   let replacement: F | undefined;
   Reflect.defineProperty(holder, name, {
