@@ -49,6 +49,11 @@ export class Ledger {
   /** @param isPartial Tests were left out, or may have been. */
   constructor(public isPartial: boolean) {}
 
+  /** The file has tests, and every one has run and passed. */
+  get hasPassedAll(): boolean {
+    return this.#declared > 0 && this.hasSeenAll;
+  }
+
   /** Every test that the file declares has run to its end. */
   get hasSeenAll(): boolean {
     return !this.isPartial && !this.hasFailed && this.#passed.size >= this.#declared;

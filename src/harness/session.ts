@@ -5,36 +5,39 @@ import { withPristineBuiltins } from "../record/pristine.ts";
 import type { Obstacle, Runtime } from "../runtime/runtime.ts";
 import { messageOf, TracelockError } from "../shared/error.ts";
 import { digest } from "../shared/hash.ts";
-import { counted, painter, printable } from "../shared/terminal.ts";
+import { painter } from "../shared/terminal.ts";
 import { snapshotOf, SnapshotStore } from "../snapshot/store.ts";
 import { Blindness, obstacleMessage, warn } from "./blindness.ts";
 import type { MessageSettings } from "./drift.ts";
 import { withoutStack } from "./drift_error.ts";
 import type { Environment } from "./environment.ts";
-import { packEntry, type ReportedTest, writeFileReport } from "./file_report.ts";
+import { type FileReport, writeFileReport } from "./file_report.ts";
 import { Ledger } from "./ledger.ts";
+import { DOC_SAMPLE, pathOfScript } from "./loader.ts";
 import { type Config, DEFAULT_LIMITS } from "./options.ts";
+import { Outcomes, printSummary } from "./outcomes.ts";
 import { findRoot, relativePath } from "./project.ts";
 import type { Reporter, TestResult } from "./reporter.ts";
 import type { Tracer } from "./tracer.ts";
-import { findUnusedEntries, type UnusedEntries } from "./unused_entries.ts";
+import { findUnusedEntries } from "./unused_entries.ts";
 import { type Verdict, Verdicts } from "./verdicts.ts";
 
 export interface SessionSettings {
   runtime: Runtime;
   environment: Environment;
   config: Config;
-  /** The absolute path of the test file. */
-  testFile: string;
   /** The absolute path of the file that called `setup()`. */
   preload: string | undefined;
 }
+
+type Settled = Pick<FileReport, "obsolete" | "unchecked" | "removed">;
 
 /** One test file, from `setup()` to its last test. */
 export class Session {
   readonly root: string;
   /** The test file, from the root. */
   readonly file: string;
+  readonly tracesAll: boolean;
   readonly ledger: Ledger;
   readonly messages: MessageSettings;
   /** Absent if nothing can be traced here. */
@@ -43,15 +46,19 @@ export class Session {
   coverage: CoverageCollector | undefined;
   #obstacle: Obstacle | undefined;
   #blindness: Blindness | undefined;
-  readonly #results = new Map<string, ReportedTest>();
+  readonly #outcomes = new Outcomes();
   readonly #reporters: Reporter[];
 
   constructor(readonly settings: SessionSettings, obstacle: Obstacle | undefined) {
-    const { runtime, environment, config, testFile, preload } = settings;
+    const { runtime, environment, config, preload } = settings;
     const cwd = runtime.cwd();
+    const testFile = pathOfScript(runtime.entry().replace(DOC_SAMPLE, "")) ?? cwd;
+    // A documentation sample is named by its line numbers, and is only one of its file's tests.
+    const isSample = DOC_SAMPLE.test(runtime.entry());
+    this.tracesAll = !isSample && !!(config.all || environment.run?.all);
     this.root = findRoot(runtime, dirname(testFile));
     this.file = relativePath(this.root, testFile);
-    this.ledger = new Ledger(environment.run?.partial ?? false);
+    this.ledger = new Ledger(isSample || !!environment.run?.partial);
     const snapshot = snapshotOf(this.file);
     const fromCwd = (path: string): string => relativePath(cwd, path).replace(/^(?!\.\.\/|[A-Z]:)/, "./");
     this.messages = {
@@ -103,89 +110,55 @@ export class Session {
       ...verdict,
       ...message !== undefined && { message },
     };
-    const packed = this.settings.environment.run ? entries : undefined;
-    withPristineBuiltins(() => {
-      // A repeat that matches what was just recorded leaves that as the news.
-      const earlier = this.#results.get(name)?.status;
-      if (result.status === "matched" && (earlier === "recorded" || earlier === "updated")) return;
-      this.#results.set(name, {
-        ...result,
-        before: packed?.before && packEntry(packed.before),
-        after: packed && packEntry(packed.after),
-      });
-    });
+    withPristineBuiltins(() => this.#outcomes.note(result, this.settings.environment.run && entries));
     if (this.#reporters.length > 0) await this.#report(result);
     return result;
   }
 
   /** Runs after the last test. Nothing is written until now, when the witness has seen the whole file. */
   async finish(): Promise<void> {
-    const { tracer, verdicts, ledger } = this;
-    if (this.#results.size > 0 || this.coverage) await tracer?.consultWitness();
-    const blindness = this.#results.size > 0 ? this.blindness : undefined;
-    let failure: unknown;
-    let unused: UnusedEntries = { obsolete: [], unchecked: [] };
-    let removed: string[] = [];
+    const { ledger, tracer } = this;
+    const isEmpty = this.#outcomes.isEmpty;
+    if (!isEmpty || this.coverage) await tracer?.consultWitness();
+    const isOutOfReach = isEmpty && this.tracesAll && ledger.hasPassedAll && !ledger.hasSkipped;
+    if (isOutOfReach) this.#obstacle ??= OUT_OF_REACH;
+    const blindness = isEmpty && !isOutOfReach ? undefined : this.blindness;
     withPristineBuiltins(() => {
+      let settled: Settled = { obsolete: [], unchecked: [], removed: [] };
+      let problem = blindness?.message;
       try {
         if (blindness && !blindness.hasTold) blindness.tell(this);
-        if (this.blindness || !verdicts || !tracer) return;
-        unused = findUnusedEntries(verdicts.storedKeys, ledger, tracer.testSource);
-        const removable = verdicts.isUpdating && !ledger.hasSkipped ? unused.obsolete : [];
-        for (const key of removable) verdicts.revisions.set(key, undefined);
-        verdicts.store.write(verdicts.revisions);
-        removed = removable;
+        if (!this.blindness) settled = this.#settleSnapshot();
       } catch (error) {
-        failure = error;
+        problem = messageOf(error);
+        throw withoutStack(() => new TracelockError(problem));
       } finally {
-        const problem = blindness?.message ?? (failure === undefined ? undefined : messageOf(failure));
-        if (removed.length > 0) unused = { ...unused, obsolete: [] };
-        this.#sumUp(unused, removed, problem);
+        this.#sumUp(settled, problem);
       }
     });
-    if (failure) throw withoutStack(() => new TracelockError(messageOf(failure)));
   }
 
-  #sumUp(unused: UnusedEntries, removed: string[], problem: string | undefined): void {
+  #settleSnapshot(): Settled {
+    const [verdicts, { ledger }] = [this.verdicts!, this];
+    const { obsolete, unchecked } = findUnusedEntries(
+      verdicts.storedKeys,
+      ledger,
+      this.tracer?.testSource ?? "",
+    );
+    const removes = verdicts.isUpdating && !ledger.hasSkipped;
+    if (removes) { for (const key of obsolete) verdicts.revisions.set(key, undefined); }
+    verdicts.store.write(verdicts.revisions);
+    return removes ? { obsolete: [], unchecked, removed: obsolete } : { obsolete, unchecked, removed: [] };
+  }
+
+  #sumUp(settled: Settled, problem: string | undefined): void {
     const { runtime, environment: { run } } = this.settings;
     const { root, file } = this;
-    const tests = [...this.#results.values()].map((test): ReportedTest => {
-      const isVoid = problem !== undefined && (test.status === "recorded" || test.status === "updated");
-      return isVoid ? { ...test, status: "error", message: problem } : test;
-    });
-    if (run) {
-      const sources = tests.some(({ after }) => after) ? this.#sourceDigests() : {};
-      const coverage = this.coverage?.finish([...this.tracer?.loader.probed.values() ?? []]);
-      return writeFileReport(runtime.files, run.folder, {
-        root,
-        file,
-        tests,
-        ...unused,
-        removed,
-        problem,
-        sources,
-        coverage,
-      });
-    }
-    const snapshot = printable(this.messages.pathTo(snapshotOf(file)));
-    const count = (status: string): number => tests.filter((test) => test.status === status).length;
-    const done = Object.entries({
-      recorded: count("recorded"),
-      updated: count("updated"),
-      removed: removed.length,
-    })
-      .filter(([, count]) => count > 0).map(([verb, count]) => `${count} ${verb}`);
-    if (done.length > 0) warn(`tracelock: ${done.join(", ")} in ${snapshot}`);
-    if (unused.unchecked.length === 0) return;
-    warn(
-      `Warning: ${
-        counted(unused.unchecked.length, "test")
-      } with an entry in ${snapshot} ran untraced, such as `
-        + `"${
-          printable(unused.unchecked[0]!)
-        }".\nUse traced() or \`all: true\` again, or drop the entries with `
-        + "`tracelock prune --untraced`.",
-    );
+    const tests = this.#outcomes.list(problem);
+    if (!run) return printSummary(this.messages.pathTo(snapshotOf(file)), { tests, ...settled });
+    const sources = tests.some(({ after }) => after) ? this.#sourceDigests() : {};
+    const coverage = this.coverage?.finish([...this.tracer?.loader.probed.values() ?? []]);
+    writeFileReport(runtime.files, run.folder, { root, file, tests, ...settled, problem, sources, coverage });
   }
 
   #sourceDigests(): Record<string, string> {
@@ -205,11 +178,8 @@ export class Session {
       try {
         await unrecorded(() => reporter.onTest?.(result));
       } catch (error) {
-        warn(
-          `tracelock: the reporter ${reporter.name ? `"${reporter.name}"` : `at index ${index}`} threw: ${
-            messageOf(error)
-          }`,
-        );
+        const name = reporter.name ? `"${reporter.name}"` : `at index ${index}`;
+        warn(`tracelock: the reporter ${name} threw: ${messageOf(error)}`);
       }
     }
     await this.tracer?.consultWitness(true);
@@ -219,4 +189,9 @@ export class Session {
 const NO_WRITE: Obstacle = {
   cause: "an update needs the permission to write snapshots",
   remedy: "Add --allow-write to the command, or use -A.",
+};
+
+const OUT_OF_REACH: Obstacle = {
+  cause: "`all` is on, but its tests are declared where it cannot wrap them",
+  remedy: "Import `test` or `it` from \"node:test\" in the test file itself, or wrap each test in traced().",
 };

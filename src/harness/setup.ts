@@ -38,10 +38,9 @@ export async function setup(config: Config = {}): Promise<Config> {
     );
   }
 
-  const testFile = pathOfScript(runtime.entry()) ?? runtime.cwd();
   const preload = callerOfSetup();
   const started = session = new Session(
-    { runtime, environment, config, testFile, preload },
+    { runtime, environment, config, preload },
     runtime.obstacle(),
   );
   runtime.followTests(observeTests(started), () => started.finish());
@@ -56,7 +55,7 @@ export async function setup(config: Config = {}): Promise<Config> {
     root: started.root,
     config,
     preload,
-    testFile,
+    testFile: pathOfScript(runtime.entry()),
     nodeTest,
     onCoverage,
   });
@@ -69,14 +68,13 @@ export function currentSession(): Session | undefined {
   const runtime = currentRuntime();
   const environment = readEnvironment(runtime);
   if (environment.isOff) return undefined;
-  const testFile = pathOfScript(runtime.entry()) ?? runtime.cwd();
   const noPreload: Obstacle = {
     cause: "setup() has not run",
     remedy:
       "Put `export default await setup();` in tracelock.config.ts (`tracelock init` does), and preload it:\n  "
       + runtime.testCommand("./tracelock.config.ts", "", environment.isUpdating),
   };
-  return session = new Session({ runtime, environment, config: {}, testFile, preload: undefined }, noPreload);
+  return session = new Session({ runtime, environment, config: {}, preload: undefined }, noPreload);
 }
 
 function callerOfSetup(): string | undefined {

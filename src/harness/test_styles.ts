@@ -65,7 +65,7 @@ export function runTraced(
 
 /** Follows Node's runner, or `Deno.test` and `t.step`, which carry `@std/testing/bdd` and Deno's `node:test`. */
 export function observeTests(session: Session): NodeTestObserver {
-  const { ledger, settings: { config, environment } } = session;
+  const { ledger } = session;
   const follow = (
     { body, isNodeTest }: Declaration,
     start: (context: { name: string }) => RunningTest,
@@ -74,7 +74,7 @@ export function observeTests(session: Session): NodeTestObserver {
       const context = args[args.length - 1] as { name: string };
       const test = withPristineBuiltins(() => start(context));
       const isAutomatic = !isNodeTest && !explicit.has(body)
-        && (test.parent ? test.parent.options !== undefined : config.all || environment.run?.all);
+        && (test.parent ? test.parent.options !== undefined : session.tracesAll);
       try {
         const value =
           await (isAutomatic ? runTraced(session, body, undefined, this, args) : apply(body, this, args));
@@ -112,8 +112,7 @@ export function wrapNodeTest(session: Session, argument: unknown): unknown {
     const recording = currentRecording();
     const parent = recording && !recording.closed ? testOfRecording.get(recording) : undefined;
     const { body, options } = explicit.get(argument) ?? { body: argument as TestBody, options: undefined };
-    const { config, environment } = session.settings;
-    if (!options && !parent && !config.all && !environment.run?.all) return argument;
+    if (!options && !parent && !session.tracesAll) return argument;
     const wrapper = mimic(function(this: unknown, ...args: unknown[]): unknown {
       if (!options && !isNodeContext(args[0])) return apply(body, this, args);
       return runTraced(session, body, options, this, args, parent);

@@ -22,7 +22,7 @@ export interface TracerSettings {
   /** The file that called `setup()`. */
   preload?: string | undefined;
   /** The test file, which is never traced itself. */
-  testFile?: string;
+  testFile?: string | undefined;
   /** Wraps the body of a `node:test` test as it is declared. */
   nodeTest?(body: unknown): unknown;
   /** Given every reading of V8's coverage, which is then taken block by block. */

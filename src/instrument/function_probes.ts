@@ -22,7 +22,10 @@ export function visitFunction(context: ModuleContext, path: Path<FunctionNode>, 
   const { edits, probes, role } = context;
   const line = context.positions.originalLine(node);
   if (line === undefined) return;
-  if (isEnumOrNamespace(path, context.positions.code)) {
+  if (
+    isEnumOrNamespace(path, context.positions.code)
+    && context.positions.mayHave(line, /\b(?:enum|namespace|module)\b/)
+  ) {
     return context.visitChildren(path, { ...outer, function: undefined, frame: undefined, suspends: false });
   }
 

@@ -3,6 +3,7 @@ import type { Edits } from "./edits.ts";
 
 interface RawMap {
   sources: string[];
+  sourcesContent?: (string | null)[];
   names?: string[];
   mappings: string;
 }
@@ -38,6 +39,12 @@ export class SourcePositions {
       if (segment?.[2] !== undefined) return segment[2] + 1;
     }
     return undefined;
+  }
+
+  /** Whether a line of a transpiled file could match, as the user wrote it. False for a file that has no map. */
+  mayHave(line: number, pattern: RegExp): boolean {
+    const written = this.#map?.sourcesContent?.[0];
+    return written ? pattern.test(written.split("\n", line).at(-1)!) : this.#map !== undefined;
   }
 
   /** The edited code, with a source map that leads all the way back to the user's file. */

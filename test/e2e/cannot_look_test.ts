@@ -157,3 +157,18 @@ Deno.test("a test that has an entry but ran untraced is named", async () => {
   expectCode(await project.update(), 0, `1 test with an entry in ${SNAPSHOT} ran untraced, such as "buys"`);
   assert.ok(entries(project).buys);
 });
+
+Deno.test("tests that all cannot reach", async () => {
+  using project = shop(
+    `import { check } from "./test_utils.ts"; check("buys", () => { checkout(); });`,
+    "{ all: true }",
+    {
+      "test_utils.ts": `export { test as check } from "node:test";`,
+    },
+  );
+  expectCode(
+    await project.test([], { env: { CI: "1" } }),
+    1,
+    "its tests are declared where it cannot wrap them",
+  );
+});

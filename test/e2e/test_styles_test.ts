@@ -108,3 +108,11 @@ Deno.test("name and other options pass on to steps, which may set their own", as
   );
   assert.doesNotMatch(output, /now calls/);
 });
+
+Deno.test("the samples of deno test --doc run as they would, and all leaves them alone", async () => {
+  const documented =
+    "/**\n * ```ts\n * console.log(\"sample ran\", one());\n * ```\n */\nexport const one = () => 1;";
+  using project = shop(undefined, "{ all: true }", { "src/one.ts": documented });
+  expectCode(await project.update(["--doc"]), 0, "sample ran 1", "2 passed");
+  assert.ok(!project.exists("src/__traces__"));
+});
