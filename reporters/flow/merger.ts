@@ -150,13 +150,14 @@ function lineOf(step: Step, show: (text: string) => string = shown): Line {
   const count = step.kind === "repeat" ? step.count : undefined;
   if (subject.kind === "repeat") return { kind: "repeat", name: "", count };
   if (subject.kind === "wait") return { kind: "wait", name: show(subject.on), count };
-  const { kind, name, file, awaited, later, unfinished, throws, args, result } = subject;
+  const { kind, name, file, awaited, returned, later, unfinished, throws, args, result } = subject;
   return {
     kind,
     name: show(name),
     count,
     file: file ? show(file) : undefined,
     awaited: awaited || undefined,
+    returned: returned || undefined,
     later: later || undefined,
     unfinished: unfinished || undefined,
     throws: throws && show(throws),

@@ -11,6 +11,7 @@ export interface Line {
   count?: number | undefined;
   file?: string | undefined;
   awaited?: true | undefined;
+  returned?: true | undefined;
   later?: true | undefined;
   unfinished?: true | undefined;
   throws?: string | undefined;

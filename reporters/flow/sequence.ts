@@ -127,8 +127,10 @@ export function timesOf({ count = 1 }: Line): string {
 }
 
 export function callOf(line: Line, from: number, to: number, mark: Mark, ellipsis: string): Event {
-  const { later, awaited, name, args } = line;
-  const text = `${later ? "later: " : ""}${awaited ? "await " : ""}${name}${args ? ` ← ${args}` : ""}`;
+  const { later, awaited, returned, name, args } = line;
+  const text = `${later ? "later: " : ""}${awaited ? "await " : returned ? "return " : ""}${name}${
+    args ? ` ← ${args}` : ""
+  }`;
   return { type: later ? "later" : "call", from, to, text: text + ellipsis, mark };
 }
 

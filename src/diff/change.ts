@@ -13,7 +13,7 @@ export interface Callee {
 }
 
 /** How a caller runs a call. */
-export type Timing = "awaited" | "unawaited" | "concurrent" | "later";
+export type Timing = "awaited" | "returned" | "unawaited" | "concurrent" | "later";
 
 /** An effect or a spied method that used to run at most once, and now runs once for each item. */
 export interface NPlusOne {

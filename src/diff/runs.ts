@@ -31,11 +31,15 @@ export function runsOf(steps: readonly Step[]): Run[] {
     } else if (step.kind === "task") {
       levels.push({ steps: step.steps, next: 0, rounds: 1, weight, inTask: true });
     } else if (step.kind !== "wait") {
-      const timing = step.later ? "later" : inTask ? "concurrent" : step.awaited ? "awaited" : "unawaited";
+      const timing = step.later ? "later" : inTask ? "concurrent" : timingOf(step);
       runs.push({ call: step, count: weight, timing });
     }
   }
   return runs;
+}
+
+function timingOf({ awaited, returned }: Call): Timing {
+  return awaited ? "awaited" : returned ? "returned" : "unawaited";
 }
 
 export function total(runs: readonly Run[]): number {

@@ -30,6 +30,7 @@ export function isSameFlow(before: readonly Step[], after: readonly Step[]): boo
 
 function isSameStart(a: Call, b: Call): boolean {
   return a.kind === b.kind && a.name === b.name && a.file === b.file && a.awaited === b.awaited
+    && a.returned === b.returned
     && a.later === b.later && a.args === b.args
     && (a.unfinished || b.unfinished || a.throws === b.throws && a.result === b.result);
 }
@@ -38,8 +39,13 @@ function isSameLevel(a: Side, b: Side, meet: (a: Call | Wait, b: Call | Wait) =>
   // A task that has called nothing is shown only while it is unfinished, and so are the awaits that follow it.
   const hasIdleTask = a.steps.some(holdsIdleTask) || b.steps.some(holdsIdleTask);
   const isCut = a.unfinished || b.unfinished;
+  const expectsCallbacks = hasIdleTask && [a, b].some(({ steps }) => callbacksOf(steps).some(isIdleTask));
+  if (expectsCallbacks && !isCut && !hasSameCallbacks(a.steps, b.steps, meet)) return false;
   const cursors = [a, b].map(({ steps }) =>
-    new Cursor(steps, (step) => step.kind === "wait" ? !hasIdleTask : !(isCut && step.later))
+    new Cursor(
+      steps,
+      (step) => step.kind === "wait" ? !hasIdleTask : !((isCut || expectsCallbacks) && step.later),
+    )
   );
   const [left, right] = cursors as [Cursor, Cursor];
   while (left.step || right.step) {
@@ -54,6 +60,29 @@ function isSameLevel(a: Side, b: Side, meet: (a: Call | Wait, b: Call | Wait) =>
     }
   }
   return true;
+}
+
+/** A side that still expects a callback may lack some that the other side has had. */
+function hasSameCallbacks(
+  a: readonly Step[],
+  b: readonly Step[],
+  meet: (a: Call, b: Call) => boolean,
+): boolean {
+  const [left, right] = [callbacksOf(a), callbacksOf(b)];
+  const [fewer, more] = left.some(isIdleTask) ? [left, right] : [right, left];
+  if (more.some(isIdleTask)) return true;
+  const take = (isIt: (call: Call) => boolean): boolean => {
+    const index = more.findIndex(isIt);
+    return index >= 0 && more.splice(index, 1).length > 0;
+  };
+  return fewer.filter((call) => !isIdleTask(call) && !take(({ hash }) => hash === call.hash))
+    .every((call) => take((other) => meet(call, other)));
+}
+
+function callbacksOf(steps: readonly Step[]): Call[] {
+  return unfold(steps).flatMap(([step, count]) =>
+    isCall(step) && step.later ? Array<Call>(count).fill(step) : []
+  ).toArray();
 }
 
 function isIdleTask(step: Step): boolean {

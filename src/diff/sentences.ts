@@ -69,7 +69,11 @@ function timing(callee: string, was: Timing, now: Timing): string {
   if (was === "later") return `now calls ${callee} at once, not later`;
   if (now === "concurrent") return `now runs ${callee} concurrently with other calls`;
   if (was === "concurrent") return `now runs ${callee} in sequence, not concurrently`;
-  return `${now === "awaited" ? "now" : "no longer"} awaits ${callee}`;
+  if (now === "awaited") return `now awaits ${callee}`;
+  if (now === "returned") {
+    return `now returns the promise of ${callee}${was === "awaited" ? " without awaiting it" : ""}`;
+  }
+  return was === "returned" ? `no longer returns the promise of ${callee}` : `no longer awaits ${callee}`;
 }
 
 function value(text: string | null): string {

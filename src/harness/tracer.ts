@@ -1,7 +1,6 @@
 import type { Profiler } from "node:inspector";
 import type { Sources } from "../diff/change.ts";
 import { Effects } from "../record/effects/effects.ts";
-import { followDenoServers } from "../record/effects/servers.ts";
 import { type Places, withForwardSlashes } from "../record/masks.ts";
 import { withPristineBuiltins } from "../record/pristine.ts";
 import { createProbes } from "../record/probes.ts";
@@ -62,7 +61,6 @@ export class Tracer implements Sources {
     this.#witness = witness;
     this.#places = placesOf(runtime, root);
     const effects = new Effects(this.#places);
-    if (runtime.name === "deno") followDenoServers();
     this.loader = new Loader(runtime, root, scope, {
       onSource: (source, url) => {
         effects.prepareFor(source);

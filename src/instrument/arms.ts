@@ -3,7 +3,9 @@
 
 import { generate, GENERATOR } from "npm:astring@^1.9.0";
 import { digest } from "../shared/hash.ts";
-import { childrenOf, type Node } from "./ast.ts";
+import { childrenOf, dottedName, type Node, type Path } from "./ast.ts";
+import { isLocal } from "./names.ts";
+import type { ArmSite } from "./table.ts";
 
 const LONGEST_CONDITION = 72;
 
@@ -18,8 +20,8 @@ const generator = {
   },
 };
 
-export function conditionText(condition: Node): string {
-  const text = generate(condition, { generator, indent: "", lineEnd: " " }).replace(/\s+/g, " ")
+export function conditionText(condition: Node, asWritten: (code: string) => string): string {
+  const text = asWritten(generate(condition, { generator, indent: "", lineEnd: " " })).replace(/\s+/g, " ")
     .toWellFormed();
   const characters = [...text];
   return characters.length > LONGEST_CONDITION ? `${characters.slice(0, LONGEST_CONDITION).join("")}…` : text;
@@ -27,26 +29,29 @@ export function conditionText(condition: Node): string {
 
 /** Tells the arms of one named function apart. */
 export class ArmNamer {
-  readonly #seen = new Map<string, number>();
+  readonly #labels = new Map<string, number>();
+  readonly #shapes = new Map<string, ArmSite[]>();
 
-  name(label: string, body: Node[]): { label: string; mark: string } {
+  name(site: Omit<ArmSite, "mark">, body: Path[]): ArmSite {
+    const twin = (this.#labels.get(site.label) ?? 0) + 1;
+    this.#labels.set(site.label, twin);
+    const arm = { ...site, label: twin > 1 ? `${site.label} [${twin}]` : site.label, mark: "" };
     const shape = body.map(shapeOf).join("");
-    const twin = this.#count(label);
-    return {
-      label: twin > 1 ? `${label} [${twin}]` : label,
-      mark: digest(`${shape} ${this.#count(shape)}`).slice(-5),
-    };
-  }
-
-  #count(key: string): number {
-    const count = (this.#seen.get(key) ?? 0) + 1;
-    this.#seen.set(key, count);
-    return count;
+    const alike = [...this.#shapes.get(shape) ?? [], arm];
+    this.#shapes.set(shape, alike);
+    // With their number in the mark, an arm cannot pass for a look-alike that has been deleted.
+    for (const [index, one] of alike.entries()) {
+      one.mark = digest(`${shape} ${index} ${alike.length}`).slice(-5);
+    }
+    return arm;
   }
 }
 
-/** The code less its names, its braces and its own branches, which are arms in their own right. */
-function shapeOf(node: Node): string {
+/** The code less its local names, its braces and its own branches, which are arms in their own right. */
+function shapeOf(path: Path): string {
+  const { node } = path;
+  const inside = (): string =>
+    childrenOf(node).sort(byPosition).map((child) => shapeOf({ node: child, parent: path })).join("");
   switch (node.type) {
     case "IfStatement":
     case "SwitchStatement":
@@ -54,16 +59,25 @@ function shapeOf(node: Node): string {
     case "EmptyStatement":
       return "";
     case "BlockStatement":
-      return node.body.map(shapeOf).join("");
+      return inside();
+    case "Identifier":
+      // A transpiler may number a name to keep it unique.
+      return `(${isVariable(path) && isLocal(node.name, path) ? "" : node.name.replace(/\d+$/, "")})`;
     case "Literal":
       return `(${node.regex?.pattern ?? node.value})`;
     case "TemplateElement":
       return `(${node.value.cooked})`;
-    default: {
-      const operator = "operator" in node ? node.operator : "";
-      return `(${node.type}${operator}${childrenOf(node).sort(byPosition).map(shapeOf).join("")})`;
-    }
+    case "Property":
+      // In `{ a }` the key and the value can be one node.
+      return `(${node.computed ? "" : dottedName(node.key)}${shapeOf({ node: node.value, parent: path })})`;
+    default:
+      return `(${node.type}${"operator" in node ? node.operator : ""}${inside()})`;
   }
+}
+
+function isVariable({ node, parent }: Path): boolean {
+  const holder = parent!.node;
+  return holder.type !== "MemberExpression" || holder.computed || holder.object === node;
 }
 
 function byPosition(a: Node, b: Node): number {

@@ -14,26 +14,38 @@ export function visitConditional(
   const { type, test, consequent, alternate } = path.node;
   if (!hasArms(context, scope)) return context.visitChildren(path, scope);
   const visit = (node: Node): void => context.visit({ node, parent: path }, scope);
-  const head = type === "IfStatement" ? `if (${conditionText(test)})` : `(${conditionText(test)}) ?`;
+  const head = type === "IfStatement"
+    ? `if (${conditionText(test, context.asWritten)})`
+    : `(${conditionText(test, context.asWritten)}) ?`;
   const visitArm = (arm: Node, side: string): void => {
-    const probe = armProbe(context, scope, `${head} ${side}`, side === "then" ? test : arm, [arm]);
+    const probe = armProbe(context, scope, `${head} ${side}`, side === "then" ? test : arm, path, [arm]);
     if (type === "IfStatement") context.edits.wrap(arm, `{${probe};`, () => visit(arm), "}");
     else context.edits.wrap(arm, `(${probe},`, () => visit(arm), ")");
   };
   visit(test);
   visitArm(consequent, "then");
-  // An `else if` only leads on to further arms.
-  if (alternate?.type === type) visit(alternate);
+  // An `else if` only leads on to further arms, and an `else` after a `return` might as well not be written.
+  if (alternate && (alternate.type === type || leaves(consequent))) visit(alternate);
   else if (alternate) visitArm(alternate, "else");
+}
+
+function leaves(statement: Node | undefined): boolean {
+  if (statement?.type === "BlockStatement") return leaves(statement.body.at(-1));
+  return /^(?:Return|Throw|Break|Continue)Statement$/.test(statement?.type ?? "");
 }
 
 export function visitSwitchCase(context: ModuleContext, path: Path<acorn.SwitchCase>, scope: Scope): void {
   const { test, consequent } = path.node;
   if (!hasArms(context, scope) || consequent.length === 0) return context.visitChildren(path, scope);
   const { discriminant } = path.parent!.node as acorn.SwitchStatement;
-  const label = `switch (${conditionText(discriminant)}) ${test ? `case ${conditionText(test)}` : "default"}`;
+  const label = `switch (${conditionText(discriminant, context.asWritten)}) ${
+    test ? `case ${conditionText(test, context.asWritten)}` : "default"
+  }`;
   if (test) context.visit({ node: test, parent: path }, scope);
-  context.edits.insert(consequent[0]!.start, `${armProbe(context, scope, label, path.node, consequent)};`);
+  context.edits.insert(
+    consequent[0]!.start,
+    `${armProbe(context, scope, label, path.node, path, consequent)};`,
+  );
   for (const node of consequent) context.visit({ node, parent: path }, scope);
 }
 
@@ -44,7 +56,7 @@ export function visitTry(context: ModuleContext, path: Path<acorn.TryStatement>,
   context.visit({ node: block, parent: path }, scope);
   if (handler) {
     const arm = hasArms(context, scope)
-      ? `${armProbe(context, scope, "catch", handler, [handler.body])};`
+      ? `${armProbe(context, scope, "catch", handler, path, [handler.body])};`
       : "";
     if (resume || arm) context.edits.insert(handler.body.start + 1, resume + arm);
     context.visit({ node: handler, parent: path }, scope);
@@ -59,9 +71,19 @@ function hasArms({ role }: ModuleContext, { owner }: Scope): boolean {
   return role === "traced" && owner !== undefined;
 }
 
-function armProbe(context: ModuleContext, scope: Scope, label: string, at: Node, body: Node[]): string {
+function armProbe(
+  context: ModuleContext,
+  scope: Scope,
+  label: string,
+  at: Node,
+  parent: Path,
+  body: Node[],
+): string {
   const { name, arms } = scope.owner!;
   const line = context.positions.originalLine(at) ?? 1;
-  const site = addSite(context, { kind: "arm", owner: name, line, ...arms.name(label, body) });
+  const site = addSite(
+    context,
+    arms.name({ kind: "arm", owner: name, line, label }, body.map((node) => ({ node, parent }))),
+  );
   return `${scope.frame ? `${scope.frame}&&` : ""}${context.probes}.arm(${site})`;
 }

@@ -16,6 +16,8 @@ export interface ModuleContext {
   sites: Site[];
   /** Where each `=>` ends, in order. The tree does not say. */
   arrows: number[];
+  /** Undoes the numbering by which a transpiler keeps names unique: `fetch1` back to `fetch`. */
+  asWritten(code: string): string;
   visit(path: Path, scope: Scope): void;
   visitChildren(path: Path, scope: Scope): void;
 }

@@ -29,10 +29,13 @@ export function visitFunction(context: ModuleContext, path: Path<FunctionNode>, 
     return context.visitChildren(path, { ...outer, function: undefined, frame: undefined, suspends: false });
   }
 
-  const { name, anonymous } = nameFunction(path, outer.owner?.name);
+  const { name: transpiled, anonymous } = nameFunction(path, outer.owner?.name);
+  const name = context.asWritten(transpiled);
   const owner = anonymous && outer.owner ? outer.owner : { name, arms: new ArmNamer() };
   const ordering = orderingOf(path, role);
-  const params = node.params.map((param) => /^[[{]/.test(mirror(param)) ? "" : mirror(param));
+  const params = node.params.map((param) =>
+    /^[[{]/.test(mirror(param)) ? "" : context.asWritten(mirror(param))
+  );
   const site = addSite(context, {
     kind: "function",
     name,

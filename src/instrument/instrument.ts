@@ -30,7 +30,10 @@ export function instrument(
   { url, source, role, readMap = () => undefined }: SourceModule,
 ): InstrumentedModule {
   const positions = new SourcePositions(source, url, readMap);
-  const { program, arrows, impliedSemicolons } = parseModuleOrScript(positions.code);
+  const { program, arrows, impliedSemicolons, numbered } = parseModuleOrScript(positions.code);
+  const written = new Map(
+    [...numbered].map(([name, offset]) => [name, positions.nameAsWritten(name, offset)]),
+  );
   const edits = new Edits(positions.code, impliedSemicolons);
   const context: ModuleContext = {
     role,
@@ -40,6 +43,7 @@ export function instrument(
     imports: findImports(program),
     sites: [],
     arrows,
+    asWritten: (code) => code.replace(/[\w$]+/g, (name) => written.get(name) ?? name),
     visit(path, scope) {
       visit(context, path, scope);
       if (ENDS_WITH_SEMICOLON.has(path.node.type)) edits.endStatement(path.node.end);
@@ -114,6 +118,8 @@ interface Parsed {
   program: Program;
   arrows: number[];
   impliedSemicolons: Set<number>;
+  /** Each name that ends in a digit, with one place where it stands. */
+  numbered: Map<string, number>;
 }
 
 function parseModuleOrScript(code: string): Parsed {
@@ -131,13 +137,19 @@ function parseModuleOrScript(code: string): Parsed {
 function parseAs(sourceType: "module" | "commonjs", code: string): Parsed {
   const arrows: number[] = [];
   const impliedSemicolons = new Set<number>();
+  const numbered = new Map<string, number>();
   const program = parse(code, {
     ecmaVersion: "latest",
     sourceType,
-    onToken: (token) => token.type === tokTypes.arrow && arrows.push(token.end),
+    onToken({ type, start, end }) {
+      if (type === tokTypes.arrow) arrows.push(end);
+      else if (type === tokTypes.name && /\d/.test(code[end - 1]!)) {
+        numbered.set(code.slice(start, end), start);
+      }
+    },
     onInsertedSemicolon: (position) => impliedSemicolons.add(position),
   });
-  return { program, arrows, impliedSemicolons };
+  return { program, arrows, impliedSemicolons, numbered };
 }
 
 function unusedName(code: string): string {

@@ -102,7 +102,8 @@ function calleeName(call: acorn.CallExpression | acorn.NewExpression, path: Path
 
 const localsOf = new WeakMap<FunctionNode, Set<string>>();
 
-function isLocal(name: string, path: Path | undefined): boolean {
+/** Whether some function around `path` declares a variable or a parameter of this name. */
+export function isLocal(name: string, path: Path | undefined): boolean {
   for (; path; path = path.parent) {
     const { node } = path;
     if (!isFunction(node)) continue;
@@ -111,6 +112,7 @@ function isLocal(name: string, path: Path | undefined): boolean {
       const names = node.params.flatMap(boundNames);
       walkOwnCode(node, (child) => {
         if (child.type === "VariableDeclarator") names.push(...boundNames(child.id));
+        if (child.type === "CatchClause") names.push(...boundNames(child.param));
       });
       localsOf.set(node, locals = new Set(names));
     }

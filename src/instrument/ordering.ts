@@ -1,8 +1,10 @@
-import { dottedName, type FunctionNode, type Path, receivingCall } from "./ast.ts";
+import { boundNames, dottedName, type FunctionNode, type Path, receivingCall, walkOwnCode } from "./ast.ts";
 import type { Ordering, Role } from "./table.ts";
 
 const STREAM_CLASS = /^(?:\w*Stream|Readable|Writable|Transform|Duplex|super)$/;
 const STREAM_CALLBACK = /^(?:pull|transform|flush|write|close|read|final)$/;
+const NODE_STREAM_METHOD = /^_(?:read|writev?|transform|flush|final)$/;
+const DECLARING = /^(?:VariableDeclarator|Property|PropertyDefinition|MethodDefinition)$/;
 const TEST_OR_HOOK = /^(?:it|test|(?:before|after)(?:Each|All)?)$/;
 const SYNCHRONOUS_METHOD =
   /^(?:map|flatMap|filter|forEach|reduce(?:Right)?|some|every|find(?:Last)?(?:Index)?|sort|toSorted|replace(?:All)?)$/;
@@ -11,10 +13,27 @@ const SYNCHRONOUS_METHOD =
 export function orderingOf(path: Path<FunctionNode>, role: Role): Ordering {
   const call = receivingCall(path);
   if (role === "hidden" && call && TEST_OR_HOOK.test(dottedName(call.callee)[0]!)) return "test";
-  if (isStreamCallback(path)) return "stream";
-  const isDeclared = path.node.type === "FunctionDeclaration"
-    || path.parent!.node.type === "VariableDeclarator";
+  if (isStreamCallback(path) || isStreamMethod(path)) return "stream";
+  const isDeclared = path.node.type === "FunctionDeclaration" || DECLARING.test(path.parent!.node.type);
   return isDeclared ? "declared" : "inline";
+}
+
+/** Known by itself: a method that Node's streams call, or one that feeds the controller that it is given. */
+function isStreamMethod({ node, parent }: Path<FunctionNode>): boolean {
+  const name = parent && "key" in parent.node ? dottedName(parent.node.key)[0]! : "";
+  if (NODE_STREAM_METHOD.test(name)) {
+    const declaration = parent!.parent!.parent!.node;
+    return "superClass" in declaration && !!declaration.superClass
+      && STREAM_CLASS.test(dottedName(declaration.superClass).at(-1)!);
+  }
+  if (!/^(?:pull|transform|flush)$/.test(name)) return false;
+  const controller = boundNames(node.params.at(-1))[0];
+  let feeds = false;
+  walkOwnCode(node, (child) => {
+    feeds ||= child.type === "CallExpression"
+      && dottedName(child.callee).join(".") === `${controller}.enqueue`;
+  });
+  return feeds;
 }
 
 function isStreamCallback({ parent }: Path): boolean {

@@ -17,6 +17,7 @@ export class SourcePositions {
   readonly code: string;
   readonly #url: string;
   readonly #lineStarts = [0];
+  readonly #writtenLines: string[] | undefined;
   readonly #map: RawMap | undefined;
   readonly #segments: SourceMapSegment[][] | undefined;
 
@@ -24,6 +25,7 @@ export class SourcePositions {
     const comment = MAP_COMMENT.exec(source);
     this.#url = url;
     this.#map = comment ? loadMap(comment[1]!, url, readMap) : undefined;
+    this.#writtenLines = this.#map?.sourcesContent?.[0]?.split("\n");
     this.#segments = this.#map && decode(this.#map.mappings);
     this.code = comment && this.#map ? source.slice(0, comment.index) : source;
     for (let at = 0; (at = this.code.indexOf("\n", at) + 1) > 0;) this.#lineStarts.push(at);
@@ -43,8 +45,16 @@ export class SourcePositions {
 
   /** Whether a line of a transpiled file could match, as the user wrote it. False for a file that has no map. */
   mayHave(line: number, pattern: RegExp): boolean {
-    const written = this.#map?.sourcesContent?.[0];
-    return written ? pattern.test(written.split("\n", line).at(-1)!) : this.#map !== undefined;
+    const written = this.#writtenLines?.[line - 1];
+    return written === undefined ? this.#map !== undefined : pattern.test(written);
+  }
+
+  /** A name less the digits that the transpiler added to it, if it did. */
+  nameAsWritten(name: string, offset: number): string {
+    const [, source, line = 0, column] = this.#segmentAt(...this.#locate(offset)) ?? [];
+    const [written] = source === 0 && /^[\w$]+/.exec(this.#writtenLines?.[line]?.slice(column) ?? "")
+      || [name];
+    return name.startsWith(written) && /^\d+$/.test(name.slice(written.length)) ? written : name;
   }
 
   /** The edited code, with a source map that leads all the way back to the user's file. */

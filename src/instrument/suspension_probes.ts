@@ -10,9 +10,10 @@ const KEYWORD_LENGTH = "await".length;
 export function visitAwait(context: ModuleContext, path: Path<acorn.AwaitExpression>, scope: Scope): void {
   if (!scope.suspends) return context.visitChildren(path, scope);
   const { probes } = context;
-  const form = waitForm(path.node.argument);
+  const { argument } = path.node;
+  const form = argument.type === "Identifier" && combinatorIn(argument.name, path) || waitForm(argument);
   const frame = form === "call" ? `${probes}.mark(${scope.frame})` : scope.frame;
-  suspend(context, path, scope, `${probes}.pause(${frame},${waitCode(form, isInLoop(path))},`);
+  suspend(context, path, scope, `${probes}.pause(${frame},${waitCode(form, mayBePolling(path))},`);
 }
 
 export function visitYield(context: ModuleContext, path: Path<acorn.YieldExpression>, scope: Scope): void {
@@ -118,7 +119,21 @@ function waitForm(operand: Node): WaitForm {
   return WAIT_FORMS.find((form) => form === callee && form.startsWith("Promise.")) ?? "call";
 }
 
-function isInLoop(path: Path | undefined): boolean {
-  for (; path && !isFunction(path.node); path = path.parent) if (isLoop(path.node)) return true;
+/** A loop over items has as many rounds as items. Any other may go round for as long as it has to wait. */
+function mayBePolling(path: Path | undefined): boolean {
+  for (; path && !isFunction(path.node); path = path.parent) {
+    const { node } = path;
+    if (isLoop(node) && (node.type !== "ForOfStatement" || node.await)) return true;
+  }
   return false;
+}
+
+/** `const all = Promise.all(…); await all` waits for what `await Promise.all(…)` does. */
+function combinatorIn(name: string, path: Path | undefined): WaitForm | undefined {
+  while (path && path.node.type !== "BlockStatement") path = path.parent;
+  const declarators = (path?.node as acorn.BlockStatement | undefined)?.body
+    .flatMap((statement) => statement.type === "VariableDeclaration" ? statement.declarations : []);
+  const init = declarators?.find(({ id }) => dottedName(id)[0] === name)?.init;
+  const form = init && waitForm(init);
+  return form?.startsWith("Promise.") ? form : undefined;
 }

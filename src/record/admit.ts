@@ -6,7 +6,7 @@ import { withPristineBuiltins } from "./pristine.ts";
 import type { Recording } from "./recording.ts";
 import { FIRST_SITE, functionAt } from "./sites.ts";
 import { exceed, push, topFrame } from "./stack.ts";
-import { currentTicket, type Ticket } from "./tickets.ts";
+import { currentRecording, currentTicket, type Ticket } from "./tickets.ts";
 
 const { COUNT, stack, state } = memory;
 
@@ -30,8 +30,11 @@ export function admit(
 ): Frame | undefined {
   const declared = functionAt(site);
   if (!creator || creator.recording.closed) creator = undefined;
-  const isStreamCallback = creator !== undefined && declared?.ordering === "stream";
-  if (isStreamCallback) return admitLater(site, creator, undefined, name);
+  if (declared?.ordering === "stream") {
+    // Whoever reads or writes may get it called at once or not, depending on how full the stream is.
+    const recording = creator?.recording ?? currentRecording();
+    return admitLater(site, creator, creator ? undefined : { frame: recording?.root, order: 0 }, name);
+  }
   if (state.base === 0) return admitLater(site, creator, currentTicket(), name);
 
   const { recording } = state;
@@ -57,12 +60,15 @@ function admitLater(
   const frame = new Frame(recording, parent, LATER, site, hidden);
   const extra = extraOf(frame);
   const ordering = declared?.ordering;
-  if (parent === ticket?.frame) extra.ticket = ticket.order;
+  if (parent === ticket?.frame) {
+    extra.ticket = ticket.order;
+    ticket.isUsed = true;
+  }
   if (parent === creator && ordering !== "declared") extra.position = site;
   const isInTurn = parent === recording.root && extra.ticket === 0
     && (ordering === "test" || recording.options.ambient);
   if (isInTurn) extra.ticket = IN_TURN;
-  if (isInTurn || ordering === "stream") extra.arrival = ++arrivals;
+  if (isInTurn || ordering === "stream" && parent === creator) extra.arrival = ++arrivals;
   return open(frame);
 }
 

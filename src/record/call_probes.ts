@@ -1,15 +1,17 @@
 // What instrumented code calls as a function starts and ends. `enter`, `exit` and `arm` are the hot paths,
 // and are kept small enough for V8 to inline.
 
+import { types } from "node:util";
 import { admit } from "./admit.ts";
 import { NO_NOTE } from "./call_store.ts";
 import { extraOf, type Frame, noteOf } from "./frame.ts";
 import * as memory from "./memory.ts";
-import { functionAt } from "./sites.ts";
+import { functionAt, RETURN } from "./sites.ts";
 import { append, checkSize, finish, topFrame, unwindTo } from "./stack.ts";
 import { describeThrown, STACK_OVERFLOW } from "./thrown.ts";
 
 const { BELOW, CAPACITY, COUNT, FAST, FRAMED, HEADER, SITE, stack, state } = memory;
+const { isPromise } = types;
 
 /** Starts a synchronous call. Returns its place on the stack, or 0 if it is not recorded. */
 export function enter(site: number, creator?: Frame): number {
@@ -59,6 +61,8 @@ export function end(frame: Frame, result?: unknown): void {
     const note = noteOf(frame);
     note.result = values.result(result, note.name ?? functionAt(frame.site)!.name);
   }
+  // A caller of anything async has a frame, so the fast way out of a call has no need to ask.
+  if (typeof result === "object" && frame.base !== 0 && isPromise(result)) append(RETURN);
   finish(frame);
 }
 

@@ -1,10 +1,11 @@
+import { inspect } from "node:util";
 import { fallback } from "./admit.ts";
-import { extraOf, Frame } from "./frame.ts";
+import { extraOf, Frame, LATER } from "./frame.ts";
 import { state } from "./memory.ts";
 import { Recording, type RecordingOptions } from "./recording.ts";
 import { HIDDEN } from "./sites.ts";
 import { push, refresh, store, suspend, unwindTo } from "./stack.ts";
-import { currentRecording, withTicket } from "./tickets.ts";
+import { currentRecording, type Ticket, withTicket } from "./tickets.ts";
 
 /** The open recordings that are inside no other. */
 const outermost = new Set<Recording>();
@@ -37,7 +38,25 @@ export function closeRecording(recording: Recording): void {
     store(frame);
     recording.attach(frame);
   }
+  for (const { ticket, promise } of recording.expected) {
+    if (!ticket.isUsed && isPending(promise)) attachAwaitedCallback(recording, ticket);
+  }
   store(recording.root);
+}
+
+/** The only public way to ask that does not mark the promise as handled. */
+function isPending(promise: object): boolean {
+  return /^[^{]*\{\s*<pending>/.test(
+    inspect(promise, { depth: 0, customInspect: false, showProxy: true, maxStringLength: 0 }),
+  );
+}
+
+/** Holds the place of a callback that had not come when the test ended, as on another run it may. */
+function attachAwaitedCallback(recording: Recording, ticket: Ticket): void {
+  const frame = new Frame(recording, ticket.frame, LATER, HIDDEN, true);
+  Object.assign(extraOf(frame), { ticket: ticket.order, unfinished: true });
+  store(frame);
+  recording.attach(frame);
 }
 
 /** The test that is running, if there is just one. */

@@ -1,6 +1,7 @@
 import { CallStore } from "./call_store.ts";
 import { extraOf, Frame } from "./frame.ts";
 import { HIDDEN } from "./sites.ts";
+import type { Ticket } from "./tickets.ts";
 import type { Describer } from "./values.ts";
 
 /** What a recording keeps. */
@@ -30,6 +31,9 @@ export interface Limits {
   depth: number;
 }
 
+/** What is still pending when a test ends was, as a rule, started not long before. */
+const MOST_EXPECTED = 4096;
+
 let nextId = 1;
 
 /** The calls of one test, as they come in. */
@@ -42,6 +46,9 @@ export class Recording {
   suspendedCount = 0;
   /** Frames that are attached to their parents. */
   readonly attached: Frame[] = [];
+  /** The latest callbacks given to `.then` and its kin, each with the promise that waits on it. */
+  readonly expected: { ticket: Ticket; promise: object }[] = [];
+  #expectedCount = 0;
   /** Arms entered, by site id. */
   readonly arms: Record<number, true> = Object.create(null);
   /** Which sites `ignores` leaves out, as far as it has been asked. */
@@ -67,6 +74,10 @@ export class Recording {
       extraOf(frame).isAttached = true;
       this.held += FRAME_WEIGHT;
     }
+  }
+
+  expect(ticket: Ticket, promise: object): void {
+    this.expected[this.#expectedCount++ % MOST_EXPECTED] = { ticket, promise };
   }
 
   isTooLarge(): boolean {

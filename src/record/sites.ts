@@ -10,7 +10,9 @@ export const STRETCH: number = LAST_WAIT + 2;
 export const HIDDEN: number = LAST_WAIT + 3;
 export const EFFECT: number = LAST_WAIT + 4;
 export const SPY: number = LAST_WAIT + 5;
-export const FIRST_SITE: number = LAST_WAIT + 6;
+/** Ends a call that returned a promise. */
+export const RETURN: number = LAST_WAIT + 6;
+export const FIRST_SITE: number = LAST_WAIT + 7;
 
 interface Origin {
   /** From the project root, with forward slashes. */

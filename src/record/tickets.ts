@@ -3,6 +3,7 @@
 // callback is scheduled: doing so for every call would cost ten times the call.
 
 import { AsyncLocalStorage } from "node:async_hooks";
+import { types } from "node:util";
 import { extraOf, type Frame } from "./frame.ts";
 import { state } from "./memory.ts";
 import type { Recording } from "./recording.ts";
@@ -16,8 +17,11 @@ export interface Ticket {
   /** The ticket to go back to once the callback has been handed over. */
   previous?: Ticket | undefined;
   isHeld?: boolean;
+  /** A function with probes has come with it. */
+  isUsed?: boolean;
 }
 
+const { isPromise } = types;
 const context = new AsyncLocalStorage<Ticket | undefined>();
 
 // Bound now, in case a test stubs the prototype.
@@ -64,6 +68,7 @@ export function scheduled<T>(result: T): T {
     ticket.isHeld = false;
     enterWith(ticket.previous);
     ticket.previous = undefined;
+    if (ticket.frame && isPromise(result)) ticket.frame.recording.expect(ticket, result);
   }
   return result;
 }

@@ -29,6 +29,8 @@ const WAITS = new Map<string, Step>();
 export class Level {
   /** The height of the tallest call. */
   height = 0;
+  /** It ends by returning the promise of its last call. */
+  hasReturnedPromise = false;
   readonly #folder: Folder;
   /** The latest call, held back until we know whether it is awaited. */
   #last: Reduced | undefined;
@@ -75,6 +77,16 @@ export class Level {
     if (waits > 0) this.#add(WAITS.get(on) ?? WAITS.set(on, wait(on)).get(on)!, waits);
     this.#hasCalled = false;
     this.#running = 0;
+  }
+
+  /** The function has returned a promise, which is taken to be that of its last call if that call is async. */
+  addReturn(): void {
+    const last = this.#last;
+    if (!last?.async) return;
+    this.hasReturnedPromise = true;
+    if (last.call.kind === "task") return this.awaitLast();
+    this.#last = undefined;
+    this.#add(call({ ...last.call, returned: true }), 1);
   }
 
   /** The steps of an awaited task are simply the next steps of its caller. */

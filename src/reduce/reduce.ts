@@ -2,7 +2,7 @@ import { LAST_WAIT } from "../instrument/table.ts";
 import { IN_TURN } from "../record/admit.ts";
 import { type Frame, LATER } from "../record/frame.ts";
 import type { Recording } from "../record/recording.ts";
-import { armAt, EFFECT, functionAt, HIDDEN, PENDING, SPY, STRETCH } from "../record/sites.ts";
+import { armAt, EFFECT, functionAt, HIDDEN, PENDING, RETURN, SPY, STRETCH } from "../record/sites.ts";
 import { Level, type Reduced } from "./level.ts";
 import { limitError } from "./limits.ts";
 import { type Arm, type Call, call, compareText, type Step } from "./trace.ts";
@@ -74,7 +74,7 @@ class Reducer {
     const scrub = (text: string | undefined): string | undefined =>
       text ? options.values!.scrub(text) : undefined;
     return {
-      async: declared?.async ?? true,
+      async: (declared?.async ?? true) || level.hasReturnedPromise,
       height,
       call: call({
         kind: site === HIDDEN ? "task" : site === EFFECT ? "effect" : site === SPY ? "spy" : "function",
@@ -103,7 +103,8 @@ class Reducer {
       if (callee > 0 && callee <= LAST_WAIT) {
         level.addWait(callee, count);
         position += count;
-      } else if (callee < 0 && store.siteOf(callee) === STRETCH) {
+      } else if (callee === RETURN) level.addReturn();
+      else if (callee < 0 && store.siteOf(callee) === STRETCH) {
         for (let round = 0; round < count; round++) {
           store.forEachPair(callee, addPair);
           if (level.size > options.limits.size) throw limitError(this.recording, "size");

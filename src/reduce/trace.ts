@@ -19,6 +19,8 @@ export interface Call {
   readonly file: string;
   /** The caller waited for this call before it went on. */
   readonly awaited: boolean;
+  /** The caller returned this call's promise, for its own caller to wait on. */
+  readonly returned: boolean;
   /** It came from the event loop, and hangs under the call that scheduled it. */
   readonly later: boolean;
   /** It was still waiting when the test ended. */
@@ -85,16 +87,17 @@ export const NO_STEPS: readonly Step[] = [];
 
 export function call(fields: { [Field in keyof Call]?: Call[Field] | undefined }): Call {
   const { kind = "function", name = "", file = "", throws, args, result, steps = NO_STEPS } = fields;
-  const { awaited = false, later = false, unfinished = false } = fields;
+  const { awaited = false, returned = false, later = false, unfinished = false } = fields;
   const hasher = new Hasher().word(kind.charCodeAt(0)).text(name).text(file).text(throws).text(args).text(
     result,
   )
-    .word(+awaited | +later << 1 | +unfinished << 2);
+    .word(+awaited | +later << 1 | +unfinished << 2 | +returned << 3);
   return {
     kind,
     name,
     file,
     awaited,
+    returned,
     later,
     unfinished,
     throws,

@@ -1,11 +1,12 @@
 // One step as one line:
 //
-//   [3× ][later: ][await ]name[ (file)| [effect]| [spy]][ throws Class][ unfinished][ ← args][ → result]
+//   [3× ][later: ][await |return ]name[ (file)| [effect]| [spy]][ throws Class][ unfinished][ ← args][ → result]
 
 import { type Arm, type Call, call, repeat, type Step, wait } from "../reduce/trace.ts";
 import { escapeText, unescapeText } from "./escape.ts";
 
-const START_SYNTAX = String.raw`[←→]|^a(?=wait(?: |$))|^P(?=romise\.)|(?<=^\d+)×|(?<=^\w+):`;
+const START_SYNTAX = String
+  .raw`[←→]|^a(?=wait(?: |$))|^r(?=eturn(?: |$))|^P(?=romise\.)|(?<=^\d+)×|(?<=^\w+):`;
 const LEAF_SYNTAX = new RegExp(START_SYNTAX, "g");
 const FUNCTION_SYNTAX = new RegExp(
   String
@@ -36,7 +37,8 @@ export function renderLine(step: Step, callerFile: string): string {
     const subject = subjectOf(step);
     return subject === step ? `${step.count}×` : `${step.count}× ${renderLine(subject, callerFile)}`;
   }
-  return (step.later ? "later: " : "") + (step.awaited ? "await " : "") + renderName(step, callerFile)
+  return (step.later ? "later: " : "") + (step.awaited ? "await " : step.returned ? "return " : "")
+    + renderName(step, callerFile)
     + (step.throws === undefined ? "" : ` throws ${escapeText(step.throws, CLASS_SYNTAX)}`)
     + (step.unfinished ? " unfinished" : "")
     + (step.args === undefined ? "" : ` ← ${escapeText(step.args, VALUE_SYNTAX)}`)
@@ -51,7 +53,8 @@ function renderName({ kind, name, file }: Call, callerFile: string): string {
 }
 
 const LINE = new RegExp(
-  String.raw`^(later: )?(await )?(?:\[task\]|([^←→]+?) \[(effect|spy)\]|([^()←→]+?)(?: \(([^()]+)\))?)`
+  String
+    .raw`^(later: )?(await |return )?(?:\[task\]|([^←→]+?) \[(effect|spy)\]|([^()←→]+?)(?: \(([^()]+)\))?)`
     + String.raw`(?: throws ([^ ()[\]]+))?( unfinished)?(?: ← ([^←→]+?))?(?: → ([^←→]+))?$`,
 );
 
@@ -85,13 +88,18 @@ export function parseLine(text: string, callerFile: string): ParsedLine | undefi
 
   const match = LINE.exec(text);
   if (!match) return undefined;
-  const [, later, awaited, leaf, tag, name, ownFile, throws, unfinished, args, result] = match.map((part) =>
+  const [, later, keyword, leaf, tag, name, ownFile, throws, unfinished, args, result] = match.map((part) =>
     part && unescapeText(part)
   );
   const kind = name ? "function" : tag as Call["kind"] | undefined ?? "task";
   const file = ownFile ?? callerFile;
   if (kind === "function" && !file) return undefined;
-  const flags = { later: !!later, awaited: !!awaited, unfinished: !!unfinished };
+  const flags = {
+    later: !!later,
+    awaited: keyword === "await ",
+    returned: keyword === "return ",
+    unfinished: !!unfinished,
+  };
   const fields = {
     kind,
     name: name ?? leaf,

@@ -54,6 +54,7 @@ const LINE_FIELDS = [
   "file",
   "kind",
   "awaited",
+  "returned",
   "later",
   "unfinished",
   "throws",

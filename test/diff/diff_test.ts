@@ -25,9 +25,10 @@ function mutate(steps, [choice, ...choices]) {
     () => flat.splice(at, 0, f("a")),
     () => flat.push(...flat.splice(at, 1)),
     ...target && isCall(target)
-      ? [{ awaited: true }, { later: true }, { throws: "a" }, { args: "a" }, { result: "b" }].map(
-        (field) => () => flat[at] = call({ ...target, ...field }),
-      )
+      ? [{ awaited: true, returned: false }, { later: true }, { throws: "a" }, { args: "a" }, { result: "b" }]
+        .map(
+          (field) => () => flat[at] = call({ ...target, ...field }),
+        )
       : [],
   ];
   if (target?.steps.length > 0 && choices.length > 1) {

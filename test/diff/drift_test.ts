@@ -57,6 +57,39 @@ const DRIFT = {
   "a dropped await of a library": edit("a(); await sleep(); b();", "a(); sleep(); b();", [
     "`main` now awaits in other places between its calls",
   ]),
+  "a dropped await in a loop over a fake": edit(
+    "for (const i of [1, 2]) await sleep();",
+    "for (const i of [1, 2]) sleep();",
+    [
+      "`main` now awaits in other places between its calls",
+    ],
+  ),
+  "a promise that is no longer returned": edit("return x();", "x();", [
+    "`main` no longer returns the promise of `x`",
+  ]),
+  "the same in a callback that is gathered": edit(
+    "await Promise.all([1, 2].map(() => x()));",
+    "await Promise.all([1, 2].map(() => { x(); }));",
+    [
+      "`map callback` no longer returns the promise of `x`",
+    ],
+  ),
+  "a deleted guard, whose place a look-alike takes": edit(
+    "if (a) return null; if (b) return null;",
+    "if (b) return null;",
+    [
+      "`main` now enters `if (b) then`",
+      "`main` no longer enters `if (a) then`",
+    ],
+  ),
+  "two guards swapped": edit(
+    "if (a) return db.deny; if (b) return db.allow;",
+    "if (b) return db.allow; if (a) return db.deny;",
+    [
+      "`main` now enters `if (b) then`",
+      "`main` no longer enters `if (a) then`",
+    ],
+  ),
   "sequential made concurrent": edit("await x(); await y();", "await Promise.all([x(), y()]);", [
     "`main` now runs `x` concurrently with other calls",
     "`main` now runs `y` concurrently with other calls",
@@ -149,6 +182,21 @@ const HARMLESS = {
     [],
   ),
   "a promise kept in a variable first": edit("await x();", "const promise = x(); await promise;", []),
+  "the same for a wrapper, and for Promise.all": edit(
+    "const wrap = () => x(); await wrap(); await Promise.all([x(), y()]);",
+    "const wrap = () => x(); const one = wrap(); await one; const all = Promise.all([x(), y()]); await all;",
+    [],
+  ),
+  "an else after a return, removed": edit(
+    "if (!a) { return; } else { b(); }",
+    "if (!a) { return; } b();",
+    [],
+  ),
+  "reordered handlers": edit(
+    "const on = { a() {}, b() {} }; await Promise.all([afterSleep(on.a), afterSleep(on.b)]);",
+    "const on = { b() {}, a() {} }; await Promise.all([afterSleep(on.a), afterSleep(on.b)]);",
+    [],
+  ),
   "which task finishes first": edit(
     "async function f(ms, g) { await sleep(ms); g(); } export async function main() { await Promise.all([f(1, a), f(9, b)]); }",
     "async function f(ms, g) { await sleep(ms); g(); } export async function main() { await Promise.all([f(9, a), f(1, b)]); }",

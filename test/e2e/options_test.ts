@@ -161,3 +161,17 @@ Deno.test("under plain deno test, a reporter gets each test, and one that throws
   expectCode(await project.update(), 0, "saw buys recorded");
   expectCode(await project.test([], { env: { CI: "1" } }), 0, "saw buys matched");
 });
+
+Deno.test("names are as the user wrote them, where the transpiler numbers one", async () => {
+  const source =
+    `export function run(status: number, sha1 = 1) { function fetch() {} if (status && sha1) fetch(); }
+    export const unused = () => fetch(status);`;
+  using project = shop(`import { run } from "./src/run.ts"; Deno.test("x", traced(() => run(1)));`, "", {
+    "src/run.ts": source,
+  });
+  await project.update();
+  assert.match(
+    entries(project).x,
+    /^run \(src\/run.ts\), fetch, branches, src\/run.ts, run: if \(status && sha1\) then #/,
+  );
+});

@@ -124,6 +124,36 @@ Deno.test("async order is causal", (t) =>
             c
           await`,
       },
+      "the same for streams that are written as classes": {
+        source:
+          `import { Readable, Writable } from "node:stream"; import { pipeline } from "node:stream/promises";
+          class Source { n = 0; async pull(out) { await sleep(); ++this.n > 2 ? out.close() : out.enqueue(this.n); } }
+          class Sink extends Writable { _write(_, __, done) { a(); sleep().then(() => done()); } }
+          export async function main() {
+            for await (const _ of new ReadableStream(new Source())) await sleep();
+            await pipeline(Readable.from(["x", "y"]), new Sink());
+          }`,
+        options: `{ branches: false, ignore: ["then callback"] }`,
+        trace: `
+        await main
+          await
+        2× later: Sink._write
+          a
+        3× later: Source.pull
+          await`,
+      },
+      "a node:http server that was started before the test": {
+        source: `import { createServer } from "node:http"; import { once } from "node:events";
+          const server = createServer((_, response) => response.end(a())).listen(0, "127.0.0.1");
+          await once(server, "listening");
+          export async function main() { await fetch("http://127.0.0.1:" + server.address().port); server.close(); server.closeAllConnections(); }`,
+        runs: 2,
+        trace: `
+        await main
+          await fetch GET http://localhost/ [effect]
+        later: createServer callback
+          a`,
+      },
       "for await and await using": {
         source: `async function* items() { await slowA(); yield; yield; }
           export async function main() { { await using r = { [Symbol.asyncDispose]: slowB }; for await (const _ of items()) c(); } a(); }`,
@@ -243,6 +273,18 @@ Deno.test("how far the loser of a race gets is not drift", async () => {
   const results = await recordAll([
     {
       versions: [`${racer} export async function main() { await Promise.race([racer(one), racer(two)]); }`],
+      runs: 20,
+    },
+    {
+      versions: [
+        `${racer} export async function main() { await Promise.race([sleep().then(one), sleep().then(() => two())]); }`,
+      ],
+      runs: 20,
+    },
+    {
+      versions: [
+        `${racer} export async function main() { sleep().then(() => one()).then(() => two()); await sleep(); }`,
+      ],
       runs: 20,
     },
     {

@@ -30,6 +30,7 @@ Deno.test("on Windows a module is the project's in any case of its path", () => 
 Deno.test("ids in a path are masked, and words are not", () => {
   for (const id of [
     "42",
+    "2026-12-20",
     "01ARZ3NDEKTSV4RRFFQ69G5FAV",
     "V1StGXR8_Z5jdHi6B-myT",
     "9f86d081884c7d65",

@@ -9,6 +9,8 @@ const AWKWARD = [
   ...[
     "await",
     "await ",
+    "return",
+    "return ",
     "Promise.all",
     "later: ",
     "innermost: ",
@@ -71,6 +73,7 @@ export function stepsOf(text, { unfinished = fc.boolean() } = {}) {
     name: text,
     file: text,
     awaited: rarely(fc.boolean()),
+    returned: rarely(fc.boolean()),
     later: rarely(fc.boolean()),
     unfinished: rarely(unfinished),
     throws: rarely(text),
@@ -78,6 +81,7 @@ export function stepsOf(text, { unfinished = fc.boolean() } = {}) {
     result: rarely(text),
   }).map((head) => ({
     ...head,
+    returned: head.returned && !head.awaited,
     name: head.kind === "task" ? "" : head.name,
     file: head.kind === "function" ? head.file : "",
   }));

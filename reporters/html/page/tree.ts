@@ -139,11 +139,12 @@ export function itemOf({ row, level, indent, callerFile }: Place, isCompared: bo
 
 /** The line as a snapshot has it, with what differs from `other` picked out. */
 export function tokensOf(line: Line, other: Line, callerFile: string | undefined): Child[] {
-  const { kind, name, count, file, later, awaited, throws, unfinished, args, result } = line;
+  const { kind, name, count, file, later, awaited, returned, throws, unfinished, args, result } = line;
   const tokens: [keyof Line, string, unknown, string][] = [
     ["count", "count", count, `${formatted(count ?? 1)}×`],
     ["later", "keyword", later, "later:"],
     ["awaited", "keyword", awaited || kind === "wait", "await"],
+    ["returned", "keyword", returned, "return"],
     ["name", kind === "function" ? "name" : "outside", name, name],
     ["kind", "quiet", ["effect", "spy", "task"].includes(kind), `[${kind}]`],
     ["kind", "quiet", kind === "repeat", "[loop]"],

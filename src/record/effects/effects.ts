@@ -15,6 +15,7 @@ import {
   textOf,
 } from "./labels.ts";
 import { patch } from "./patch.ts";
+import { followDenoServers, followNodeServers } from "./servers.ts";
 import { type Labeller, stubs, watch, watchMethods } from "./watch.ts";
 
 const DENO_FILES = "readFile readTextFile readDir writeFile writeTextFile open create mkdir remove truncate";
@@ -29,6 +30,7 @@ export class Effects {
     [/["'](?:node:)?fs(?:\/promises)?["']/, () => this.#watchNodeFiles()],
     [/child_process["']/, watchChildProcess],
     [/["']node:sqlite["']/, watchSqlite],
+    [/["'](?:node:)?http["']/, followNodeServers],
   ]);
 
   constructor(readonly places: Places) {
@@ -37,6 +39,7 @@ export class Effects {
     if (!("Deno" in globalThis)) return;
     this.#watchFiles(Deno, "Deno", DENO_FILES, DENO_FILE_PAIRS);
     watchDenoCommand();
+    followDenoServers();
     watchKv();
   }
 

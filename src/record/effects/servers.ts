@@ -1,7 +1,7 @@
 import { soleRecording } from "../lifecycle.ts";
 import { state } from "../memory.ts";
 import { withPristineBuiltins } from "../pristine.ts";
-import { issueTicket, type Ticket, withTicket } from "../tickets.ts";
+import { currentRecording, issueTicket, type Ticket, withTicket } from "../tickets.ts";
 import { option } from "./labels.ts";
 import { patch } from "./patch.ts";
 import type { AnyFunction } from "./watch.ts";
@@ -24,6 +24,17 @@ export function followDenoServers(): void {
       return apply(target, self, withPristineBuiltins(() => args.map(follow)));
     },
   }));
+}
+
+/** The same for a `node:http` server that several tests share. One that a test starts has its context. */
+export function followNodeServers(): void {
+  patch<AnyFunction>(process.getBuiltinModule("node:http").Server.prototype, "emit", (emit) => {
+    const shared = followed(emit, undefined);
+    return function(this: unknown, ...args: unknown[]): unknown {
+      const isUnowned = args[0] === "request" && currentRecording()?.closed !== false;
+      return apply(isUnowned ? shared : emit, this, args);
+    };
+  });
 }
 
 function followed(handler: AnyFunction, own: Ticket | undefined): AnyFunction {
