@@ -1,5 +1,7 @@
-import { rmSync, statSync } from "node:fs";
-import { relative, resolve } from "node:path";
+import { statSync } from "node:fs";
+import { mkdtempDisposable } from "node:fs/promises";
+import { tmpdir } from "node:os";
+import { join, relative, resolve } from "node:path";
 import { parseArgs } from "node:util";
 import { withForwardSlashes } from "../../src/record/masks.ts";
 import { messageOf, TracelockError } from "../../src/shared/error.ts";
@@ -57,13 +59,15 @@ async function main(): Promise<void> {
     only: values.only,
   };
 
-  const scratch = Deno.realPathSync(Deno.makeTempDirSync({ prefix: "tracelock_study_" }));
-  addEventListener("unload", () => rmSync(scratch, { recursive: true, force: true }));
-  Deno.addSignalListener("SIGINT", () => Deno.exit(130));
+  // A running test has to end before the copies go, or it would write to them again.
+  const interruption = new AbortController();
+  Deno.addSignalListener("SIGINT", () => interruption.abort(new TracelockError("Interrupted.")));
+  await using scratch = await mkdtempDisposable(join(Deno.realPathSync(tmpdir()), "tracelock_study_"));
   console.error("Copying the project, and running its tests with no edit");
   const json = values.json && resolve(cwd, values.json);
   if (json) Deno.writeTextFileSync(json, "");
-  const findings = await runStudy(new Workspace(project, scratch), plan, (trial) => {
+  const workspace = new Workspace(project, scratch.path, interruption.signal);
+  const findings = await runStudy(workspace, plan, (trial) => {
     console.error(describe(trial));
     if (json) Deno.writeTextFileSync(json, `${JSON.stringify(trial)}\n`, { append: true });
   });

@@ -36,7 +36,7 @@ export class Workspace {
   readonly #untraced: string;
 
   /** The caller removes `folder`. */
-  constructor(project: string, readonly folder: string) {
+  constructor(project: string, readonly folder: string, readonly signal: AbortSignal) {
     this.#traced = join(folder, "traced");
     this.#untraced = join(folder, "untraced");
     for (const copy of [this.#traced, this.#untraced]) {
@@ -67,7 +67,7 @@ export class Workspace {
   async runUntraced(testFile: string, limitMs: number): Promise<UntracedRun> {
     const run = await this.#run<Record<string, FlowLog>>(this.#untraced, "oracle", [testFile], limitMs);
     const named = (line: RegExp): Set<string> =>
-      new Set(run.stdout.matchAll(line).map(([, name]) => name!.replaceAll("\\#", "#")));
+      new Set(run.stdout.matchAll(line).map(([, name]) => unescapeTap(name!)));
     return { ...run, passed: named(/^ok \d+ - (.*)$/gm).difference(named(/^not ok \d+ - (.*)$/gm)) };
   }
 
@@ -87,6 +87,7 @@ export class Workspace {
   }
 
   async #run<Output>(cwd: string, preload: string, args: string[], limitMs: number): Promise<Run<Output>> {
+    this.signal.throwIfAborted();
     const outputFile = join(this.folder, "output.json");
     rmSync(outputFile, { force: true });
     const start = performance.now();
@@ -106,6 +107,7 @@ export class Workspace {
         TRACELOCK: "",
         TRACELOCK_UPDATE: "",
       },
+      signal: this.signal,
       stdin: "null",
       stdout: "piped",
       stderr: "piped",
@@ -114,6 +116,7 @@ export class Workspace {
     const timer = setTimeout(() => (timedOut = true, child.kill("SIGKILL")), limitMs);
     const { success, stdout, stderr } = await child.output();
     clearTimeout(timer);
+    this.signal.throwIfAborted();
     return {
       success,
       timedOut,
@@ -123,4 +126,8 @@ export class Workspace {
       output: !timedOut && existsSync(outputFile) ? JSON.parse(Deno.readTextFileSync(outputFile)) : undefined,
     };
   }
+}
+
+function unescapeTap(name: string): string {
+  return name.replace(/\\(.)/g, (_, letter: string) => ({ n: "\n", r: "\r" })[letter] ?? letter);
 }
