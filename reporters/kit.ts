@@ -1,7 +1,6 @@
 // What a reporter may use. The built-in ones import nothing else from tracelock, and all of it is public.
 
 export type { Callee, Change, ChangeDetail, NPlusOne, Timing } from "../src/diff/change.ts";
-export type { DiffRow } from "../src/diff/tree_diff.ts";
 export type {
   Cause,
   EntryName,
@@ -11,7 +10,8 @@ export type {
   RunReport,
   TestResult,
   TestStatus,
-} from "../src/harness/reporter.ts";
+} from "../src/diff/report.ts";
+export type { DiffRow } from "../src/diff/tree_diff.ts";
 export type { Arm, Call, Repeat, Step, Trace, Wait } from "../src/reduce/trace.ts";
 
 // A trace, line by line as in a snapshot.

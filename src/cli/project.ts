@@ -89,7 +89,7 @@ export function writeFile(path: string, content: string | Uint8Array): void {
   }
 }
 
-export async function readConfig(path: string): Promise<Config> {
+async function readConfig(path: string): Promise<Config> {
   Reflect.set(globalThis, READ_ONLY, true);
   try {
     const config = await importDefault(path);

@@ -1,9 +1,9 @@
 // The results of a run, as kept for `review` and `accept` and as carried by a bundle. Private to one version.
 
 import { join } from "node:path";
+import type { EntryName, TestResult } from "../diff/report.ts";
 import { type FileReport, type PackedEntry, type ReportedTest, unpackEntry } from "../harness/file_report.ts";
 import { makeWorkFolder, readText, WORK_FOLDER } from "../harness/project.ts";
-import type { EntryName, TestResult } from "../harness/reporter.ts";
 import type { Trace } from "../reduce/trace.ts";
 import { currentRuntime } from "../runtime/current.ts";
 import { TracelockError } from "../shared/error.ts";

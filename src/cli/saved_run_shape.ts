@@ -1,4 +1,4 @@
-import type { TestStatus } from "../harness/reporter.ts";
+import type { TestStatus } from "../diff/report.ts";
 import { isPending, type SavedRun, type TestFile } from "./saved_run.ts";
 
 type Check = (value: unknown) => boolean;

@@ -1,5 +1,5 @@
 import { existsSync } from "node:fs";
-import type { EntryName } from "../harness/reporter.ts";
+import type { EntryName } from "../diff/report.ts";
 import { compareText } from "../reduce/trace.ts";
 import { TracelockError } from "../shared/error.ts";
 import type { Entry } from "../snapshot/entry.ts";

@@ -2,7 +2,7 @@
 
 import { mergeCoverage } from "../coverage/merge.ts";
 import { groupByCause } from "../diff/causes.ts";
-import type { EntryName, RunReport } from "../harness/reporter.ts";
+import type { EntryName, RunReport } from "../diff/report.ts";
 import { compareText } from "../reduce/trace.ts";
 import { counted } from "../shared/terminal.ts";
 import type { Option } from "./arguments.ts";

@@ -1,4 +1,4 @@
-import type { FileCoverage } from "../harness/reporter.ts";
+import type { FileCoverage } from "../diff/report.ts";
 
 const DIRECTIVE = /^\s*\/\/\s*deno-coverage-ignore(?:-(file|start|stop))?(?:\s|$)/;
 

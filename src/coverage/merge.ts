@@ -1,4 +1,4 @@
-import type { FileCoverage } from "../harness/reporter.ts";
+import type { FileCoverage } from "../diff/report.ts";
 import { compareText } from "../reduce/trace.ts";
 
 /** Adds up what several test files or shards ran, into one record for each source file, sorted by path. */

@@ -2,7 +2,7 @@
 // there is to cover comes from the syntax tree of the code without probes, and V8 only says how often it ran.
 
 import { parse, type Program } from "npm:acorn@^8.19.2";
-import type { FileCoverage } from "../harness/reporter.ts";
+import type { FileCoverage } from "../diff/report.ts";
 import {
   childrenOf,
   type FunctionNode,

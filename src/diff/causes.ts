@@ -2,11 +2,11 @@
 // it was edited, or if a test has changes that no other cause accounts for. The rest are consequences, and each
 // goes with a cause in its own test.
 
-import type { Cause, TestResult } from "../harness/reporter.ts";
 import { compareText } from "../reduce/trace.ts";
 import { digest } from "../shared/hash.ts";
 import { type Callee, type Change, keyOf } from "./change.ts";
 import { Evidence, upsert } from "./evidence.ts";
+import type { Cause, TestResult } from "./report.ts";
 
 /** Changes that need not alter what a function returns. */
 const STRUCTURAL = new Set<Change["type"]>(["added", "removed", "reordered", "moved", "renamed", "awaiting"]);

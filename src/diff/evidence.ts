@@ -1,10 +1,10 @@
 // A function acts differently because its code was edited, or because it was given other data. A snapshot holds
 // no source, but the traces of a whole run often show which of the two it was.
 
-import type { TestResult } from "../harness/reporter.ts";
 import type { Arm, Call, Trace } from "../reduce/trace.ts";
 import { forEachCall } from "../reduce/walk.ts";
 import { type Callee, type Change, keyOf } from "./change.ts";
+import type { TestResult } from "./report.ts";
 
 const ANONYMOUS = /(?:^| )(?:callback|closure)$/;
 

@@ -3,10 +3,10 @@
 import type { Sources } from "../diff/change.ts";
 import { diffTraces } from "../diff/diff.ts";
 import { diffLines, locationLines, sentenceOf } from "../diff/explain.ts";
+import type { TestResult } from "../diff/report.ts";
 import { treeDiff } from "../diff/tree_diff.ts";
 import type { Trace } from "../reduce/trace.ts";
 import { counted, type Paint, printable } from "../shared/terminal.ts";
-import type { TestResult } from "./reporter.ts";
 
 export { toEntry, toTrace } from "../snapshot/codec.ts";
 

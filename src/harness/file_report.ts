@@ -1,10 +1,10 @@
 // What a test file's process leaves for `tracelock test`. Private to one version of tracelock.
 
 import { join } from "node:path";
+import type { FileCoverage, TestResult } from "../diff/report.ts";
 import { type Files, writeAtomically } from "../runtime/files.ts";
 import { digest } from "../shared/hash.ts";
 import type { Entry } from "../snapshot/entry.ts";
-import type { FileCoverage, TestResult } from "./reporter.ts";
 import type { UnusedEntries } from "./unused_entries.ts";
 
 /** An entry as JSON, with its gzip file in base64. */

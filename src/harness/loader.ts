@@ -1,11 +1,11 @@
 import Module, { type LoadFnOutput, type LoadHookContext } from "node:module";
-import { isAbsolute } from "node:path";
 import { fileURLToPath } from "node:url";
-import { siteBasePlaceholder } from "../instrument/table.ts";
+import { type ProbedModule, siteBasePlaceholder } from "../instrument/table.ts";
 import { unrecorded } from "../record/lifecycle.ts";
 import { withPristineBuiltins } from "../record/pristine.ts";
 import { registerSites } from "../record/sites.ts";
 import type { NextLoad, Obstacle, Runtime } from "../runtime/runtime.ts";
+import { pathOfScript } from "../runtime/script_url.ts";
 import { messageOf } from "../shared/error.ts";
 import { ModuleCache } from "./module_cache.ts";
 import { loading, loadNow } from "./on_demand.ts";
@@ -17,12 +17,6 @@ export interface LoaderEvents {
   onSource(source: string, url: string): void;
   onProbesNeeded(name: string): void;
   onObstacle(obstacle: Obstacle): void;
-}
-
-export interface ProbedModule extends ScopedModule {
-  path: string;
-  /** The code that V8 runs, ending in its source map. */
-  code: string;
 }
 
 /** The load hook: puts probes into the project's modules as they load. */
@@ -111,13 +105,4 @@ export class Loader {
     // Padded, so that the source map's columns still hold.
     return code.replaceAll(placeholder, `${registerSites(sites, file, role)}`.padStart(placeholder.length));
   }
-}
-
-/** Ends the URL of a sample that `deno test --doc` has cut out of a file. */
-export const DOC_SAMPLE = /[#$]\d+-\d+\.\w+$/;
-
-/** The file behind a script that V8 or the load hook names. A sample has none: loading its file would replace it. */
-export function pathOfScript(script: string): string | undefined {
-  if (DOC_SAMPLE.test(script)) return undefined;
-  return script.startsWith("file:") ? fileURLToPath(script) : isAbsolute(script) ? script : undefined;
 }

@@ -1,4 +1,4 @@
-import type { Reporter } from "./reporter.ts";
+import type { Reporter } from "../diff/report.ts";
 
 /** What to record. Each can be set in the configuration, and again for one test. */
 export interface TraceOptions {

@@ -1,7 +1,7 @@
+import type { TestResult } from "../diff/report.ts";
 import { counted, printable } from "../shared/terminal.ts";
 import { warn } from "./blindness.ts";
 import { type FileReport, packEntry, type ReportedTest } from "./file_report.ts";
-import type { TestResult } from "./reporter.ts";
 import type { Verdict } from "./verdicts.ts";
 
 /** How each test of a file ended, by its last attempt. */

@@ -1,9 +1,9 @@
 import { currentRuntime } from "../runtime/current.ts";
 import type { Obstacle } from "../runtime/runtime.ts";
+import { pathOfScript } from "../runtime/script_url.ts";
 import { TracelockError } from "../shared/error.ts";
 import { withoutStack } from "./drift_error.ts";
 import { readEnvironment } from "./environment.ts";
-import { pathOfScript } from "./loader.ts";
 import type { Config } from "./options.ts";
 import { Session } from "./session.ts";
 import { observeTests, wrapNodeTest } from "./test_styles.ts";

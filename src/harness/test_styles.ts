@@ -3,8 +3,7 @@
 
 import { withPristineBuiltins } from "../record/pristine.ts";
 import { currentRecording } from "../record/tickets.ts";
-import type { NodeTestObserver } from "../runtime/node_tests.ts";
-import type { Declaration, TestBody } from "../runtime/runtime.ts";
+import type { Declaration, TestBody, TestObserver } from "../runtime/runtime.ts";
 import { TracelockError } from "../shared/error.ts";
 import { mimic } from "../shared/mimic.ts";
 import type { RunningTest } from "./ledger.ts";
@@ -64,7 +63,7 @@ export function runTraced(
 }
 
 /** Follows Node's runner, or `Deno.test` and `t.step`, which carry `@std/testing/bdd` and Deno's `node:test`. */
-export function observeTests(session: Session): NodeTestObserver {
+export function observeTests(session: Session): TestObserver {
   const { ledger } = session;
   const follow = (
     { body, isNodeTest }: Declaration,

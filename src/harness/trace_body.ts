@@ -1,3 +1,4 @@
+import type { TestResult, TestStatus } from "../diff/report.ts";
 import { withPristineBuiltins } from "../record/pristine.ts";
 import type { Recording } from "../record/recording.ts";
 import type { Trace } from "../reduce/trace.ts";
@@ -7,7 +8,6 @@ import { TraceDriftError, withoutStack } from "./drift_error.ts";
 import type { RunningTest } from "./ledger.ts";
 import { mergeOptions, type TestOptions } from "./options.ts";
 import { type Recorder, testIncludes } from "./recorder.ts";
-import type { TestResult, TestStatus } from "./reporter.ts";
 import type { Session } from "./session.ts";
 import { loadDrift, MATCHED, type Verdict } from "./verdicts.ts";
 

@@ -1,4 +1,5 @@
 import type { Sources } from "../diff/change.ts";
+import type { TestResult } from "../diff/report.ts";
 import { withPristineBuiltins } from "../record/pristine.ts";
 import { detached } from "../record/tickets.ts";
 import type { Trace } from "../reduce/trace.ts";
@@ -6,7 +7,6 @@ import { type Entry, isSameText } from "../snapshot/entry.ts";
 import { checkGzip } from "../snapshot/gzip_file.ts";
 import type { SnapshotStore } from "../snapshot/store.ts";
 import { TWIN_SUFFIX } from "./ledger.ts";
-import type { TestResult } from "./reporter.ts";
 
 export type Verdict = Pick<TestResult, "status" | "changes" | "diff" | "before" | "after"> & {
   /** What the snapshot holds, and what it would hold if the flow were accepted. */

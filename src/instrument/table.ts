@@ -45,6 +45,16 @@ export interface InstrumentedModule {
   sites: Site[];
 }
 
+/** An instrumented module that has been loaded. */
+export interface ProbedModule {
+  /** Its name in snapshots. */
+  file: string;
+  path: string;
+  role: Role;
+  /** The code that V8 runs, ending in its source map. */
+  code: string;
+}
+
 /** Stands in the code for the module's first site id, which is known only when it loads. */
 export function siteBasePlaceholder(probesName: string): string {
   return `${probesName}_base`;

@@ -1,12 +1,12 @@
 // The careful way onto the stack: decides whether a call is shown, and where it hangs.
 
-import { extraOf, Frame, LATER } from "./frame.ts";
+import { extraOf, Frame, LATER, type Ticket } from "./frame.ts";
 import * as memory from "./memory.ts";
 import { withPristineBuiltins } from "./pristine.ts";
 import type { Recording } from "./recording.ts";
 import { FIRST_SITE, functionAt } from "./sites.ts";
 import { exceed, push, topFrame } from "./stack.ts";
-import { currentRecording, currentTicket, type Ticket } from "./tickets.ts";
+import { currentRecording, currentTicket } from "./tickets.ts";
 
 const { COUNT, stack, state } = memory;
 

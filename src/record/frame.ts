@@ -70,3 +70,16 @@ export function extraOf(frame: Frame): Extra {
 export function noteOf(frame: Frame): Note {
   return extraOf(frame).note ??= {};
 }
+
+/** Where a callback belongs. */
+export interface Ticket {
+  /** Absent for work that belongs to no test. */
+  frame: Frame | undefined;
+  /** Which of the frame's callbacks this is, from 1. A test's own ticket has 0. */
+  order: number;
+  /** The ticket to go back to once the callback has been handed over. */
+  previous?: Ticket | undefined;
+  isHeld?: boolean;
+  /** A function with probes has come with it. */
+  isUsed?: boolean;
+}

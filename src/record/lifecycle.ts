@@ -1,11 +1,11 @@
 import { inspect } from "node:util";
 import { fallback } from "./admit.ts";
-import { extraOf, Frame, LATER } from "./frame.ts";
+import { extraOf, Frame, LATER, type Ticket } from "./frame.ts";
 import { state } from "./memory.ts";
 import { Recording, type RecordingOptions } from "./recording.ts";
 import { HIDDEN } from "./sites.ts";
 import { push, refresh, store, suspend, unwindTo } from "./stack.ts";
-import { currentRecording, type Ticket, withTicket } from "./tickets.ts";
+import { currentRecording, withTicket } from "./tickets.ts";
 
 /** The open recordings that are inside no other. */
 const outermost = new Set<Recording>();

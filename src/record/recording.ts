@@ -1,7 +1,6 @@
 import { CallStore } from "./call_store.ts";
-import { extraOf, Frame } from "./frame.ts";
+import { extraOf, Frame, type Ticket } from "./frame.ts";
 import { HIDDEN } from "./sites.ts";
-import type { Ticket } from "./tickets.ts";
 import type { Describer } from "./values.ts";
 
 /** What a recording keeps. */

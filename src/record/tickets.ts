@@ -4,22 +4,10 @@
 
 import { AsyncLocalStorage } from "node:async_hooks";
 import { types } from "node:util";
-import { extraOf, type Frame } from "./frame.ts";
+import { extraOf, type Frame, type Ticket } from "./frame.ts";
 import { state } from "./memory.ts";
 import type { Recording } from "./recording.ts";
 import { topFrame } from "./stack.ts";
-
-export interface Ticket {
-  /** Absent for work that belongs to no test. */
-  frame: Frame | undefined;
-  /** Which of the frame's callbacks this is, from 1. A test's own ticket has 0. */
-  order: number;
-  /** The ticket to go back to once the callback has been handed over. */
-  previous?: Ticket | undefined;
-  isHeld?: boolean;
-  /** A function with probes has come with it. */
-  isUsed?: boolean;
-}
 
 const { isPromise } = types;
 const context = new AsyncLocalStorage<Ticket | undefined>();

@@ -4,7 +4,7 @@ import { pathToFileURL } from "node:url";
 import { shellWord } from "../shared/shell.ts";
 import { nodeFiles } from "./node_files.ts";
 import { loadNodeScript } from "./node_scripts.ts";
-import { followNodeTests, type NodeTestObserver } from "./node_tests.ts";
+import { followNodeTests } from "./node_tests.ts";
 import type { Obstacle, Runtime } from "./runtime.ts";
 
 /** Earlier load hooks break `require`. */
@@ -47,7 +47,7 @@ export function nodeRuntime(): Runtime {
     loadUntouched: (url, context, next) => next(url, context),
     loadScript: loadNodeScript,
 
-    followTests(observer: NodeTestObserver, onEnd): void {
+    followTests(observer, onEnd): void {
       // Some versions preload the runner's own process too, whose "tests" are the files.
       if (flags.includes("--test") && !sharesProcess(flags)) return;
       process.execArgv = withoutPreload(process.execArgv);

@@ -6,18 +6,6 @@ import type { EventEmitter } from "node:events";
 import { messageOf } from "../shared/error.ts";
 import type { TestBody, TestObserver } from "./runtime.ts";
 
-/** What Node's runner tells, in place of the declarations that go through `Deno.test`. */
-export interface NodeTestObserver extends TestObserver {
-  /** A top-level test or suite starts. It is the `twin`th of its name in the file, from 1. */
-  enter(name: string, twin: number): void;
-  /** Returns the body to run in place of a test's own, which may have been wrapped already. */
-  adopt(body: TestBody): TestBody;
-  /** A test or suite was skipped. `names` lead from the top-level one down to it. */
-  skip(names: string[], twin: number): void;
-  /** Some test failed or was left out, so the file may have more than were seen. */
-  doubt(): void;
-}
-
 /** A test or suite, as the runner keeps it. */
 interface RunnerTest {
   name: string;
@@ -41,7 +29,7 @@ interface RunnerRoot extends RunnerTest {
 
 const { queueMicrotask } = globalThis;
 
-export function followNodeTests(observer: NodeTestObserver, onEnd: () => Promise<void>): void {
+export function followNodeTests(observer: TestObserver, onEnd: () => Promise<void>): void {
   // The runner starts with the first test that is declared. Starting it here would make any script print a report.
   const hook = createHook({
     init(_id, type, _trigger, test: RunnerRoot & { root?: RunnerRoot }): void {
@@ -53,7 +41,7 @@ export function followNodeTests(observer: NodeTestObserver, onEnd: () => Promise
   }).enable();
 }
 
-function follow(root: RunnerRoot, observer: NodeTestObserver, onEnd: () => Promise<void>): void {
+function follow(root: RunnerRoot, observer: TestObserver, onEnd: () => Promise<void>): void {
   const twinsOf = twinIndex(root);
   root.reporter?.on("test:dequeue", ({ nesting, name, testId }) => {
     if (nesting !== 0) return;
@@ -98,7 +86,7 @@ function twinIndex({ subtests }: RunnerRoot): (name: string) => RunnerTest[] {
 }
 
 /** Reaches the tests that no probe saw being declared: through a helper, or where there are no probes at all. */
-function adoptBodies(test: RunnerTest, observer: NodeTestObserver): void {
+function adoptBodies(test: RunnerTest, observer: TestObserver): void {
   if ("buildSuite" in test) test.subtests.forEach((subtest) => adoptBodies(subtest, observer));
   // The runner's stand-in for a body that is missing or skipped.
   else if (test.fn !== Function.prototype && test.passedAttempt === undefined) {
@@ -106,7 +94,7 @@ function adoptBodies(test: RunnerTest, observer: NodeTestObserver): void {
   }
 }
 
-function account(test: RunnerTest, above: string[], twin: number, observer: NodeTestObserver): void {
+function account(test: RunnerTest, above: string[], twin: number, observer: TestObserver): void {
   const names = [...above, test.name];
   if (!test.passed || test.error || test.filtered || test.passedAttempt !== undefined) observer.doubt();
   if (test.skipped) observer.skip(names, twin);

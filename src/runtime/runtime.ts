@@ -56,9 +56,19 @@ export interface Declaration {
   isNodeTest: boolean;
 }
 
-/** Each method returns the body to run in place of the declared one. */
 export interface TestObserver {
+  // Under Deno. Each returns the body to run in place of the declared one.
   test(declaration: Declaration): TestBody;
   /** @param parent The context of the test or step that declares this one. */
   step(declaration: Declaration, parent: object): TestBody;
+
+  // Under Node, whose runner has no declarations to stand between.
+  /** A top-level test or suite starts. It is the `twin`th of its name in the file, from 1. */
+  enter(name: string, twin: number): void;
+  /** Returns the body to run in place of a test's own, which may have been wrapped already. */
+  adopt(body: TestBody): TestBody;
+  /** A test or suite was skipped. `names` lead from the top-level one down to it. */
+  skip(names: string[], twin: number): void;
+  /** Some test failed or was left out, so the file may have more than were seen. */
+  doubt(): void;
 }

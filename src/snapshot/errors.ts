@@ -8,7 +8,7 @@ export class LineError extends Error {
   }
 }
 
-export const RESTORE = "Restore the file from version control, or delete it and record again with --update.";
+const RESTORE = "Restore the file from version control, or delete it and record again with --update.";
 
 export function unreadable(file: string, problem: string, remedy: string = RESTORE): TracelockError {
   return new TracelockError(`Cannot read snapshot "${file}": ${problem}. ${remedy}`);

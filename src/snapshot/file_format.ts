@@ -4,7 +4,7 @@ import { unreadable } from "./errors.ts";
 import { escapeText, unescapeText } from "./escape.ts";
 import { INDENT } from "./render.ts";
 
-export const FORMAT_VERSION = 1;
+const FORMAT_VERSION = 1;
 
 /** Without it, a file cut off between two lines would pass for a whole one. */
 const END = "# end";

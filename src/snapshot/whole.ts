@@ -41,7 +41,7 @@ export function unpackWhole(gzip: Uint8Array, mostBytes: number): WholeTrace {
   return parseWhole(text);
 }
 
-export function renderWhole({ steps, arms }: WholeTrace): string {
+function renderWhole({ steps, arms }: WholeTrace): string {
   const blocks = new Map<number, number>();
   const lines = new Map<number, string>();
   const pieces: string[] = [];
@@ -63,7 +63,7 @@ export function renderWhole({ steps, arms }: WholeTrace): string {
   return pieces.join("") + renderArms(arms).map((line) => `${line}\n`).join("");
 }
 
-export function parseWhole(text: string): WholeTrace {
+function parseWhole(text: string): WholeTrace {
   const lines = text.split("\n").slice(0, -1);
   const end = armsStart(lines);
   const blocks: Step[][] = [];

@@ -21,7 +21,7 @@ const hooks = registerHooks({
     return { ...loaded, source };
   },
 });
-const { pathOfScript } = await import(`${SOURCE}harness/loader.ts`);
+const { pathOfScript } = await import(`${SOURCE}runtime/script_url.ts`);
 const { findRoot, relativePath } = await import(`${SOURCE}harness/project.ts`);
 const { projectScope } = await import(`${SOURCE}harness/project_scope.ts`);
 const { labelProgram, labelRequest } = await import(`${SOURCE}record/effects/labels.ts`);

@@ -1,4 +1,4 @@
-import type { TestResult } from "../../harness/reporter.ts";
+import type { TestResult } from "../../diff/report.ts";
 import { TracelockError } from "../../shared/error.ts";
 import { counted } from "../../shared/terminal.ts";
 import { CLEAN, type Command } from "../command.ts";

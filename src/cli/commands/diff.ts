@@ -1,6 +1,6 @@
 import { groupByCause } from "../../diff/causes.ts";
+import type { EntryName, TestResult } from "../../diff/report.ts";
 import { compare } from "../../harness/drift.ts";
-import type { EntryName, TestResult } from "../../harness/reporter.ts";
 import type { Entry } from "../../snapshot/entry.ts";
 import { CLEAN, type Command, FAILED } from "../command.ts";
 import { Commit } from "../git.ts";

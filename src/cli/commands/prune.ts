@@ -1,5 +1,5 @@
 import { basename, dirname, join } from "node:path";
-import type { EntryName } from "../../harness/reporter.ts";
+import type { EntryName } from "../../diff/report.ts";
 import { currentRuntime } from "../../runtime/current.ts";
 import { counted } from "../../shared/terminal.ts";
 import { snapshotOf } from "../../snapshot/store.ts";

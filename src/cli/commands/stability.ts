@@ -1,6 +1,6 @@
 import { diffTraces } from "../../diff/diff.ts";
+import type { EntryName } from "../../diff/report.ts";
 import { type PackedEntry, unpackEntry } from "../../harness/file_report.ts";
-import type { EntryName } from "../../harness/reporter.ts";
 import type { Trace } from "../../reduce/trace.ts";
 import { TracelockError } from "../../shared/error.ts";
 import { counted, printable } from "../../shared/terminal.ts";

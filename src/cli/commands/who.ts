@@ -1,5 +1,5 @@
 import { keyOf } from "../../diff/change.ts";
-import type { EntryName } from "../../harness/reporter.ts";
+import type { EntryName } from "../../diff/report.ts";
 import { type Call, compareText, type Step } from "../../reduce/trace.ts";
 import { forEachCall } from "../../reduce/walk.ts";
 import { nearest } from "../../shared/nearest.ts";

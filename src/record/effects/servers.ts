@@ -1,7 +1,8 @@
+import type { Ticket } from "../frame.ts";
 import { soleRecording } from "../lifecycle.ts";
 import { state } from "../memory.ts";
 import { withPristineBuiltins } from "../pristine.ts";
-import { currentRecording, issueTicket, type Ticket, withTicket } from "../tickets.ts";
+import { currentRecording, issueTicket, withTicket } from "../tickets.ts";
 import { option } from "./labels.ts";
 import { patch } from "./patch.ts";
 import type { AnyFunction } from "./watch.ts";

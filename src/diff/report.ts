@@ -1,8 +1,8 @@
 // What reporters are given. It is public, so a field may be added but never changed or taken away.
 
-import type { Change } from "../diff/change.ts";
-import type { DiffRow } from "../diff/tree_diff.ts";
 import type { Trace } from "../reduce/trace.ts";
+import type { Change } from "./change.ts";
+import type { DiffRow } from "./tree_diff.ts";
 
 /**
  * How a traced test ended.
