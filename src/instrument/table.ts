@@ -86,6 +86,6 @@ export function waitCode(form: WaitForm, inLoop: boolean): number {
   return 1 + WAIT_FORMS.indexOf(form) * 2 + (inLoop ? 1 : 0);
 }
 
-export function readWaitCode(code: number): { form: WaitForm; inLoop: boolean } {
-  return { form: WAIT_FORMS[code - 1 >> 1]!, inLoop: code % 2 === 0 };
-}
+/** What each code stands for, from code 1 on. */
+export const WAITS: readonly { form: WaitForm; inLoop: boolean }[] = WAIT_FORMS
+  .flatMap((form) => [{ form, inLoop: false }, { form, inLoop: true }]);

@@ -27,16 +27,21 @@ export class Frame {
   waiting = false;
   /** What only a few frames need. */
   extra: Extra | undefined = undefined;
-  readonly depth: number;
+  // Declared only: a field that starts out undefined loses V8's fast form for integers.
+  declare readonly recording: Recording;
+  declare readonly parent: Frame | undefined;
+  /** Its position among its parent's calls, or LATER. */
+  declare readonly index: number;
+  declare readonly site: number;
+  declare readonly hidden: boolean;
+  declare readonly depth: number;
 
-  constructor(
-    readonly recording: Recording,
-    readonly parent: Frame | undefined,
-    /** Its position among its parent's calls, or LATER. */
-    readonly index: number,
-    readonly site: number,
-    readonly hidden: boolean,
-  ) {
+  constructor(recording: Recording, parent: Frame | undefined, index: number, site: number, hidden: boolean) {
+    this.recording = recording;
+    this.parent = parent;
+    this.index = index;
+    this.site = site;
+    this.hidden = hidden;
     this.depth = parent ? parent.depth + 1 : 0;
   }
 }

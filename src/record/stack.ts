@@ -65,7 +65,7 @@ export function push(frame: Frame): void {
   state.top = base + HEADER;
   if (frame.recording !== state.recording) refresh();
   if (base > CAPACITY) exceed(frame.recording, "depth");
-  if (!frame.hidden) frame.recording.options.timeline?.("enter", frame);
+  if (frame.recording.selective && !frame.hidden) frame.recording.options.timeline?.("enter", frame);
 }
 
 function pop(frame: Frame): void {
@@ -75,7 +75,7 @@ function pop(frame: Frame): void {
   frame.base = 0;
   frames[--frameCount] = undefined;
   if (frameCount === 0 || frames[frameCount - 1]!.recording !== frame.recording) refresh();
-  if (!frame.hidden) frame.recording.options.timeline?.("leave", frame);
+  if (frame.recording.selective && !frame.hidden) frame.recording.options.timeline?.("leave", frame);
 }
 
 /** The frame of the top level. Gives one to it, and to each level below it, that has none yet. */
@@ -121,6 +121,7 @@ export function suspend(frame: Frame): void {
 /** Ends a frame that is on top of the stack or suspended, and puts its call in its parent. */
 export function finish(frame: Frame): void {
   const { recording, slot } = frame;
+  const size = recording.store.size + recording.held;
   store(frame);
   if (slot >= 0) {
     const last = recording.suspended[--recording.suspendedCount]!;
@@ -130,7 +131,7 @@ export function finish(frame: Frame): void {
     if (frame.call !== HIDDEN) recording.attach(frame);
   } else if (slot < 0) append(frame.call);
   else if (!replacePending(frame)) recording.attach(frame);
-  checkSize(recording);
+  if (recording.store.size + recording.held !== size) checkSize(recording);
 }
 
 /** Stores what a frame has done so far as its `call`, and takes it off the stack. */
@@ -146,7 +147,7 @@ export function store(frame: Frame): void {
     const pairs = frame.pairs ?? [];
     frame.call = recording.store.intern(site, note, pairs, 0, pairs.length);
   }
-  recording.held -= frame.packed / 2;
+  recording.held -= frame.packed >> 1;
   frame.pairs = undefined;
   if (base !== 0) pop(frame);
 }
@@ -166,13 +167,12 @@ export function exceed(recording: Recording, limit: keyof Limits): void {
 function moveToFrame(frame: Frame): void {
   const start = frame.base + HEADER;
   const end = state.top;
-  let { pairs } = frame;
   if (end === start) return;
-  if (!pairs) {
-    // Sized exactly: most async functions suspend once, with one or two pairs.
-    pairs = frame.pairs = new Array<number>(end - start);
-    for (let i = start; i < end; i++) pairs[i - start] = stack[i]!;
+  if (!frame.pairs && end === start + 2) {
+    // Most async functions suspend once, with one pair, and a literal is by far the cheapest array.
+    frame.pairs = [stack[start]!, stack[start + 1]!];
   } else {
+    const pairs = frame.pairs ??= [];
     // Packing first leaves the newest pairs open, where a call that is still pending can be filled in.
     if (pairs.length - frame.packed >= STRETCH_LENGTH) pack(frame, pairs);
     for (let i = start; i < end; i++) pairs[pairs.length] = stack[i]!;

@@ -1,4 +1,4 @@
-import { readWaitCode } from "../instrument/table.ts";
+import { WAITS } from "../instrument/table.ts";
 import { Folder } from "./fold.ts";
 import { type Call, call, repeat, type Step, wait } from "./trace.ts";
 import { unfold } from "./walk.ts";
@@ -23,7 +23,8 @@ export interface LevelOptions {
   quiet: boolean;
 }
 
-const WAITS = new Map<string, Step>();
+/** By code, less one. */
+const WAIT_STEPS = WAITS.map(({ form }) => wait(form.startsWith("Promise.") ? form : ""));
 
 /** Turns the calls and awaits of one function into its steps. */
 export class Level {
@@ -62,19 +63,19 @@ export class Level {
   }
 
   addWait(code: number, count: number): void {
-    const { form, inLoop } = readWaitCode(code);
+    const { form, inLoop } = WAITS[code - 1]!;
     const { quiet } = this.options;
     const last = this.#last;
-    const on = form.startsWith("Promise.") ? form : "";
+    const step = WAIT_STEPS[code - 1]!;
     let waits = count;
     if (last && (form === "call" || form === "value" && last.async && this.#running === 1)) {
       this.awaitLast();
       waits = quiet || inLoop ? 0 : count - 1;
-    } else if (quiet) waits = this.#running > 0 || on && this.#hasCalled ? 1 : 0;
+    } else if (quiet) waits = this.#running > 0 || step.on && this.#hasCalled ? 1 : 0;
     // A loop that only waits is polling, and its number of rounds is a matter of timing.
     else if (inLoop) waits = this.#hasCalled ? 1 : 0;
     this.#release();
-    if (waits > 0) this.#add(WAITS.get(on) ?? WAITS.set(on, wait(on)).get(on)!, waits);
+    if (waits > 0) this.#add(step, waits);
     this.#hasCalled = false;
     this.#running = 0;
   }
