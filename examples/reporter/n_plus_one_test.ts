@@ -13,6 +13,7 @@ async function outputFor(changes: Change[]): Promise<string> {
     durationMs: 1,
   }];
   const report: RunReport = {
+    command: "tracelock",
     root: "/shop",
     ok: false,
     tests,

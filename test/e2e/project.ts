@@ -13,7 +13,9 @@ export const DENO = Deno.env.get("TRACELOCK_TEST_DENO") ?? Deno.execPath();
 function cleanEnvironment() {
   const inherited = Object.entries(Deno.env.toObject())
     .filter(([name]) =>
-      !/^(CI|TRACELOCK.*|GITHUB_.*|DENO_COVERAGE_DIR|FORCE_COLOR|RUST_BACKTRACE)$/.test(name)
+      !/^(CI|INIT_CWD|npm_execpath|TRACELOCK.*|GITHUB_.*|DENO_COVERAGE_DIR|FORCE_COLOR|RUST_BACKTRACE)$/.test(
+        name,
+      )
     );
   return { ...Object.fromEntries(inherited), NO_COLOR: "1", DENO_NO_UPDATE_CHECK: "1" };
 }
