@@ -1,7 +1,7 @@
 // The tracelock under study: its defaults on every test, and a reporter that saves the verdicts.
 
 import { setup } from "../../mod.ts";
-import type { TestResult } from "../../src/harness/reporter.ts";
+import type { TestResult } from "../../src/diff/report.ts";
 
 export interface Verdict extends Pick<TestResult, "name" | "status"> {
   /** The likeliest change, or what went wrong. */

@@ -7,8 +7,8 @@ import { type Config, mergeOptions, type TraceOptions } from "../harness/options
 import { READ_ONLY } from "../harness/setup.ts";
 import { Tracer } from "../harness/tracer.ts";
 import { closeRecording } from "../record/lifecycle.ts";
-import { withPristineBuiltins } from "../record/pristine.ts";
 import { state } from "../record/memory.ts";
+import { withPristineBuiltins } from "../record/pristine.ts";
 import { finish, unwindTo } from "../record/stack.ts";
 import { currentRuntime } from "../runtime/current.ts";
 import { messageOf } from "../shared/error.ts";
