@@ -32,6 +32,8 @@ interface Level {
   items: Iterator<Aligned | string>;
   /** Unchanged lines, shown only if this level turns out to have a change that was not shown before. */
   context: DiffRow[];
+  /** One of its own lines has been shown as added or removed. */
+  hasChange?: boolean;
 }
 
 /** The changed lines of a tree, with their callers and neighbours. A change that recurs is shown once. */
@@ -50,12 +52,17 @@ export function treeDiff(before: readonly Step[], after: readonly Step[]): DiffR
     const { file, context } = level;
     if (done) {
       levels.pop();
-      if (level.heading === undefined && rows.length > 0) flush(level, rows);
+      if (level.hasChange) flush(level, rows);
     } else if (typeof item === "string") context.push({ kind: "gap", depth: 0, text: item });
     else if (item.before && item.after) {
       const text = renderLine(item.after, file);
-      if (item.before.hash === item.after.hash) context.push({ kind: "same", depth: 0, text });
-      else if (isNew(`${item.before.hash} ${item.after.hash}`)) {
+      if (item.before.hash === item.after.hash) {
+        context.push({
+          kind: "same",
+          depth: 0,
+          text: subjectOf(item.after).kind === "repeat" ? `${text} …` : text,
+        });
+      } else if (isNew(`${item.before.hash} ${item.after.hash}`)) {
         const items = align(subjectOf(item.before).steps, subjectOf(item.after).steps);
         levels.push({ heading: text, depth: 0, file: fileUnder(item.after, file), items, context: [] });
       }
@@ -65,6 +72,7 @@ export function treeDiff(before: readonly Step[], after: readonly Step[]): DiffR
       if (level.heading !== undefined && seen.has(`${kind} ${text}`)) continue;
       seen.add(`${kind} ${text}`);
       reveal(levels, rows);
+      level.hasChange = true;
       rows.push({ kind, depth: level.depth, text });
       // A bare count says nothing without its group.
       for (const inner of subjectOf(step).kind === "repeat" ? step.steps.slice(0, 3) : []) {
