@@ -12,10 +12,13 @@ export function compareArms(
   const keyOfArm = ({ name, file }: Arm): string => keyOf({ kind: "function", name, file });
   const renamed = before.map((arm) => ({ ...arm, ...calls.renames.get(keyOfArm(arm)) }));
   const [olds, news] = [Map.groupBy(renamed, keyOfArm), Map.groupBy(after, keyOfArm)];
-  const explained = new Set([...takeCensus(calls.unpaired).keys(), ...unsettled(calls)]);
-  return [...new Set([...olds.keys(), ...news.keys()])].filter((key) => !explained.has(key)).flatMap(
+  let explained: Set<string> | undefined;
+  return [...new Set([...olds.keys(), ...news.keys()])].flatMap(
     (key) => {
       const { left, entered } = unmatched(olds.get(key) ?? [], news.get(key) ?? []);
+      if (left.length + entered.length === 0) return [];
+      explained ??= new Set([...takeCensus(calls.unpaired).keys(), ...unsettled(calls)]);
+      if (explained.has(key)) return [];
       return [...entered, ...left].map((arm): ChangeDetail => ({
         type: "branch",
         caller: { kind: "function", name: arm.name, file: arm.file },
@@ -30,7 +33,11 @@ export function compareArms(
 function unsettled({ before, after }: CallComparison): Set<string> {
   const tallies: [string, Tally][] = [...before, ...after];
   const keys = new Set(tallies.filter(([, { unfinished }]) => unfinished).map(([key]) => key));
-  for (const caller of keys) for (const [key, { callers }] of tallies) if (callers.has(caller)) keys.add(key);
+  for (const caller of keys) {
+    for (const [key, { callers }] of tallies) {
+      if (callers.some((call) => keyOf(call) === caller)) keys.add(key);
+    }
+  }
   // An unfinished task has no name, so whatever only one side reached may be its doing.
   for (const [key] of tallies) if (!before.has(key) || !after.has(key)) keys.add(key);
   return keys;

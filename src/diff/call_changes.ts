@@ -10,6 +10,9 @@ import { isSameFlow } from "./same_flow.ts";
 /** Reorderings named for one caller. More would describe the same shuffle again. */
 const MOST_REORDERINGS = 3;
 
+/** Past this many, the flow is simply another one, and nobody reads the rest. */
+const MOST_CHANGES = 2500;
+
 interface Pair {
   caller: Callee | null;
   before: readonly Step[];
@@ -27,12 +30,14 @@ export class CallComparison {
   readonly #pending: Pair[];
   readonly #seen = new Set<string>();
   readonly #claimed = new Set<string>();
+  #hasOutsideCalls: boolean | undefined;
 
   constructor(before: readonly Step[], after: readonly Step[], readonly sources: Sources | undefined) {
     this.before = takeCensus(before);
     this.after = takeCensus(after);
     this.#pending = isSameFlow(before, after) ? [] : [{ caller: null, before, after }];
-    for (const pair of this.#pending) this.#compareLevel(pair);
+    for (const pair of this.#pending) if (this.changes.length < MOST_CHANGES) this.#compareLevel(pair);
+    this.changes.splice(MOST_CHANGES);
     if (this.#pending.length > 0 && this.changes.length === 0) {
       this.changes.push({ type: "reordered", caller: null });
     }
@@ -47,6 +52,7 @@ export class CallComparison {
   #compareLevel({ caller, before, after }: Pair): void {
     const [oldRuns, newRuns] = [runsOf(before), runsOf(after)];
     this.#findRenames(oldRuns, newRuns);
+    if (this.changes.length >= MOST_CHANGES) return;
     const olds = Map.groupBy(oldRuns, ({ call }) => this.#oldKey(call));
     const news = Map.groupBy(newRuns, ({ call }) => keyOf(call));
     const found = this.changes.length;
@@ -126,6 +132,7 @@ export class CallComparison {
     const fresh = candidates(newRuns, (key) => !this.before.has(key) && !this.#claimed.has(key));
     const byName = Map.groupBy(fresh, ([run]) => run!.call.name);
     for (const [index, old] of gone.entries()) {
+      if (this.changes.length >= MOST_CHANGES) return;
       const { call } = old[0]!;
       if (this.sources?.lineOf(call.name, call.file) !== undefined) continue;
       const inItsPlace = gone.length === fresh.length
@@ -176,12 +183,14 @@ export class CallComparison {
   #callersOnlyIn(side: Map<string, Tally>, other: Map<string, Tally>, key: string): (Callee | null)[] {
     const [here, there] = [side.get(key), other.get(key)];
     if (!here || here.times !== there?.times) return [];
-    const known = new Set([...there.callers.values()].map((caller) => this.#oldKey(caller)));
-    return [...here.callers.values()].filter((caller) => !known.has(this.#oldKey(caller)))
+    const known = new Set(there.callers.map((caller) => this.#oldKey(caller)));
+    return here.callers.filter((caller) => !known.has(this.#oldKey(caller)))
       .map((caller) => caller ? calleeOf(caller) : null);
   }
 
   #nPlusOne(runs: Run[]): { nPlusOne: NPlusOne } | undefined {
+    this.#hasOutsideCalls ??= this.after.values().some(({ call }) => call.kind !== "function");
+    if (!this.#hasOutsideCalls) return undefined;
     for (const [key, { call }] of takeCensus([runs[0]!.call])) {
       const { times } = this.after.get(key)!;
       const isOutside = call.kind === "effect" || call.kind === "spy";

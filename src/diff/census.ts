@@ -5,8 +5,8 @@ import { keyOf } from "./change.ts";
 export interface Tally {
   call: Call;
   times: number;
-  /** By key. The test is undefined. */
-  callers: Map<string, Call | undefined>;
+  /** One call for each way in which a caller ran, so a function can be here twice. The test is undefined. */
+  callers: (Call | undefined)[];
   /** Some call of it was still waiting when the test ended. */
   unfinished: boolean;
 }
@@ -14,15 +14,12 @@ export interface Tally {
 /** Everything that some steps call, at any depth, by key. */
 export function takeCensus(steps: readonly Step[]): Map<string, Tally> {
   const census = new Map<string, Tally>();
-  let lastCaller: Call | undefined;
-  let callerKey = "";
   forEachCall(steps, (call, times, caller) => {
     const key = keyOf(call);
-    let tally = census.get(key);
-    if (!tally) census.set(key, tally = { call, times: 0, callers: new Map(), unfinished: false });
-    if (caller !== lastCaller) callerKey = keyOf(lastCaller = caller);
+    const tally = census.get(key);
+    if (!tally) return void census.set(key, { call, times, callers: [caller], unfinished: call.unfinished });
     tally.times += times;
-    tally.callers.set(callerKey, caller);
+    if (tally.callers.at(-1) !== caller) tally.callers.push(caller);
     tally.unfinished ||= call.unfinished;
   });
   return census;

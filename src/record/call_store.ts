@@ -20,6 +20,9 @@ export interface Note {
 
 export const NO_NOTE = 0;
 
+/** No two stored calls are closer together than this. */
+export const SMALLEST_CALL: number = HEADER;
+
 export class CallStore {
   /** How many integers are in use. Offset 0 stays free, to mean an empty slot of the table. */
   size = 1;
@@ -109,7 +112,7 @@ export class CallStore {
   }
 
   #growTable(): void {
-    const table = new Int32Array(this.#table.length * 4);
+    const table = new Int32Array(this.#table.length * 2);
     for (let at = 1; at < this.size; at += HEADER + this.#data[at + LENGTH]!) this.#index(table, at);
     this.#table = table;
   }

@@ -18,7 +18,8 @@ export class Folder {
   readonly #steps: Step[] = [];
   /** For each step, the last place before it that holds the same step, or -1. */
   readonly #previous: number[] = [];
-  readonly #lastPlace = new Map<number, number>();
+  /** Made only once there are two steps. Most levels never have as many. */
+  #lastPlace: Map<number, number> | undefined;
   /** The places of the repeated groups. */
   readonly #groups: number[] = [];
   #run: Step | undefined;
@@ -78,8 +79,9 @@ export class Folder {
   #push(step: Step): void {
     const steps = this.#steps;
     const place = steps.push(step) - 1;
-    this.#previous.push(this.#lastPlace.get(keyOf(step)) ?? -1);
-    this.#lastPlace.set(keyOf(step), place);
+    if (place > 0) this.#lastPlace ??= new Map<number, number>().set(keyOf(steps[0]!), 0);
+    this.#previous.push(this.#lastPlace?.get(keyOf(step)) ?? -1);
+    this.#lastPlace?.set(keyOf(step), place);
     if (!this.#extendGroup() && !this.#findGroup() && step.kind === "repeat" && step.steps.length > 1) {
       this.#groups.push(place);
     }
@@ -125,7 +127,7 @@ export class Folder {
   }
 
   #startLoop(place: number, body: readonly Step[], count: number): void {
-    while (this.#steps.length > place) this.#lastPlace.set(keyOf(this.#steps.pop()!), this.#previous.pop()!);
+    while (this.#steps.length > place) this.#lastPlace!.set(keyOf(this.#steps.pop()!), this.#previous.pop()!);
     while ((this.#groups.at(-1) ?? -1) >= place) this.#groups.pop();
     this.#loop = { body, count, at: 0 };
   }

@@ -1,5 +1,6 @@
 import { LAST_WAIT } from "../instrument/table.ts";
 import { IN_TURN } from "../record/admit.ts";
+import { SMALLEST_CALL } from "../record/call_store.ts";
 import { type Frame, LATER } from "../record/frame.ts";
 import type { Recording } from "../record/recording.ts";
 import { armAt, EFFECT, functionAt, HIDDEN, PENDING, RETURN, SPY, STRETCH } from "../record/sites.ts";
@@ -26,10 +27,14 @@ export function reduceArms({ arms, options }: Recording): Arm[] {
 }
 
 class Reducer {
-  readonly #byId = new Map<number, Reduced>();
+  /** By site for plain leaves, and otherwise by place in the store. A map would take several times the memory. */
+  readonly #leaves: Reduced[] = [];
+  readonly #others: Reduced[];
   readonly #byFrame = new Map<Frame, Reduced>();
 
-  constructor(readonly recording: Recording, readonly counts: boolean) {}
+  constructor(readonly recording: Recording, readonly counts: boolean) {
+    this.#others = new Array(Math.ceil(recording.store.size / SMALLEST_CALL));
+  }
 
   run(): readonly Step[] {
     const { store, root, attached } = this.recording;
@@ -39,7 +44,7 @@ class Reducer {
       let isPending = false;
       store.forEachPair(id, (callee) => isPending ||= callee === PENDING || unusable.has(callee));
       if (isPending) unusable.add(id);
-      else if (store.siteOf(id) !== STRETCH && id !== root.call) this.#byId.set(id, this.#reduce(id));
+      else if (store.siteOf(id) !== STRETCH && id !== root.call) this.#stored(id);
     }
     for (const frame of attached.toSorted((a, b) => b.depth - a.depth)) {
       const isPlain = !frame.extra!.attached && !frame.extra!.unfinished;
@@ -49,9 +54,8 @@ class Reducer {
   }
 
   #stored(id: number): Reduced {
-    let reduced = this.#byId.get(id);
-    if (!reduced) this.#byId.set(id, reduced = this.#reduce(id));
-    return reduced;
+    if (id > 0) return this.#leaves[id] ??= this.#reduce(id);
+    return this.#others[Math.floor(~id / SMALLEST_CALL)] ??= this.#reduce(id);
   }
 
   /** Reduces a stored call. `frame` brings the children that were not known when it was stored. */

@@ -92,3 +92,8 @@ Deno.test("a change 20,000 calls deep is one sentence and a few lines", () => {
     "  f19999 (a.ts)\n    … 19997 callers\n      f1\n        f0\n          end\n+           extra",
   );
 });
+
+Deno.test("two traces with nothing in common give a bounded list of changes", () => {
+  const wide = (prefix) => trace(Array.from({ length: 5000 }, (_, i) => f(prefix + i)));
+  assert.equal(diffTraces(wide("a"), wide("b")).length, 2500);
+});
