@@ -1,0 +1,48 @@
+import type { Token } from "./sql_tokens.ts";
+
+const wordsOf = (text: string): Set<string> => new Set(text.split(/\s+/));
+
+const KEYWORDS = wordsOf(`ABORT ADD ALL ALTER ANALYZE AND ANY ARRAY AS ASC ATOMIC ATTACH AUTOINCREMENT
+  AUTO_INCREMENT BEGIN BETWEEN BY CALL CASCADE CASE CAST CHECK COLLATE COLUMN COMMIT COMMITTED CONCURRENTLY
+  CONFLICT CONSTRAINT COPY CREATE CROSS CURRENT_DATE CURRENT_TIME CURRENT_TIMESTAMP DEALLOCATE DECLARE DEFAULT
+  DEFERRABLE DEFERRED DELETE DESC DETACH DISTINCT DO DROP DUPLICATE EACH ELSE END ESCAPE EXCEPT EXCLUSIVE
+  EXECUTE EXISTS EXPLAIN FALSE FETCH FILTER FOR FOREIGN FROM FULL GRANT GROUP HAVING IDENTIFIED IF IGNORE ILIKE
+  IMMEDIATE IN INNER INSERT INTERSECT INTERVAL INTO IS ISOLATION JOIN LATERAL LEFT LIKE LIMIT LISTEN LOCK
+  MATCHED MATERIALIZED MERGE NATURAL NO NOT NOTHING NOTIFY NOWAIT NULL NULLS OF OFFSET ON ONLY OR ORDER OUTER
+  OVER PARTITION PRAGMA PREPARE PRIMARY RECURSIVE REFERENCES REGEXP RENAME REPEATABLE REPLACE RESTRICT
+  RETURNING REVOKE RIGHT ROLLBACK ROW ROWS SAVEPOINT SELECT SERIALIZABLE SET SHOW SIMILAR SKIP SOME TABLE THEN
+  TO TRIGGER TRUE TRUNCATE UNCOMMITTED UNION UNIQUE UNLISTEN UPDATE USING VACUUM VALUES WHEN WHERE WINDOW WITH
+  WITHIN WITHOUT XA`);
+
+/** These are also common names of tables and columns. */
+const SOFT_KEYWORDS = wordsOf(`ACTION AFTER BEFORE CHAIN CLOSE CURSOR DATABASE DISCARD EVENT EXTENSION FIRST
+  FUNCTION GLOBAL INDEX KEY LAST LEVEL LOCAL LOCKED LOOP MODE NEXT PASSWORD PREPARED PROCEDURE READ RELEASE
+  REPEAT RESET ROLE SCHEMA SEQUENCE SESSION SHARE START TEMP TEMPORARY TRANSACTION TYPE USE USER VIEW WHILE
+  WORK WRITE`);
+const BEFORE_SOFT_KEYWORD = wordsOf("DUPLICATE END FETCH FOR FOREIGN NO NULLS PRIMARY SKIP UNIQUE");
+const BEFORE_NAME = wordsOf("ADD COLUMN EXISTS FROM INTO ON PRAGMA REFERENCES TABLE TRUNCATE");
+const QUERY = /^(?:SELECT|INSERT|UPDATE|DELETE|REPLACE|MERGE|WITH|VALUES|\()$/i;
+/** Functions too, when a parenthesis follows. */
+const FUNCTIONS = wordsOf("IF LEFT REPEAT REPLACE RIGHT TRUNCATE");
+
+/** Turns the words of one statement that are keywords into `keyword` tokens, in upper case. */
+export function markKeywords(tokens: Token[]): void {
+  let isQuery = false;
+  let depth = 0;
+  tokens.forEach(({ kind, text }, at) => {
+    const before = tokens[at - 1]?.text ?? "";
+    const after = tokens[at + 1]?.text;
+    isQuery ||= at === 0 ? QUERY.test(text) : before === "SELECT";
+    if (text === "(") depth++;
+    if (text === ")") depth--;
+    if (kind !== "word" || before === "." || after === ".") return;
+    // MySQL takes VALUE for VALUES.
+    const word = after === "(" && before === ")" && /^value$/i.test(text) ? "VALUES" : text.toUpperCase();
+    if (after === "(" && FUNCTIONS.has(word)) return;
+    const expectsKeyword = BEFORE_SOFT_KEYWORD.has(before)
+      || !isQuery && depth === 0 && !BEFORE_NAME.has(before);
+    if (KEYWORDS.has(word) || expectsKeyword && SOFT_KEYWORDS.has(word)) {
+      tokens[at] = { kind: "keyword", text: word };
+    }
+  });
+}
