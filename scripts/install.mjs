@@ -2,6 +2,8 @@
 import { spawnSync } from "node:child_process";
 import { statSync } from "node:fs";
 import process from "node:process";
+import { locateLibraries } from "./libraries/locate.mjs";
+import { locate } from "./runtimes/locate.mjs";
 
 function modified(path) {
   return statSync(path, { throwIfNoEntry: false })?.mtimeMs ?? 0;
@@ -12,6 +14,12 @@ if (modified("node_modules/.package-lock.json") < modified("package-lock.json"))
   const { status } = spawnSync("npm ci --ignore-scripts --include=dev", { stdio: "inherit", shell: true });
   if (status !== 0) {
     console.error("Cannot install the toolchain: `npm ci` failed. It needs Node and npm on the PATH.");
+    process.exit(status ?? 1);
   }
-  process.exit(status ?? 1);
+}
+
+// Up front, or each of the test files that run in parallel would download them. The demo needs neither.
+if (!process.argv.includes("--toolchain-only")) {
+  locate("node");
+  locateLibraries();
 }
