@@ -6,6 +6,7 @@ import type { ModuleContext, Scope } from "./context.ts";
 import { Edits } from "./edits.ts";
 import { visitFunction, visitReturn } from "./function_probes.ts";
 import { findImports } from "./imports.ts";
+import { removeTranspilerCode } from "./names/transpiler_code.ts";
 import { SourcePositions } from "./source_map.ts";
 import {
   visitAwait,
@@ -31,6 +32,7 @@ export function instrument(
 ): InstrumentedModule {
   const positions = new SourcePositions(source, url, readMap);
   const { program, arrows, impliedSemicolons, numbered } = parseModuleOrScript(positions.code);
+  removeTranspilerCode(program);
   const written = new Map(
     [...numbered].map(([name, offset]) => [name, positions.nameAsWritten(name, offset)]),
   );
