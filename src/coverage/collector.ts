@@ -27,7 +27,7 @@ export class CoverageCollector {
     const own = modules.filter(({ role, file }) => role === "traced" && !file.startsWith("npm:"));
     return mergeCoverage(
       own.flatMap((module) =>
-        moduleCoverage(module.code, this.#countsOf(module.path)).flatMap((coverage) => {
+        moduleCoverage(module.code, this.#countsOf(module.path), module.file).flatMap((coverage) => {
           const file = fileOfSource(coverage.file, module);
           return file !== undefined && coverage.lines.length > 0 ? { ...coverage, file } : [];
         })

@@ -11,18 +11,20 @@ import {
   type Path,
   receivingCall,
 } from "../instrument/ast.ts";
-import { nameFunction } from "../instrument/names.ts";
+import type { NameFunction } from "../instrument/names.ts";
+import { defaultNamer } from "../instrument/names/namer.ts";
 import type { ScriptCounts } from "./counts.ts";
 import { withoutIgnored } from "./directives.ts";
 import { hitsByNode } from "./node_hits.ts";
 import { ProbedText } from "./probed_text.ts";
 
-/** What ran of each source of one module. `file` is the source as the module's source map names it. */
-export function moduleCoverage(code: string, counts: ScriptCounts): FileCoverage[] {
+/** What ran of each source of one module. A result's `file` is the source as the module's source map names it. */
+export function moduleCoverage(code: string, counts: ScriptCounts, file: string): FileCoverage[] {
   const text = new ProbedText(code);
   const program = parseModuleOrScript(text.plain);
   const byOffset = counts.byOffset(code.length);
-  const survey = new Survey(text, hitsByNode(program, (offset) => byOffset[text.probedOffset(offset)]!));
+  const hits = hitsByNode(program, (offset) => byOffset[text.probedOffset(offset)]!);
+  const survey = new Survey(text, hits, defaultNamer(program, file, { file }));
   survey.visitChildren({ node: program, parent: undefined }, undefined);
   return text.sources.map(({ name, text }, index) => {
     const { lines, functions, branches } = survey.found[index]!;
@@ -47,7 +49,11 @@ class Survey {
   /** For each source. */
   readonly found: Found[];
 
-  constructor(readonly text: ProbedText, readonly hits: Map<Node, number>) {
+  constructor(
+    readonly text: ProbedText,
+    readonly hits: Map<Node, number>,
+    readonly nameFunction: NameFunction,
+  ) {
     this.found = text.sources.map(() => ({ lines: new Map(), functions: new Map(), branches: [] }));
   }
 
@@ -84,7 +90,7 @@ class Survey {
     // One that is called on the spot, as an enum or a namespace becomes, is only a block of its surroundings.
     if (!place || holder.type === "CallExpression" && holder.callee === node) return owner;
     const { lines, functions } = this.found[place.source]!;
-    const { name, anonymous } = nameFunction(path, owner);
+    const { name, anonymous } = this.nameFunction(path, owner);
     const hits = this.#hitsOf(node.body);
     let unique = name;
     for (let twin = 2; functions.has(unique); twin++) unique = `${name} [${twin}]`;

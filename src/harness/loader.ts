@@ -97,8 +97,8 @@ export class Loader {
     const readMap = (map: URL): string => readText(this.runtime, fileURLToPath(map));
     const { code, probesName, sites } = this.#cache.get(
       url,
-      `${role} ${source}`,
-      () => loadNow("../instrument/instrument").instrument({ url, source, role, readMap }),
+      `${role} ${file} ${source}`,
+      () => loadNow("../instrument/instrument").instrument({ url, source, role, readMap, file }),
     );
     this.events.onProbesNeeded(probesName);
     const placeholder = siteBasePlaceholder(probesName);

@@ -2,6 +2,7 @@ import type { ArmNamer } from "./arms.ts";
 import type { FunctionNode, Path } from "./ast.ts";
 import type { Edits } from "./edits.ts";
 import type { Imports } from "./imports.ts";
+import type { NameFunction } from "./names.ts";
 import type { SourcePositions } from "./source_map.ts";
 import { type Role, type Site, siteBasePlaceholder } from "./table.ts";
 
@@ -18,6 +19,7 @@ export interface ModuleContext {
   arrows: number[];
   /** Undoes the numbering by which a transpiler keeps names unique: `fetch1` back to `fetch`. */
   asWritten(code: string): string;
+  nameFunction: NameFunction;
   visit(path: Path, scope: Scope): void;
   visitChildren(path: Path, scope: Scope): void;
 }

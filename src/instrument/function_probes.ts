@@ -14,7 +14,6 @@ import {
   walkOwnCode,
 } from "./ast.ts";
 import { addSite, type ModuleContext, type Scope } from "./context.ts";
-import { nameFunction } from "./names.ts";
 import { orderingOf, runsAtOnce } from "./ordering.ts";
 
 export function visitFunction(context: ModuleContext, path: Path<FunctionNode>, outer: Scope): void {
@@ -29,8 +28,7 @@ export function visitFunction(context: ModuleContext, path: Path<FunctionNode>, 
     return context.visitChildren(path, { ...outer, function: undefined, frame: undefined, suspends: false });
   }
 
-  const { name: transpiled, anonymous } = nameFunction(path, outer.owner?.name);
-  const name = context.asWritten(transpiled);
+  const { name, anonymous } = context.nameFunction(path, outer.owner?.name);
   const owner = anonymous && outer.owner ? outer.owner : { name, arms: new ArmNamer() };
   const ordering = orderingOf(path, role);
   const params = node.params.map((param) =>

@@ -6,6 +6,8 @@ import type { ModuleContext, Scope } from "./context.ts";
 import { Edits } from "./edits.ts";
 import { visitFunction, visitReturn } from "./function_probes.ts";
 import { findImports } from "./imports.ts";
+import type { Namer } from "./names.ts";
+import { defaultNamer } from "./names/namer.ts";
 import { removeTranspilerCode } from "./names/transpiler_code.ts";
 import { SourcePositions } from "./source_map.ts";
 import {
@@ -24,11 +26,14 @@ export interface SourceModule {
   role: Role;
   /** Reads a source map that is kept in a file of its own. */
   readMap?(url: URL): string | undefined;
+  /** Its path from the project's root, which keeps the root folder's own name out of function names. */
+  file?: string;
+  namer?: Namer;
 }
 
 /** Puts probes into a module, on the lines that it already has. Throws if the source cannot be parsed. */
 export function instrument(
-  { url, source, role, readMap = () => undefined }: SourceModule,
+  { url, source, role, readMap = () => undefined, file, namer = defaultNamer }: SourceModule,
 ): InstrumentedModule {
   const positions = new SourcePositions(source, url, readMap);
   const { program, arrows, impliedSemicolons, numbered } = parseModuleOrScript(positions.code);
@@ -36,6 +41,8 @@ export function instrument(
   const written = new Map(
     [...numbered].map(([name, offset]) => [name, positions.nameAsWritten(name, offset)]),
   );
+  const asWritten = (code: string): string => code.replace(/[\w$]+/g, (name) => written.get(name) ?? name);
+  const nameFunction = namer(program, url, { file, asWritten });
   const edits = new Edits(positions.code, impliedSemicolons);
   const context: ModuleContext = {
     role,
@@ -45,7 +52,8 @@ export function instrument(
     imports: findImports(program),
     sites: [],
     arrows,
-    asWritten: (code) => code.replace(/[\w$]+/g, (name) => written.get(name) ?? name),
+    asWritten,
+    nameFunction,
     visit(path, scope) {
       visit(context, path, scope);
       if (ENDS_WITH_SEMICOLON.has(path.node.type)) edits.endStatement(path.node.end);

@@ -162,13 +162,17 @@ Deno.test("coverage is that of the sources, with no trace of the probes", async 
       "neverCalled: 0",
       "map callback: 0",
       "alwaysLeaves: 1",
-      "Counter.kind: 3",
+      "static Counter.kind: 3",
       "get Counter.unused: 0",
       "slow: 1",
       "setTimeout callback: 1",
       "twice: 1",
     ]);
-    assert.deepEqual(functionsOf("src/typed.ts"), ["pick: 1", "pick closure: 1", "pick closure [2]: 0"]);
+    assert.deepEqual(functionsOf("src/typed.ts"), [
+      "Sizes.pick: 1",
+      "Sizes.pick closure: 1",
+      "Sizes.pick closure [2]: 0",
+    ]);
   });
 
   await t.step("`deno coverage` of an untraced run agrees", async () => {

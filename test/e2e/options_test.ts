@@ -172,6 +172,6 @@ Deno.test("names are as the user wrote them, where the transpiler numbers one", 
   await project.update();
   assert.match(
     entries(project).x,
-    /^run \(src\/run.ts\), fetch, branches, src\/run.ts, run: if \(status && sha1\) then #/,
+    /^run \(src\/run.ts\), run.fetch, branches, src\/run.ts, run: if \(status && sha1\) then #/,
   );
 });

@@ -16,7 +16,7 @@ export async function runPrograms(project, mode, files, env = {}) {
 export function assertSameCounts(traced, plain) {
   const sum = (calls) => calls.reduce((total, [, count]) => total + count, 0);
   assert.equal(sum(traced), sum(plain), `${traced.join(" ")}\nbut V8 saw\n${plain.join(" ")}`);
-  const lastWord = (name) => /[\w#]*(?=\]?$)/.exec(name)[0];
+  const lastWord = (name) => /[\w#]*(?=\]?$)/.exec(name.replace(/ in .*/, ""))[0];
   const known = new Set(plain.map(([name]) => lastWord(name)));
   for (const name of traced.map(([name]) => lastWord(name)).filter((name) => known.has(name))) {
     const ofName = (calls) => sum(calls.filter(([other]) => lastWord(other) === name));

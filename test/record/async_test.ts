@@ -111,14 +111,14 @@ Deno.test("async order is causal", (t) =>
         trace: `
         await main
           source
-            3× later: ReadableStream.pull
+            3× later: source.ReadableStream.pull
               await
           upper
-            later: TransformStream.transform
+            later: upper.TransformStream.transform
               b
-            later: TransformStream.transform
+            later: upper.TransformStream.transform
               a
-            later: TransformStream.flush
+            later: upper.TransformStream.flush
           2×
             await
             c
@@ -151,7 +151,7 @@ Deno.test("async order is causal", (t) =>
         trace: `
         await main
           await fetch GET http://localhost/ [effect]
-        later: createServer callback
+        later: createServer handler
           a`,
       },
       "for await and await using": {
@@ -228,7 +228,7 @@ Deno.test("async order is causal", (t) =>
         await main
           await fetch GET http://localhost/ [effect]
           await
-        later: serve.handler
+        later: Deno.serve handler
           a`,
       },
       "a node:http server's handler": {
@@ -244,7 +244,7 @@ Deno.test("async order is causal", (t) =>
         trace: `
         await main
           start
-            later: createServer callback
+            later: createServer handler in start
               a
           await
           await fetch GET http://localhost/ [effect]
