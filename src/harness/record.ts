@@ -1,6 +1,6 @@
 import type { Trace } from "../reduce/trace.ts";
 import { TracelockError } from "../shared/error.ts";
-import { inlineLines, outlineLines } from "../snapshot/entry.ts";
+import { entryLines } from "../snapshot/entry.ts";
 import { mergeOptions, type TraceOptions } from "./options.ts";
 import { currentSession } from "./setup.ts";
 import { validateOptions } from "./validate.ts";
@@ -48,6 +48,6 @@ export async function record<T>(fn: () => T, options: TraceOptions = {}): Promis
   await session.tracer!.consultWitness();
   checkSight();
   const trace = recorder.trace();
-  const toString = (): string => (inlineLines(trace) ?? outlineLines(trace)).join("\n");
+  const toString = (): string => entryLines(trace).join("\n");
   return { value, trace: Object.defineProperty(trace, "toString", { value: toString }) };
 }

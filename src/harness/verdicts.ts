@@ -1,10 +1,12 @@
 import type { Sources } from "../diff/change.ts";
 import type { TestResult } from "../diff/report.ts";
+import { isFormat1, matchesFormat1 } from "../format1/entries.ts";
+import { checkGzip } from "../format1/gzip_file.ts";
 import { withPristineBuiltins } from "../record/pristine.ts";
 import { detached } from "../record/tickets.ts";
 import type { Trace } from "../reduce/trace.ts";
+import { TracelockError } from "../shared/error.ts";
 import { type Entry, isSameText } from "../snapshot/entry.ts";
-import { checkGzip } from "../snapshot/gzip_file.ts";
 import type { SnapshotStore } from "../snapshot/store.ts";
 import { TWIN_SUFFIX } from "./ledger.ts";
 
@@ -44,7 +46,9 @@ export class Verdicts {
   /** The quick check. Throws if the snapshot cannot be read. */
   matches(key: string, trace: Trace): boolean {
     const entry = this.#entryFor(key, trace);
-    return entry !== undefined && isSameText(entry, trace) && this.#isIntact(entry);
+    if (!entry || this.#mustMigrate(entry) || !holds(entry, trace)) return false;
+    checkGzip(entry, this.store.snapshot);
+    return true;
   }
 
   /** The full comparison, for a trace that failed the quick one. */
@@ -52,27 +56,30 @@ export class Verdicts {
     const { compare, toEntry, toTrace } = await loadDrift();
     return withPristineBuiltins(() => {
       const stored = this.#entryFor(key, after);
-      const before = stored && this.#isIntact(stored)
-        ? toTrace(stored, this.store.snapshot, this.store.mostBytes)
-        : undefined;
+      const before = stored
+        && this.#unlessMendable(() => toTrace(stored, this.store.snapshot, this.store.mostBytes));
       const difference = before ? compare(before, after, sources) : { changes: [], diff: [] };
-      if (before && difference.changes.length === 0) return MATCHED;
+      const hasChanged = difference.changes.length > 0;
+      if (before && !hasChanged && !this.#mustMigrate(stored)) return MATCHED;
       const entry = toEntry(after);
       // A repeat of a test that this run has just recorded must agree with it.
       const accepts = this.isUpdating && !this.revisions.has(key);
       if (accepts) this.revisions.set(key, entry);
-      const status = before ? accepts ? "updated" : "drifted" : accepts ? "recorded" : "missing";
+      const status = hasChanged ? accepts ? "updated" : "drifted" : accepts ? "recorded" : "missing";
       return { status, ...difference, before, after, entries: { before: before && stored, after: entry } };
     });
   }
 
-  /** An update writes a lost gzip file anew. */
-  #isIntact(entry: Entry): boolean {
+  #mustMigrate(entry: Entry): boolean {
+    return this.isUpdating && isFormat1(entry);
+  }
+
+  /** An update records anew an entry that cannot be read, such as one whose shared block a merge has lost. */
+  #unlessMendable(read: () => Trace): Trace | undefined {
     try {
-      checkGzip(entry, this.store.snapshot);
-      return true;
+      return read();
     } catch (error) {
-      if (this.isUpdating) return false;
+      if (this.isUpdating && error instanceof TracelockError) return undefined;
       throw error;
     }
   }
@@ -87,8 +94,12 @@ export class Verdicts {
     if (twins.length === 1 || !twins.includes(key.replace(TWIN_SUFFIX, ""))) return stored.get(key);
     const free = [key, ...twins].values().filter((name) => (this.#takenBy.get(name) ?? key) === key)
       .toArray();
-    const match = free.find((name) => isSameText(stored.get(name)!, trace));
+    const match = free.find((name) => holds(stored.get(name)!, trace));
     if (match !== undefined) this.#takenBy.set(match, key);
     return stored.get(match ?? free[0] ?? key);
   }
+}
+
+function holds(entry: Entry, trace: Trace): boolean {
+  return isFormat1(entry) ? matchesFormat1(entry, trace) : isSameText(entry, trace);
 }

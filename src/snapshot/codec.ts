@@ -1,19 +1,17 @@
 // Between traces and entries. A test that matches its snapshot never loads this.
 
+import { isFormat1 } from "../format1/entries.ts";
+import { parseFormat1 } from "../format1/parse_entry.ts";
 import type { Trace } from "../reduce/trace.ts";
-import { messageOf } from "../shared/error.ts";
-import { digest } from "../shared/hash.ts";
-import { type Entry, inlineLines, outlineLines, traceDigest, wholeReference } from "./entry.ts";
+import { type Entry, entryLines, isByFunction } from "./entry.ts";
 import { LineError, unreadable } from "./errors.ts";
-import { checkGzip, gzipPath } from "./gzip_file.ts";
-import { parseOptions, parseTrace } from "./parse.ts";
-import { packWhole, unpackWhole } from "./whole.ts";
+import { parseTree } from "./parse.ts";
+import { parseByFunction } from "./parse_by_function.ts";
+
+const RECORD_AGAIN = "Restore the file from version control, or record that test again with --update.";
 
 export function toEntry(trace: Trace): Entry {
-  const lines = inlineLines(trace);
-  if (lines) return { lines };
-  const gzip = packWhole(trace);
-  return { lines: outlineLines(trace, digest(gzip)), gzip };
+  return { lines: entryLines(trace) };
 }
 
 /**
@@ -21,29 +19,13 @@ export function toEntry(trace: Trace): Entry {
  * @param mostBytes The most that a gzip file may unpack to.
  */
 export function toTrace(entry: Entry, snapshot: string, mostBytes: number): Trace {
-  const reference = wholeReference(entry);
+  if (entry.fault) throw unreadable(snapshot, entry.fault, "Record that test again with --update.");
   try {
-    if (!reference) return parseTrace(entry.lines);
-    return { options: parseOptions(entry.lines), ...unpack(entry, snapshot, mostBytes) };
+    if (isFormat1(entry)) return parseFormat1(entry, snapshot, mostBytes);
+    return isByFunction(entry) ? parseByFunction(entry.lines) : parseTree(entry.lines);
   } catch (error) {
     if (!(error instanceof LineError)) throw error;
-    throw unreadable(snapshot, `line ${(entry.firstLine ?? 1) + error.line} ${error.message}`);
-  }
-}
-
-function unpack(entry: Entry, snapshot: string, mostBytes: number): Pick<Trace, "steps" | "arms"> {
-  const reference = wholeReference(entry)!;
-  checkGzip(entry, snapshot);
-  try {
-    const whole = unpackWhole(entry.gzip!, mostBytes);
-    if (traceDigest(whole) !== reference.digest) {
-      throw new Error("it holds another trace than the snapshot names");
-    }
-    return whole;
-  } catch (error) {
-    const remedy = error instanceof RangeError
-      ? "If the trace really is that large, raise `limits: { bytes }`."
-      : undefined;
-    throw unreadable(gzipPath(snapshot, reference.checksum), messageOf(error), remedy);
+    const line = entry.lineNumbers?.[error.line] ?? error.line + 1;
+    throw unreadable(snapshot, `line ${line} ${error.message}`, RECORD_AGAIN);
   }
 }

@@ -1,59 +1,55 @@
-import { hashSteps, type Trace } from "../reduce/trace.ts";
-import { Hasher, hex } from "../shared/hash.ts";
-import { renderOptions, renderOutline, renderTrace } from "./render.ts";
+import type { Trace } from "../reduce/trace.ts";
+import { renderArms, renderOptions, renderTree } from "./render.ts";
+import { renderArmsByFunction, renderStepsByFunction, TEST_BLOCK } from "./render_by_function.ts";
 
-/** A longer trace is kept as an outline, and in full in a gzip file. */
-const LONGEST_INLINE = 200;
+/** A tree reads best, so it is kept while it fits on a screen, or is at most so many times as long. */
+const SHORT_TREE = 50;
+const TREE_ALLOWANCE = 2;
+/** The indents of a deeper tree would grow with the square of its length. */
+const DEEPEST_TREE = 50;
 
 /** One test's part of a snapshot file. */
 export interface Entry {
-  /** What stands under the test's name, less one indent. */
+  /** What stands under the test's name, less one indent, with shared blocks written out. */
   lines: readonly string[];
-  /** The whole of a long trace. Absent if its file is. */
+  /** Where each line is in the file, for an entry that was read from one. */
+  lineNumbers?: readonly number[];
+  /** Why a shared block could not be written out. */
+  fault?: string;
+  /** The whole of a long trace of format 1. Absent if its file is. */
   gzip?: Uint8Array | undefined;
-  /** The line of the file on which `lines` start, for an entry that was read from one. */
-  firstLine?: number;
 }
 
-/** How a long entry names its trace and the file that holds it. */
-export interface WholeReference {
-  digest: string;
-  checksum: string;
+/** New entries by test name. Undefined removes one. */
+export type Revisions = ReadonlyMap<string, Entry | undefined>;
+
+/** A trace as a tree or by function. The choice rests on its calls, since both forms list every arm. */
+export function entryLines(trace: Trace): string[] {
+  const treeWithin = (most: number): string[] | undefined =>
+    renderTree({ options: {}, steps: trace.steps, arms: [] }, most, DEEPEST_TREE);
+  let tree = treeWithin(SHORT_TREE);
+  if (!tree) {
+    const blocks = renderStepsByFunction(trace.steps);
+    tree = treeWithin(TREE_ALLOWANCE * blocks.length);
+    if (!tree) return byFunction(trace, blocks);
+  }
+  return [...renderOptions(trace), ...tree, ...renderArms(trace.arms)];
 }
 
-export function wholeReference({ lines }: Entry): WholeReference | undefined {
-  const line = lines.slice(0, 2).find((line) => line.startsWith("whole: "));
-  const match = /^whole: trace ([0-9a-f]{14}) in gzip ([0-9a-f]{14})$/.exec(line ?? "");
-  return match ? { digest: match[1]!, checksum: match[2]! } : undefined;
+function byFunction(trace: Trace, blocks: string[] = renderStepsByFunction(trace.steps)): string[] {
+  return [...renderOptions(trace), ...blocks, ...renderArmsByFunction(trace.arms)];
 }
 
-export function traceDigest({ steps, arms }: Pick<Trace, "steps" | "arms">): string {
-  const hasher = new Hasher();
-  for (const { name, file, label, mark } of arms) hasher.text(name).text(file).text(label).text(mark);
-  return hex(hashSteps(steps, hasher));
-}
-
-/** The lines of a trace that is short enough to stand in the snapshot. */
-export function inlineLines(trace: Trace): string[] | undefined {
-  return renderTrace(trace, LONGEST_INLINE);
-}
-
-/** The lines that stand for a long trace. A trace that is not being stored has no checksum. */
-export function outlineLines(trace: Trace, checksum?: string): string[] {
-  return [
-    ...renderOptions(trace),
-    `whole: trace ${traceDigest(trace)}${checksum ? ` in gzip ${checksum}` : ""}`,
-    ...renderOutline(trace.steps),
-  ];
+export function isByFunction({ lines }: Entry): boolean {
+  return lines[0] === TEST_BLOCK || lines[1] === TEST_BLOCK;
 }
 
 /** The quick check that nearly every test ends with. Traces that fail it may still have the same flow. */
 export function isSameText(entry: Entry, trace: Trace): boolean {
-  const reference = wholeReference(entry);
-  if (reference) {
-    const options = entry.lines[0]!.startsWith("options: ") ? entry.lines[0] : undefined;
-    return options === renderOptions(trace)[0] && reference.digest === traceDigest(trace);
-  }
-  const lines = inlineLines(trace);
-  return lines?.length === entry.lines.length && lines.every((line, index) => line === entry.lines[index]);
+  const lines = isByFunction(entry) ? byFunction(trace) : renderTree(trace, entry.lines.length);
+  return lines !== undefined && isSameLines(lines, entry.lines);
+}
+
+export function isSameLines(a: readonly string[], b: readonly string[]): boolean {
+  return a.length === b.length && a.every((line, index) => line === b[index]);
 }

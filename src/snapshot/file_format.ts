@@ -1,28 +1,66 @@
+import { markFormat1 } from "../format1/entries.ts";
 import { compareText } from "../reduce/trace.ts";
-import type { Entry } from "./entry.ts";
+import { parseBlockName } from "./block_names.ts";
 import { unreadable } from "./errors.ts";
 import { escapeText, unescapeText } from "./escape.ts";
 import { INDENT } from "./render.ts";
 
-const FORMAT_VERSION = 1;
+const FORMAT_VERSION = 2;
 
+/** Stands between the tests and the shared blocks, so that git sees a change to each as apart. */
+const SHARED_PART = "# shared";
 /** Without it, a file cut off between two lines would pass for a whole one. */
 const END = "# end";
 const CONFLICT_MARKER = /^(?:<{7}|={7}|>{7}|\|{7})(?: |$)/;
 
-export function renderFile(entries: ReadonlyMap<string, Entry>): string {
-  const blocks = [...entries].sort(([a], [b]) => compareText(a, b)).map(([name, { lines }]) =>
-    [`test ${escapeText(name)}`.trimEnd(), ...lines.map((line) => INDENT + line)].join("\n")
-  );
-  return `${[`# tracelock ${FORMAT_VERSION}`, ...blocks, END].join("\n\n")}\n`;
+/** What stands under a heading, less one indent. */
+export interface Section {
+  lines: readonly string[];
+  /** Where each line is in the file that it was read from. */
+  lineNumbers?: readonly number[];
+}
+
+export interface SharedBlock extends Section {
+  name: string;
+}
+
+/** A snapshot as it is written, with references to shared blocks in place of their lines. */
+export interface SnapshotFile {
+  tests: ReadonlyMap<string, Section>;
+  /** A merge can leave two of one name. */
+  shared: readonly SharedBlock[];
+}
+
+export const EMPTY_FILE: SnapshotFile = { tests: new Map(), shared: [] };
+
+export function renderFile({ tests, shared }: SnapshotFile): string {
+  const section = (heading: string, { lines }: Section): string =>
+    [heading.trimEnd(), ...lines].join(`\n${INDENT}`);
+  const blocks = shared.map((block) => ({
+    ...parseBlockName(block.name),
+    text: section(`shared ${block.name}`, block),
+  })).sort((a, b) => compareText(a.head, b.head) || a.ordinal - b.ordinal);
+  // A block that is named after a test follows that test, where no other branch has a reason to write.
+  const byTest = [
+    ...Array.from(tests, ([test, entry]) => ({ test, text: section(`test ${escapeText(test)}`, entry) })),
+    ...blocks.filter(({ test }) => test !== undefined),
+  ].sort((a, b) => compareText(a.test!, b.test!));
+  const common = blocks.filter(({ test }) => test === undefined);
+  return [
+    `# tracelock ${FORMAT_VERSION}`,
+    ...byTest.map(({ text }) => text),
+    ...common.length > 0 ? [SHARED_PART] : [],
+    ...common.map(({ text }) => text),
+    `${END}\n`,
+  ].join("\n\n");
 }
 
 /**
- * Splits a snapshot into its entries. Their lines are parsed only if they turn out not to match.
+ * Splits a snapshot into its sections. Their lines are parsed only if they turn out not to match.
  *
  * @param file The path to name in messages.
  */
-export function parseFile(bytes: Uint8Array, file: string): Map<string, Entry> {
+export function parseFile(bytes: Uint8Array, file: string): SnapshotFile {
   const lines = decode(bytes, file).normalize().split(/\r*\n|\r/).map((line) => line.trimEnd());
   const conflict = lines.findIndex((line) => CONFLICT_MARKER.test(line));
   if (conflict >= 0) {
@@ -34,35 +72,41 @@ export function parseFile(bytes: Uint8Array, file: string): Map<string, Entry> {
   }
   const first = lines.findIndex((line) => line !== "");
   const last = lines.findLastIndex((line) => line !== "");
-  checkVersion(lines, first, file);
+  const version = readVersion(lines, first, file);
   if (lines[last] !== END) throw unreadable(file, `it is cut off after line ${last + 1}, before "${END}"`);
 
-  const entries = new Map<string, Entry>();
-  let body: string[] | undefined;
+  const tests = new Map<string, Required<Section>>();
+  const shared: SharedBlock[] = [];
+  let section: { lines: string[]; lineNumbers: number[] } | undefined;
   for (let index = first + 1; index < last; index++) {
     const line = lines[index]!;
-    if (line === "") continue;
-    if (body && line.startsWith(INDENT)) {
-      body.push(line.slice(INDENT.length));
+    if (line === "" || line === SHARED_PART) continue;
+    if (section && line.startsWith(INDENT)) {
+      section.lines.push(line.slice(INDENT.length));
+      section.lineNumbers.push(index + 1);
+      continue;
+    }
+    section = { lines: [], lineNumbers: [] };
+    if (line.startsWith("shared ")) {
+      shared.push({ name: line.slice("shared ".length), ...section });
       continue;
     }
     if (!/^test(?: |$)/.test(line)) {
       throw unreadable(file, `line ${index + 1} is neither a test nor indented under one`);
     }
     const name = unescapeText(line.slice("test ".length));
-    if (entries.has(name)) {
-      throw unreadable(file, `line ${index + 1} starts a second entry for the same test`);
-    }
-    entries.set(name, { lines: body = [], firstLine: index + 2 });
+    if (tests.has(name)) throw unreadable(file, `line ${index + 1} starts a second entry for the same test`);
+    tests.set(name, section);
   }
-  return entries;
+  for (const [name, entry] of tests) tests.set(name, markFormat1(entry, version));
+  return { tests, shared };
 }
 
-function checkVersion(lines: string[], first: number, file: string): void {
+function readVersion(lines: string[], first: number, file: string): number {
   if (first < 0) throw unreadable(file, "it is empty");
   const version = Number(/^# tracelock (\d+)$/.exec(lines[first]!)?.[1]);
   if (!version) throw unreadable(file, `line ${first + 1} should be "# tracelock ${FORMAT_VERSION}"`);
-  if (version <= FORMAT_VERSION) return;
+  if (version <= FORMAT_VERSION) return version;
   throw unreadable(
     file,
     `line ${first + 1} says that it has format ${version}, and this tracelock reads up to ${FORMAT_VERSION}`,

@@ -9,20 +9,28 @@ import { INDENT } from "./render.ts";
 const MOST_NESTED_STEPS = 20_000_000;
 const COST_OF_A_CALL = 16;
 
-/** Reads back the lines of `renderTrace`. Throws a LineError. */
-export function parseTrace(lines: readonly string[]): Trace {
-  const options = parseOptions(lines);
-  const start = lines[0]?.startsWith("options: ") ? 1 : 0;
+/**
+ * Reads back the lines of `renderTree`. Throws a LineError.
+ *
+ * @param start The first of them.
+ */
+export function parseTree(lines: readonly string[], start = 0): Trace {
+  const { options, next } = parseOptions(lines, start);
   const end = armsStart(lines);
-  return { options, steps: parseSteps(lines, start, end), arms: parseArms(lines, end) };
+  return { options, steps: parseSteps(lines, next, end), arms: parseArms(lines, end) };
 }
 
-export function parseOptions([line]: readonly string[]): Trace["options"] {
-  if (!line?.startsWith("options: ")) return {};
+/** The options, if the line at `index` has them, and where the lines go on. */
+export function parseOptions(
+  lines: readonly string[],
+  index: number,
+): { options: Trace["options"]; next: number } {
+  const line = lines[index];
+  if (!line?.startsWith("options: ")) return { options: {}, next: index };
   try {
-    return { ...JSON.parse(unescapeText(line.slice("options: ".length))) };
+    return { options: { ...JSON.parse(unescapeText(line.slice("options: ".length))) }, next: index + 1 };
   } catch {
-    throw new LineError(0, "has options that are not valid JSON");
+    throw new LineError(index, "has options that are not valid JSON");
   }
 }
 
@@ -90,7 +98,7 @@ function parseSteps(lines: readonly string[], start: number, end: number): Step[
   return root.steps;
 }
 
-function splitIndent(lines: readonly string[], index: number): { depth: number; text: string } {
+export function splitIndent(lines: readonly string[], index: number): { depth: number; text: string } {
   const line = lines[index]!;
   const [indent] = /^\s*/.exec(line)!;
   const depth = indent.length / INDENT.length;

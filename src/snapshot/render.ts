@@ -1,5 +1,4 @@
-import { type Arm, hashSteps, isCall, type Step, type Trace } from "../reduce/trace.ts";
-import { hex } from "../shared/hash.ts";
+import { type Arm, isCall, type Step, type Trace } from "../reduce/trace.ts";
 import { escapeText } from "./escape.ts";
 import { fileUnder, renderArm, renderLine, subjectOf } from "./line.ts";
 import { findRecursion, type Recursion } from "./recursion.ts";
@@ -65,37 +64,14 @@ export function renderArms(arms: readonly Arm[]): string[] {
   ]);
 }
 
-/** Every line of a trace, or undefined if there are more than `most`. */
-export function renderTrace(trace: Trace, most: number): string[] | undefined {
-  const lines = [...renderOptions(trace)];
-  const room = most - trace.arms.length;
-  for (const line of renderSteps(trace.steps)) if (lines.push(line) > room) return undefined;
-  return room < 0 ? undefined : lines.concat(renderArms(trace.arms));
-}
-
-const OUTLINE_LINES = 40;
-const OUTLINE_WIDTH = 12;
-
-/** The top of a long trace, with a digest for each part left out, so that a pull request shows where it changed. */
-export function renderOutline(steps: readonly Step[]): string[] {
-  let outline = outlineTo(1, steps, "", "");
-  for (let depth = 2; depth < OUTLINE_LINES; depth++) {
-    const deeper = outlineTo(depth, steps, "", "");
-    if (deeper.length > OUTLINE_LINES || deeper.length === outline.length) break;
-    outline = deeper;
+/** A trace as one indented tree, or undefined if that has more than `most` lines, or is deeper than `deepest`. */
+export function renderTree(trace: Trace, most: number, deepest: number = Infinity): string[] | undefined {
+  const lines = renderOptions(trace);
+  const arms = renderArms(trace.arms);
+  for (const line of renderSteps(trace.steps)) {
+    if (lines.push(line) + arms.length > most || line.search(/[^ ]/) > deepest * INDENT.length) {
+      return undefined;
+    }
   }
-  return outline;
-}
-
-function outlineTo(depth: number, steps: readonly Step[], indent: string, callerFile: string): string[] {
-  const short = (hash: number): string => `#${hex(hash).slice(-8)}`;
-  const lines = steps.slice(0, OUTLINE_WIDTH).flatMap((step) => {
-    const line = indent + renderLine(step, callerFile);
-    const inner = subjectOf(step).steps;
-    if (inner.length === 0) return [line];
-    if (depth === 1) return [`${line} … ${short(step.hash)}`];
-    return [line, ...outlineTo(depth - 1, inner, indent + INDENT, fileUnder(step, callerFile))];
-  });
-  const rest = steps.slice(OUTLINE_WIDTH);
-  return rest.length === 0 ? lines : [...lines, `${indent}… ${rest.length} more ${short(hashSteps(rest))}`];
+  return lines.concat(arms);
 }

@@ -1,25 +1,23 @@
 import { basename, dirname, join } from "node:path";
+import { gzipSuffix, isGzipSuffix } from "../format1/gzip_file.ts";
 import { type Files, writeAtomically } from "../runtime/files.ts";
 import { messageOf, TracelockError } from "../shared/error.ts";
-import { type Entry, wholeReference } from "./entry.ts";
+import type { Entry, Revisions } from "./entry.ts";
 import { unreadable } from "./errors.ts";
-import { parseFile, renderFile } from "./file_format.ts";
-import { gzipPath } from "./gzip_file.ts";
+import { EMPTY_FILE, parseFile, renderFile, type SnapshotFile } from "./file_format.ts";
 import { withLock } from "./lock.ts";
+import { revise } from "./revise.ts";
+import { entriesOf } from "./shared_blocks.ts";
 
 /** Where a test file's snapshot is, from the project root. Both paths have forward slashes. */
 export function snapshotOf(testFile: string): string {
   return testFile.replace(/[^/]+$/, (name) => `__traces__/${name}.trace`);
 }
 
-/** New entries by test name. Undefined removes one. */
-export type Revisions = ReadonlyMap<string, Entry | undefined>;
-
-/** One snapshot and its gzip files on disk. */
+/** One snapshot on disk. */
 export class SnapshotStore {
   readonly #path: string;
-  #entries: Map<string, Entry> | undefined;
-  #version: string | undefined;
+  #loaded: { file: SnapshotFile; entries: Map<string, Entry>; version: string | undefined } | undefined;
 
   /**
    * @param snapshot From the project root.
@@ -29,28 +27,29 @@ export class SnapshotStore {
     this.#path = join(root, snapshot);
   }
 
-  /** The entries, each with its gzip file. None if there is no snapshot. */
+  /** The entries, each complete in itself. None if there is no snapshot. */
   read(): ReadonlyMap<string, Entry> {
-    if (this.#entries) return this.#entries;
-    this.#version = this.#currentVersion();
+    if (this.#loaded) return this.#loaded.entries;
+    const version = this.#currentVersion();
     const bytes = this.#readBounded(this.#path);
-    const entries = bytes ? parseFile(bytes, this.snapshot) : new Map<string, Entry>();
+    const file = bytes ? parseFile(bytes, this.snapshot) : EMPTY_FILE;
+    const entries = entriesOf(file, this.snapshot, this.mostBytes);
     for (const entry of entries.values()) {
-      const checksum = wholeReference(entry)?.checksum;
-      if (checksum) entry.gzip = this.#readBounded(gzipPath(this.#path, checksum));
+      const suffix = gzipSuffix(entry);
+      if (suffix) entry.gzip = this.#readBounded(this.#path + suffix);
     }
-    return this.#entries = entries;
+    this.#loaded = { file, entries, version };
+    return entries;
   }
 
   /** Changes the given entries and no others. A kill at any moment leaves the old snapshot or the new one. */
   write(revisions: Revisions): void {
     if (revisions.size === 0) return;
+    const folder = dirname(this.#path);
     try {
-      this.files.makeFolder(dirname(this.#path));
+      this.files.makeFolder(folder);
       withLock(this.files, `${this.#path}.lock`, () => this.#revise(revisions));
-      if (this.#entries?.size === 0 && this.files.list(dirname(this.#path)).length === 0) {
-        this.files.remove(dirname(this.#path));
-      }
+      if (this.files.list(folder).length === 0) this.files.remove(folder);
     } catch (error) {
       if (error instanceof TracelockError) throw error;
       throw new TracelockError(
@@ -60,35 +59,33 @@ export class SnapshotStore {
     }
   }
 
+  /** Removes the snapshot and what belongs to it, and its folder if that leaves it empty. It need not be readable. */
+  remove(): void {
+    this.#replace(EMPTY_FILE);
+    this.files.remove(dirname(this.#path));
+  }
+
   #revise(revisions: Revisions): void {
-    const { files } = this;
     // Another run may have written since this one read.
-    if (this.#currentVersion() !== this.#version) this.#entries = undefined;
-    const entries = new Map(this.read());
-    for (const [name, entry] of revisions) {
-      if (entry) entries.set(name, entry);
-      else entries.delete(name);
-      if (entry?.gzip) {
-        writeAtomically(files, gzipPath(this.#path, wholeReference(entry)!.checksum), entry.gzip);
-      }
-    }
-    if (entries.size === 0) files.remove(this.#path);
-    else writeAtomically(files, this.#path, new TextEncoder().encode(renderFile(entries)));
-    this.#entries = entries;
-    this.#version = this.#currentVersion();
-    this.#removeLeftovers(entries);
+    if (this.#currentVersion() !== this.#loaded?.version) this.#loaded = undefined;
+    const entries = this.read();
+    this.#replace(revise(this.#loaded!.file, entries, revisions));
+  }
+
+  #replace(file: SnapshotFile): void {
+    this.#loaded = undefined;
+    if (file.tests.size === 0) this.files.remove(this.#path);
+    else writeAtomically(this.files, this.#path, new TextEncoder().encode(renderFile(file)));
+    this.#removeLeftovers(file);
   }
 
   /** Gzip files that no entry names, and temporary files of updates that were killed. */
-  #removeLeftovers(entries: ReadonlyMap<string, Entry>): void {
-    const used = new Set([...entries.values()].map((entry) => wholeReference(entry)?.checksum));
+  #removeLeftovers({ tests }: SnapshotFile): void {
+    const used = new Set(tests.values().map(gzipSuffix));
     const prefix = basename(this.#path);
     for (const name of this.files.list(dirname(this.#path))) {
       const suffix = name.startsWith(prefix) ? name.slice(prefix.length) : "";
-      const checksum = /^\.([0-9a-f]{14})\.gz$/.exec(suffix)?.[1];
-      const isLeftover = checksum
-        ? !used.has(checksum)
-        : /^(?:\.[0-9a-f]{14}\.gz)?\.[\w-]+\.tmp$/.test(suffix);
+      const isLeftover = isGzipSuffix(suffix) ? !used.has(suffix) : /^\.[\w-]+\.tmp$/.test(suffix);
       if (isLeftover) this.files.remove(join(dirname(this.#path), name));
     }
   }

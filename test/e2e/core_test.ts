@@ -12,7 +12,7 @@ Deno.test("missing, record, match, drift, update", async () => {
   assert.ok(!project.exists("__traces__"));
 
   expectCode(await project.deno(UPDATE.split(" ").slice(1)), 0, `tracelock: 1 recorded in ${SNAPSHOT}`);
-  const recorded = "# tracelock 1\n\ntest buys\n  checkout (src/shop.ts)\n    reserve\n    charge\n\n# end\n";
+  const recorded = "# tracelock 2\n\ntest buys\n  checkout (src/shop.ts)\n    reserve\n    charge\n\n# end\n";
   assert.equal(project.read(SNAPSHOT), recorded);
   assert.doesNotMatch(expectCode(await project.test(), 0).output, /tracelock/i);
 

@@ -153,7 +153,7 @@ Deno.test("a snapshot that cannot be written fails the run", async () => {
   );
 });
 
-Deno.test("a long trace gets an exact diff from its gzip file, which may not be lost", async () => {
+Deno.test("a long trace gets an exact diff, and an edit moves only the lines of its function", async () => {
   const busy = `import { charge, checkout, reserve } from "./shop.ts";
     export function busy() { for (let i = 1; i < 400; i++) { for (let j = 0; j < i; j++) charge(); reserve(); } checkout(); }`;
   using project = shop(
@@ -161,28 +161,42 @@ Deno.test("a long trace gets an exact diff from its gzip file, which may not be 
     "",
     { "src/busy.ts": busy },
   );
-  const gzipFiles = () =>
-    readdirSync(project.path("__traces__")).filter((name) => name.endsWith(".gz")).map((name) =>
-      `__traces__/${name}`
-    );
   await project.update();
-  assert.ok(project.read(SNAPSHOT).split("\n").length < 60);
-  const [gzip] = gzipFiles();
-  const bytes = Deno.readFileSync(project.path(gzip));
-
-  project.write({ [gzip]: bytes.with(30, bytes[30] ^ 1) });
-  expectCode(await project.test(), 1, `"${gzip}", which is damaged`, "record it again with --update");
-  Deno.removeSync(project.path(gzip));
-  expectCode(await project.test(), 1, `"${gzip}", which is missing`);
-  await project.update();
-  assert.deepEqual(Deno.readFileSync(project.path(gzip)), bytes);
+  const before = project.read(SNAPSHOT);
+  assert.ok(before.split("\n").length < 20);
+  expectCode(await project.test(), 0);
 
   swapCalls(project);
   const { output } = expectCode(await project.test(), 1, "`checkout` now calls `charge` before `reserve`");
   assert.ok(output.split("\n").length < 50, output);
   await project.update();
-  assert.equal(gzipFiles().length, 1);
-  assert.notEqual(gzipFiles()[0], gzip);
+  assert.equal(
+    project.read(SNAPSHOT),
+    before.replace("    reserve\n    charge\n", "    charge\n    reserve\n"),
+  );
+  assert.deepEqual(readdirSync(project.path("__traces__")), ["shop_test.ts.trace"]);
+});
+
+Deno.test("a test whose shared block is lost fails alone, and an update mends it", async () => {
+  using project = shop(test("a", "setUp();") + test("b", "setUp();") + test("c"));
+  project.write({
+    "src/set_up.ts":
+      `import { charge, checkout } from "./shop.ts"; export function setUp() { checkout(); charge(); }`,
+    "shop_test.ts": `import { setUp } from "./src/set_up.ts";${project.read("shop_test.ts")}`,
+  });
+  await project.update();
+  const whole = project.read(SNAPSHOT);
+  expectCode(await project.test(), 0);
+  project.write({ [SNAPSHOT]: whole.replace(/# shared[^]*(?=# end)/, "") });
+  expectCode(
+    await project.test(),
+    1,
+    "1 passed | 2 failed",
+    `line 7 refers to the shared block "setUp (src/set_up.ts)"`,
+    "Record that test again with --update",
+  );
+  await project.update();
+  assert.equal(project.read(SNAPSHOT), whole);
 });
 
 Deno.test("runs at once corrupt nothing, and a damaged cache is rebuilt", async () => {

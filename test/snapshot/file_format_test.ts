@@ -1,12 +1,36 @@
 import assert from "node:assert/strict";
 import { Buffer } from "node:buffer";
-import { toTrace } from "../../src/snapshot/codec.ts";
 import { parseFile, renderFile } from "../../src/snapshot/file_format.ts";
+import { entriesIn, traceIn } from "./snapshot_text.ts";
 
-const CLEAN = "# tracelock 1\n\ntest café\n  3× brew (src/café.ts)\n    grind\n\ntest empty\n\n# end\n";
+const CLEAN = `# tracelock 2
+
+test café
+  3× brew (src/café.ts)
+    grind
+
+test empty
+
+test long
+  in the test
+    sauté (src/café.ts) [way 2]
+  shared: in sauté (src/café.ts) [first in long]
+  shared: branches in sauté (src/café.ts)
+
+shared in sauté (src/café.ts) [first in long]
+  p = purée
+  ways: - | 2×(p 3×p)
+
+# shared
+
+shared branches in sauté (src/café.ts)
+  sauté: if (hot) then #9188d
+
+# end
+`;
 
 const read = (content) => parseFile(Buffer.from(content), "x.trace");
-const readAll = (content) => [...read(content).values()].map((entry) => toTrace(entry, "x.trace", 1e6));
+const readAll = (content) => [...entriesIn(content).keys()].map((test) => traceIn(content, test));
 
 Deno.test("a snapshot reads the same however an editor saved it", () => {
   const variants = {
@@ -23,6 +47,7 @@ Deno.test("a snapshot reads the same however an editor saved it", () => {
   };
   for (const [name, content] of Object.entries(variants)) {
     assert.equal(renderFile(read(content)), CLEAN, name);
+    assert.deepEqual(readAll(content), readAll(CLEAN), name);
   }
 });
 
@@ -32,9 +57,9 @@ Deno.test("a damaged snapshot is refused with its file, its line and the remedy"
       CLEAN.replace("    grind", "<<<<<<< HEAD\n    grind\n=======\n>>>>>>> theirs"),
       /line 5 is a merge conflict marker\. Take either side/,
     ],
-    [CLEAN.replace("tracelock 1", "tracelock 2"), /line 1 says that it has format 2.*Upgrade tracelock/],
+    [CLEAN.replace("tracelock 2", "tracelock 3"), /line 1 says that it has format 3.*Upgrade tracelock/],
     ["", /it is empty\. Restore/],
-    ["{}", /line 1 should be "# tracelock 1"\. Restore/],
+    ["{}", /line 1 should be "# tracelock 2"\. Restore/],
     [Buffer.from(CLEAN, "latin1"), /line 3 is not valid UTF-8\. Restore/],
     [CLEAN.replace("test empty", "test café"), /line 7 starts a second entry for the same test\. Restore/],
     [CLEAN.replace("    grind", "\tgrind"), /line 5 is neither a test nor indented under one\. Restore/],

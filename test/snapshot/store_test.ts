@@ -1,6 +1,5 @@
 import assert from "node:assert/strict";
 import { denoFiles } from "../../src/runtime/deno_files.ts";
-import { digest } from "../../src/shared/hash.ts";
 import { SnapshotStore } from "../../src/snapshot/store.ts";
 import { Project } from "../e2e/project.ts";
 
@@ -8,13 +7,8 @@ const files = denoFiles(() => true);
 const open = (project, disk = files) =>
   new SnapshotStore(disk, project.root, "__traces__/a_test.ts.trace", 1e6);
 
-function long(content) {
-  const gzip = new TextEncoder().encode(content);
-  return { lines: [`whole: trace ${"0".repeat(14)} in gzip ${digest(gzip)}`], gzip };
-}
-
-const contentOf = (store) =>
-  [...store.read()].map(([name, { gzip }]) => `${name}=${new TextDecoder().decode(gzip)}`).join();
+const entry = (line) => ({ lines: [line] });
+const contentOf = (store) => [...store.read()].map(([name, { lines }]) => `${name}=${lines}`).join();
 
 /** A disk on which the `nth` change fails half done. After a kill, nothing more happens at all. */
 function failingDisk(nth, isKill) {
@@ -32,12 +26,12 @@ function failingDisk(nth, isKill) {
   };
 }
 
-Deno.test("a kill at any point of an update leaves the old snapshot or the new one, with its gzip files", () => {
+Deno.test("a kill at any point of an update leaves the old snapshot or the new one", () => {
   const seen = new Set();
-  for (let nth = 1; nth <= 6; nth++) {
+  for (let nth = 1; nth <= 3; nth++) {
     using project = new Project();
-    open(project).write(new Map([["a", long("old")]]));
-    assert.throws(() => open(project, failingDisk(nth, true)).write(new Map([["a", long("new")]])));
+    open(project).write(new Map([["a", entry("old")]]));
+    assert.throws(() => open(project, failingDisk(nth, true)).write(new Map([["a", entry("new")]])));
     seen.add(contentOf(open(project)));
   }
   assert.deepEqual([...seen], ["a=old", "a=new"]);
@@ -45,7 +39,7 @@ Deno.test("a kill at any point of an update leaves the old snapshot or the new o
 
 Deno.test("the update after a kill gets past the lock, and sweeps up", () => {
   using project = new Project();
-  assert.throws(() => open(project, failingDisk(3, true)).write(new Map([["a", long("lost")]])));
+  assert.throws(() => open(project, failingDisk(2, true)).write(new Map([["a", entry("lost")]])));
   open(project).write(new Map([["b", { lines: [] }]]));
   assert.deepEqual(files.list(project.path("__traces__")), ["a_test.ts.trace"]);
 });
@@ -66,14 +60,14 @@ Deno.test("two runs that read the same snapshot both get their entries in", () =
   const [one, two] = [open(project), open(project)];
   one.read();
   two.read();
-  one.write(new Map([["a", long("1")]]));
-  two.write(new Map([["b", long("2")]]));
+  one.write(new Map([["a", entry("1")]]));
+  two.write(new Map([["b", entry("2")]]));
   assert.equal(contentOf(open(project)), "a=1,b=2");
 });
 
-Deno.test("removing the last entry removes the files and the folder", () => {
+Deno.test("removing the last entry removes the file and the folder", () => {
   using project = new Project();
-  open(project).write(new Map([["a", long("1")]]));
+  open(project).write(new Map([["a", entry("1")]]));
   open(project).write(new Map([["a", undefined]]));
   assert.ok(!project.exists("__traces__"));
 });

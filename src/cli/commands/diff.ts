@@ -64,7 +64,8 @@ function verdictOn(
   const unchanged = { changes: [], diff: [] };
   if (isSameEntry(earlier, later)) return { status: "matched", ...unchanged };
   const after = project.traceOf(file, later);
-  if (!earlier) return { status: "recorded", ...unchanged, after };
+  // A merge may have left the earlier entry without a shared block.
+  if (!earlier || earlier.fault) return { status: "recorded", ...unchanged, after };
   const before = project.traceOf(file, earlier);
   const difference = compare(before, after);
   return difference.changes.length > 0

@@ -1,8 +1,5 @@
-import { basename, dirname, join } from "node:path";
 import type { EntryName } from "../../diff/report.ts";
-import { currentRuntime } from "../../runtime/current.ts";
 import { counted } from "../../shared/terminal.ts";
-import { snapshotOf } from "../../snapshot/store.ts";
 import { CLEAN, type Command, FAILED } from "../command.ts";
 import { listed, note, print, printWarning, testLabel } from "../output.ts";
 import { Project } from "../project.ts";
@@ -48,7 +45,7 @@ export const prune: Command = {
       for (const report of run.files) {
         project.storeOf(report.file).write(new Map(unusedIn(report).map((name) => [name, undefined])));
       }
-      for (const file of goneFiles) removeSnapshot(project.path(snapshotOf(file)));
+      for (const file of goneFiles) project.storeOf(file).remove();
     }
 
     const amount = counted(entries.length, "entry", "entries")
@@ -78,13 +75,3 @@ export const prune: Command = {
     return FAILED;
   },
 };
-
-/** With its gzip files, and with its folder if that leaves it empty. It need not be readable. */
-function removeSnapshot(path: string): void {
-  const { files } = currentRuntime();
-  const folder = dirname(path);
-  for (const name of files.list(folder)) {
-    if (name.replace(/\.[0-9a-f]{14}\.gz$/, "") === basename(path)) files.remove(join(folder, name));
-  }
-  files.remove(folder);
-}

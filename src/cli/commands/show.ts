@@ -13,7 +13,7 @@ export const show: Command = {
   operands: "[test or test file]",
   details: [
     "A part of a name will do. With no name, lists the tests that have a trace.",
-    "A long trace is drawn in full, where its snapshot has only an outline.",
+    "A long trace is drawn as one tree, where its snapshot has it by function.",
   ],
   options: {
     format: { value: "FORMAT", help: "tree (the default), mermaid for a sequence diagram, or json" },
