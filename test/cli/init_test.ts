@@ -16,7 +16,7 @@ Deno.test("init sets a project up, keeps what is there, and is safe to run twice
   assert.match(project.read("deno.jsonc"), /\t\/\/ Why there is no lock\.\n\t"lock": false/);
   assert.match(project.read("deno.jsonc"), /\t\t"trace": "echo mine" \/\/ Mine\./);
   assert.equal(project.read(".gitignore"), "dist\n.tracelock/\n");
-  assert.match(project.read(".gitattributes"), /\*\.gz binary linguist-generated/);
+  assert.match(project.read(".gitattributes"), /\*\.trace text eol=lf/);
   assert.ok(!project.exists(".vscode") && !project.exists("deno.json"));
 
   const files = () =>

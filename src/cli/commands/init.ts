@@ -12,8 +12,8 @@ import { ownModule } from "../own_modules.ts";
 import { findConfig, writeFile } from "../project.ts";
 import { RUNTIME } from "../runners.ts";
 
-/** Snapshots themselves are not marked as generated, which would hide them in pull requests. */
-const ATTRIBUTES = ["**/__traces__/*.trace text eol=lf", "**/__traces__/*.gz binary linguist-generated"];
+/** Snapshots are not marked as generated, which would hide them in pull requests. */
+const ATTRIBUTES = ["**/__traces__/*.trace text eol=lf"];
 const EDITOR_SETTINGS = ["deno.codeLens.testArgs", "deno.testing.args"];
 const EDITOR_DEFAULTS = ["--allow-all", "--no-check"];
 
