@@ -14,6 +14,15 @@
  * @module
  */
 
+export {
+  type Adapter,
+  defineAdapter,
+  type Effect,
+  type Hooks,
+  type MethodCall,
+  type SentRequest,
+  type Statement,
+} from "./src/adapters/adapter.ts";
 export type { Callee, Change, ChangeDetail, NPlusOne, Timing } from "./src/diff/change.ts";
 export { TraceDriftError } from "./src/harness/drift_error.ts";
 export type { Config, Limits, TestOptions, TraceOptions } from "./src/harness/options.ts";

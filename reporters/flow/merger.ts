@@ -149,7 +149,11 @@ function lineOf(step: Step, show: (text: string) => string = shown): Line {
   const subject = stepSubject(step);
   const count = step.kind === "repeat" ? step.count : undefined;
   if (subject.kind === "repeat") return { kind: "repeat", name: "", count };
-  if (subject.kind === "wait") return { kind: "wait", name: show(subject.on), count };
+  if (subject.kind === "wait") {
+    return subject.on === "return"
+      ? { kind: "wait", name: "", count, returned: true }
+      : { kind: "wait", name: show(subject.on), count };
+  }
   const { kind, name, file, awaited, returned, later, unfinished, throws, args, result } = subject;
   return {
     kind,
@@ -158,6 +162,9 @@ function lineOf(step: Step, show: (text: string) => string = shown): Line {
     file: file ? show(file) : undefined,
     awaited: awaited || undefined,
     returned: returned || undefined,
+    joined: subject.joined || undefined,
+    resumed: subject.resumed || undefined,
+    transaction: subject.transaction,
     later: later || undefined,
     unfinished: unfinished || undefined,
     throws: throws && show(throws),

@@ -12,6 +12,9 @@ export interface Line {
   file?: string | undefined;
   awaited?: true | undefined;
   returned?: true | undefined;
+  joined?: number | undefined;
+  resumed?: true | undefined;
+  transaction?: "inside" | "outside" | undefined;
   later?: true | undefined;
   unfinished?: true | undefined;
   throws?: string | undefined;

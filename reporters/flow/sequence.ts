@@ -105,7 +105,12 @@ export function sequenceAt(root: Row, detail: number, most: number): Sequence {
     else if (line.kind === "task") events = inBlock("task", "concurrently", mark, under(at));
     else if (line.kind === "wait") {
       if (!line.name && state === "same") return [];
-      events = versions(({ name }, mark) => ({ type: "note", at, text: `await ${name}`.trim(), mark }));
+      events = versions(({ name, returned }, mark) => ({
+        type: "note",
+        at,
+        text: returned ? "return" : `await ${name}`.trim(),
+        mark,
+      }));
     } else {
       const to = indexOf(partyOf(line));
       events = versions((line, mark) => callOf(line, at, to, mark, ellipsis));
@@ -127,10 +132,15 @@ export function timesOf({ count = 1 }: Line): string {
 }
 
 export function callOf(line: Line, from: number, to: number, mark: Mark, ellipsis: string): Event {
-  const { later, awaited, returned, name, args } = line;
-  const text = `${later ? "later: " : ""}${awaited ? "await " : returned ? "return " : ""}${name}${
-    args ? ` ← ${args}` : ""
-  }`;
+  const { later, joined, awaited, returned, resumed, name, transaction, args } = line;
+  const text = [
+    later ? "later:" : joined && "joined:",
+    awaited ? "await" : returned && "return",
+    resumed && "resume",
+    name,
+    transaction && `(${transaction} transaction)`,
+    args && `← ${args}`,
+  ].filter(Boolean).join(" ");
   return { type: later ? "later" : "call", from, to, text: text + ellipsis, mark };
 }
 
@@ -143,9 +153,16 @@ export function endOf(line: Line, from: number, to: number, mark: Mark): Event |
 
 export function partyOf({ kind, name, file = "" }: Line): Party {
   if (kind === "function") return { name: file, isOutside: false };
-  const host = /^fetch \S+ \w+:\/\/([^/]+)/.exec(name)?.[1];
+  const host = /^(?:fetch|http) \S+ \w+:\/\/([^/]+)/.exec(name)?.[1];
   const family = name.split(kind === "spy" ? "." : /[. ]/)[0]!;
-  const families = new Map([["fetch", "network"], ["Deno", "files"], ["fs", "files"], ["run", "subprocess"]]);
+  const families = new Map([
+    ["fetch", "network"],
+    ["http", "network"],
+    ["serve", "server"],
+    ["Deno", "files"],
+    ["fs", "files"],
+    ["run", "subprocess"],
+  ]);
   return { name: kind === "spy" ? family : host ?? families.get(family) ?? family, isOutside: true };
 }
 

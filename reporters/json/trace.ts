@@ -44,8 +44,17 @@ function ownFields(step: Step): object {
   if (step.kind === "repeat") return { kind: step.kind, count: step.count };
   if (step.kind === "wait") return { kind: step.kind, ...step.on && { on: step.on } };
   const { kind, name, file, awaited, returned, later, unfinished, throws, args, result } = step;
-  const given = Object.entries({ name, file, awaited, returned, later, unfinished }).filter(([, value]) =>
-    value
-  );
+  const { joined, resumed, transaction } = step;
+  const given = Object.entries({
+    name,
+    file,
+    awaited,
+    returned,
+    joined,
+    resumed,
+    transaction,
+    later,
+    unfinished,
+  }).filter(([, value]) => value);
   return { kind, ...Object.fromEntries(given), throws, args, result };
 }

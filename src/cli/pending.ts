@@ -3,7 +3,7 @@
 import { Buffer } from "node:buffer";
 import { groupByCause } from "../diff/causes.ts";
 import type { Cause, TestResult } from "../diff/report.ts";
-import type { ReportedTest } from "../harness/file_report.ts";
+import { type ReportedTest, unpackEntry } from "../harness/file_report.ts";
 import { TWIN_SUFFIX } from "../harness/ledger.ts";
 import { currentRuntime } from "../runtime/current.ts";
 import { TracelockError } from "../shared/error.ts";
@@ -117,10 +117,12 @@ export class Pending {
       const store = project.storeOf(file);
       const revisions = new Map<string, Entry>();
       for (const test of tests) {
-        const key = keyToReplace(store, this.#origins.get(test)!.reported, revisions);
+        const { reported } = this.#origins.get(test)!;
+        const key = keyToReplace(store, reported, revisions);
         // Rendered anew, so that only a well-formed entry can reach a snapshot, whatever a bundle held.
-        if (key !== undefined) revisions.set(key, toEntry(test.after!));
-        else stale.add(project.shown(store.snapshot));
+        if (key !== undefined) {
+          revisions.set(key, toEntry(project.traceOf(file, unpackEntry(reported.after!))));
+        } else stale.add(project.shown(store.snapshot));
       }
       writes.set(store, revisions);
     }

@@ -33,7 +33,11 @@ export function isPending({ status }: Pick<TestResult, "status">): boolean {
   return status === "drifted" || status === "missing";
 }
 
-export function resultOf(project: Project, { before, after, ...test }: ReportedTest): TestResult {
+export function resultOf(
+  project: Project,
+  { before, after: accepted, compared, ...test }: ReportedTest,
+): TestResult {
+  const after = compared ?? accepted;
   const traceOf = (entry: PackedEntry): Trace => project.traceOf(test.file, unpackEntry(entry));
   return { ...test, ...before && { before: traceOf(before) }, ...after && { after: traceOf(after) } };
 }

@@ -43,6 +43,7 @@ const test = fields({
   diff: listOf(fields({ kind: text, depth: count, text })),
   before: optional(entry),
   after: optional(entry),
+  compared: optional(entry),
   message: optional(text),
   durationMs: Number.isFinite,
 });
@@ -53,6 +54,7 @@ const testFile = fields({
   obsolete: listOf(text),
   unchecked: listOf(text),
   removed: listOf(text),
+  outdated: optional(count),
   problem: optional(text),
   sources: (value) => fields({})(value) && Object.keys(value as object).every(innerPath),
   coverage: optional(listOf(fields({

@@ -53,8 +53,7 @@ export async function traceScript(
   const timeline = timelineFile ? new Timeline() : undefined;
   const ignore = [...config.ignore ?? [], ...options.ignore ?? []];
   const recorder = tracer.recorder(mergeOptions(config, { ...options, ignore }), {
-    ambient: true,
-    ...timeline && { timeline: timeline.onEdge },
+    script: { ambient: true, ...timeline && { timeline: timeline.onEdge } },
   });
 
   const sumUp = (): ScriptReport => {

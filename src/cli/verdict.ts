@@ -3,6 +3,7 @@
 import { mergeCoverage } from "../coverage/merge.ts";
 import { groupByCause } from "../diff/causes.ts";
 import type { EntryName, RunReport } from "../diff/report.ts";
+import { format1Notice } from "../format1/notice.ts";
 import { compareText } from "../reduce/trace.ts";
 import { counted } from "../shared/terminal.ts";
 import type { Option } from "./arguments.ts";
@@ -20,6 +21,8 @@ export interface Verdict {
   code: number;
   /** Why a run fails although its tests may have passed. */
   objections: string[];
+  /** Something to know that fails nothing. */
+  notice?: string | undefined;
 }
 
 export interface Standards {
@@ -70,7 +73,10 @@ export function judge(project: Project, run: SavedRun, { failObsolete, mayBeEmpt
     acceptCommand: run.files.flatMap(acceptableIn).length > 0 ? `${project.commandName} accept` : undefined,
     coverage: run.files.some((file) => file.coverage) ? mergeCoverage(coverage) : undefined,
   };
-  return { report, code, objections };
+  const notice = run.files.some(({ outdated }) => outdated)
+    ? format1Notice(`${project.commandName} test -u`)
+    : undefined;
+  return { report, code, objections, notice };
 }
 
 export function byFileAndName(a: EntryName, b: EntryName): number {

@@ -6,6 +6,7 @@ import { takeCensus, type Tally } from "./census.ts";
 import { type Callee, calleeOf, type ChangeDetail, keyOf, type NPlusOne, type Sources } from "./change.ts";
 import { type Run, runsOf, total, without, zip } from "./runs.ts";
 import { isSameFlow } from "./same_flow.ts";
+import { pairRewrites } from "./statements.ts";
 
 /** Reorderings named for one caller. More would describe the same shuffle again. */
 const MOST_REORDERINGS = 3;
@@ -56,16 +57,34 @@ export class CallComparison {
     const olds = Map.groupBy(oldRuns, ({ call }) => this.#oldKey(call));
     const news = Map.groupBy(newRuns, ({ call }) => keyOf(call));
     const found = this.changes.length;
-    const isGathered = hasCombinator(after) && !hasCombinator(before);
-    const wasGathered = hasCombinator(before) && !hasCombinator(after);
+    // A trace of format 1 does not say which calls a `Promise.all` is for.
+    const isTold = [...oldRuns, ...newRuns].some(({ timing }) => timing === "concurrent");
+    const isGathered = !isTold && hasCombinator(after) && !hasCombinator(before);
+    const wasGathered = !isTold && hasCombinator(before) && !hasCombinator(after);
     const steady = new Set<string>();
     let differsInside = false;
 
-    for (const [key, old] of olds) if (!news.has(key)) this.#removed(caller, old);
+    const onlyIn = (side: typeof olds, other: typeof olds): Run[][] =>
+      [...side].filter(([key]) => !other.has(key)).map(([, runs]) => runs);
+    const [gone, fresh] = [onlyIn(olds, news), onlyIn(news, olds)];
+    const rewrites = pairRewrites(gone, fresh);
+    const rewritten = new Set(rewrites.values());
+    for (const old of gone) {
+      const [heir] = rewrites.get(old) ?? [];
+      if (!heir) this.#removed(caller, old);
+      else {
+        this.changes.push({
+          type: "rewritten",
+          caller,
+          callee: calleeOf(heir.call),
+          was: calleeOf(old[0]!.call),
+        });
+      }
+    }
     for (const [key, current] of news) {
       const old = olds.get(key);
       if (!old) {
-        this.#added(caller, current);
+        if (!rewritten.has(current)) this.#added(caller, current);
         continue;
       }
       const callee = calleeOf(current[0]!.call);
@@ -91,7 +110,11 @@ export class CallComparison {
         }
         differsInside = true;
         const [wasTiming, nowTiming] = [timingOf(a, wasGathered), timingOf(b, isGathered)];
-        if (a.timing !== b.timing) {
+        if (a.call.transaction !== b.call.transaction) {
+          const inside = b.call.transaction === "inside" || a.call.transaction === "outside";
+          this.changes.push({ type: "transaction", caller, callee, inside });
+        }
+        if (wasTiming !== nowTiming || a.timing === b.timing && a.call.joined !== b.call.joined) {
           this.changes.push({ type: "awaiting", caller, callee, was: wasTiming, now: nowTiming });
         }
         this.#compareCalls(a.call, b.call);
@@ -99,7 +122,14 @@ export class CallComparison {
     }
     this.#findReorderings(caller, oldRuns, newRuns, steady);
     if (this.changes.length > found) return;
-    if (waitsOf(before) !== waitsOf(after) || !differsInside) this.changes.push({ type: "awaiting", caller });
+    if (handsOnPromise(before) !== handsOnPromise(after)) {
+      const [was, now] = handsOnPromise(before)
+        ? ["returned", "unawaited"] as const
+        : ["unawaited", "returned"] as const;
+      this.changes.push({ type: "awaiting", caller, was, now });
+    } else if (waitsOf(before) !== waitsOf(after) || !differsInside) {
+      this.changes.push({ type: "awaiting", caller });
+    }
   }
 
   #compareCalls(a: Call, b: Call): void {
@@ -240,9 +270,15 @@ function passesOn(a: Call, b: Call): boolean {
   return counterparts.length > 0 && counterparts.every(({ call }) => call.throws !== thrower!.throws);
 }
 
+function handsOnPromise(steps: readonly Step[]): boolean {
+  return steps.some((step) => step.kind === "wait" && step.on === "return");
+}
+
 function hasCombinator(steps: readonly Step[]): boolean {
   return steps.some((step) =>
-    step.kind === "wait" ? step.on !== "" : step.kind === "repeat" && hasCombinator(step.steps)
+    step.kind === "wait"
+      ? step.on.startsWith("Promise.")
+      : step.kind === "repeat" && hasCombinator(step.steps)
   );
 }
 

@@ -31,6 +31,10 @@ export type ChangeDetail =
   /** `callee` now comes before `overtaken`. Both are absent where no one pair tells the story. */
   | { type: "reordered"; caller: Callee | null; callee?: Callee; overtaken?: Callee }
   | { type: "moved"; caller: Callee | null; callee: Callee; from: Callee | null }
+  /** A statement has taken the place of one much like it, as when it has lost its WHERE. */
+  | { type: "rewritten"; caller: Callee | null; callee: Callee; was: Callee }
+  /** A statement has left its transaction, or has joined one, and stands where it did. */
+  | { type: "transaction"; caller: Callee | null; callee: Callee; inside: boolean }
   /** The function has another name, or another file. */
   | { type: "renamed"; callee: Callee; was: Callee }
   /** The class of the error thrown, or null for a return. */

@@ -10,6 +10,8 @@ const ORDER: readonly Change["type"][] = [
   "options",
   "renamed",
   "outcome",
+  "transaction",
+  "rewritten",
   "reordered",
   "moved",
   "removed",

@@ -91,7 +91,7 @@ export class Evidence {
         case "reordered":
           return callee !== keyOf(change.overtaken) && !looping.has(caller);
         default:
-          return change.type === "awaiting";
+          return change.type === "awaiting" || change.type === "rewritten" || change.type === "transaction";
       }
     };
   }

@@ -8,7 +8,10 @@ const WIDEST = 160;
 
 function fit(text: string): string {
   const safe = printable(text);
-  return safe.length > WIDEST ? `${safe.slice(0, WIDEST).toWellFormed()}…` : safe;
+  // A statement says the most at its two ends.
+  return safe.length > WIDEST
+    ? `${safe.slice(0, WIDEST / 2)}…${safe.slice(-WIDEST / 2)}`.toWellFormed()
+    : safe;
 }
 
 /** A change's sentence, with its names picked out. */

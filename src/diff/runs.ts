@@ -14,11 +14,11 @@ const MOST_UNFOLDED = 200_000;
 /** The calls of one level in order, looking through repeats and tasks. */
 export function runsOf(steps: readonly Step[]): Run[] {
   const runs: Run[] = [];
-  const levels = [{ steps, next: 0, rounds: 1, weight: 1, inTask: false }];
+  const levels = [{ steps, next: 0, rounds: 1, weight: 1, ofTask: undefined as Timing | undefined }];
   let unfolded = 0;
   for (let level = levels.at(-1); level; level = levels.at(-1)) {
     const step = level.steps[level.next++];
-    const { weight, inTask } = level;
+    const { weight, ofTask } = level;
     if (!step) {
       level.next = 0;
       if (--level.rounds === 0) levels.pop();
@@ -27,19 +27,25 @@ export function runsOf(steps: readonly Step[]): Run[] {
       const isListed = step.steps.length > 1 && unfolded + size <= MOST_UNFOLDED;
       if (isListed) unfolded += size;
       const [rounds, factor] = isListed ? [step.count, 1] : [1, step.count];
-      levels.push({ steps: step.steps, next: 0, rounds, weight: weight * factor, inTask });
+      levels.push({ steps: step.steps, next: 0, rounds, weight: weight * factor, ofTask });
     } else if (step.kind === "task") {
-      levels.push({ steps: step.steps, next: 0, rounds: 1, weight, inTask: true });
+      levels.push({
+        steps: step.steps,
+        next: 0,
+        rounds: 1,
+        weight,
+        ofTask: step.joined || step.returned ? "concurrent" : "unawaited",
+      });
     } else if (step.kind !== "wait") {
-      const timing = step.later ? "later" : inTask ? "concurrent" : timingOf(step);
+      const timing = step.later ? "later" : ofTask ?? timingOf(step);
       runs.push({ call: step, count: weight, timing });
     }
   }
   return runs;
 }
 
-function timingOf({ awaited, returned }: Call): Timing {
-  return awaited ? "awaited" : returned ? "returned" : "unawaited";
+function timingOf({ awaited, returned, joined }: Call): Timing {
+  return awaited ? "awaited" : returned ? "returned" : joined ? "concurrent" : "unawaited";
 }
 
 export function total(runs: readonly Run[]): number {
@@ -60,8 +66,9 @@ export function* zip(before: readonly Run[], after: readonly Run[]): Generator<[
 
 /** The calls of `runs` that have no equal among `others`. */
 export function without(runs: readonly Run[], others: readonly Run[]): Run[] {
-  const idOf = ({ call, timing }: Run): number => timing === "concurrent" ? -call.hash : call.hash;
-  const spare = new Map<number, number>();
+  // A call in a task has the timing of the task, which its hash knows nothing of.
+  const idOf = ({ call, timing }: Run): string => `${timing} ${call.hash}`;
+  const spare = new Map<string, number>();
   for (const run of others) spare.set(idOf(run), (spare.get(idOf(run)) ?? 0) + run.count);
   return runs.flatMap((run) => {
     const available = spare.get(idOf(run)) ?? 0;

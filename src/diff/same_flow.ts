@@ -16,9 +16,11 @@ export function isSameFlow(before: readonly Step[], after: readonly Step[]): boo
     { steps: after, unfinished: false },
   ]];
   const seen = new Set<string>();
-  const meet = (a: Call | Wait, b: Call | Wait): boolean => {
+  const meet = (a: Call | Wait, b: Call | Wait, isCut = false): boolean => {
     if (a.hash === b.hash) return true;
     if (a.kind === "wait" || b.kind === "wait" || !isSameStart(a, b)) return false;
+    // A caller that was cut short had not come to the wait that joins its calls.
+    if (!isCut && a.joined !== b.joined) return false;
     const pair = `${a.hash} ${b.hash}`;
     if (!seen.has(pair)) pending.push([a, b]);
     seen.add(pair);
@@ -30,12 +32,16 @@ export function isSameFlow(before: readonly Step[], after: readonly Step[]): boo
 
 function isSameStart(a: Call, b: Call): boolean {
   return a.kind === b.kind && a.name === b.name && a.file === b.file && a.awaited === b.awaited
-    && a.returned === b.returned
+    && a.returned === b.returned && a.resumed === b.resumed && a.transaction === b.transaction
     && a.later === b.later && a.args === b.args
     && (a.unfinished || b.unfinished || a.throws === b.throws && a.result === b.result);
 }
 
-function isSameLevel(a: Side, b: Side, meet: (a: Call | Wait, b: Call | Wait) => boolean): boolean {
+function isSameLevel(
+  a: Side,
+  b: Side,
+  meet: (a: Call | Wait, b: Call | Wait, isCut?: boolean) => boolean,
+): boolean {
   // A task that has called nothing is shown only while it is unfinished, and so are the awaits that follow it.
   const hasIdleTask = a.steps.some(holdsIdleTask) || b.steps.some(holdsIdleTask);
   const isCut = a.unfinished || b.unfinished;
@@ -44,15 +50,19 @@ function isSameLevel(a: Side, b: Side, meet: (a: Call | Wait, b: Call | Wait) =>
   const cursors = [a, b].map(({ steps }) =>
     new Cursor(
       steps,
-      (step) => step.kind === "wait" ? !hasIdleTask : !((isCut || expectsCallbacks) && step.later),
+      // Whether a wait has a line depends on what it has led to by the end.
+      (step) => step.kind === "wait" ? !hasIdleTask && !isCut : !((isCut || expectsCallbacks) && step.later),
     )
   );
   const [left, right] = cursors as [Cursor, Cursor];
   while (left.step || right.step) {
     const idle = cursors.find(({ step }) => step && isIdleTask(step));
-    if (idle && left.step?.kind !== right.step?.kind) idle.advance(1);
+    // The loser of a race holds the place of whatever it would have called.
+    if (idle && cursors.every(({ step }) => step && isCall(step) && step.joined > 0)) {
+      for (const cursor of cursors) cursor.advance(1);
+    } else if (idle && left.step?.kind !== right.step?.kind) idle.advance(1);
     else if (!left.step || !right.step) return (left.step ? b : a).unfinished;
-    else if (!meet(left.step, right.step)) return false;
+    else if (!meet(left.step, right.step, isCut)) return false;
     else {
       const count = Math.min(left.count, right.count);
       left.advance(count);

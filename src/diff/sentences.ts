@@ -1,4 +1,6 @@
+import { isTransaction } from "../reduce/transactions.ts";
 import type { Callee, ChangeDetail, NPlusOne, Timing } from "./change.ts";
+import { wordsChanged } from "./statements.ts";
 
 /** Says a change in one sentence, with names between backticks. */
 export function summarize(change: ChangeDetail): string {
@@ -24,7 +26,23 @@ export function summarize(change: ChangeDetail): string {
       return `${who(caller)} now calls ${who(callee)} before ${who(overtaken)}`;
     }
     case "moved":
+      if (change.from && isTransaction(change.from) && !isTransaction(change.caller ?? change.callee)) {
+        return `${who(change.caller)} now runs ${who(change.callee)} outside its transaction`;
+      }
       return `${who(change.callee)} is now called by ${who(change.caller)}, not by ${who(change.from)}`;
+    case "rewritten": {
+      const { gone, fresh } = wordsChanged(change.was.name, change.callee.name);
+      const how = !fresh
+        ? `without \`${gone}\``
+        : gone
+        ? `with \`${fresh}\` in place of \`${gone}\``
+        : `with \`${fresh}\` added`;
+      return `${who(change.caller)} now runs ${who(change.callee)}, ${how}`;
+    }
+    case "transaction":
+      return `${who(change.caller)} now runs ${who(change.callee)} ${
+        change.inside ? "inside a" : "outside its"
+      } transaction`;
     case "renamed":
       return change.callee.name === change.was.name
         ? `${who(change.callee)} moved from ${change.was.file} to ${change.callee.file}`
@@ -35,12 +53,16 @@ export function summarize(change: ChangeDetail): string {
         change.was === null ? "" : `, not \`${change.was}\``
       }`;
     case "awaiting":
+      if (!change.callee && change.now) {
+        return `${who(change.caller)} ${change.now === "returned" ? "now" : "no longer"} returns a promise`;
+      }
       if (!change.callee) return `${who(change.caller)} now awaits in other places between its calls`;
       return `${who(change.caller)} ${timing(who(change.callee), change.was!, change.now!)}`;
     case "branch":
       return `${who(change.caller)} ${change.entered ? "now" : "no longer"} enters \`${change.label}\``;
     case "value": {
-      const verb = change.of === "args" ? "is now called with" : "now returns";
+      const answers = change.callee.kind === "effect" ? "now answers" : "now returns";
+      const verb = change.of === "args" ? "is now called with" : answers;
       return `${who(change.callee)} ${verb} ${value(change.now)}, not ${value(change.was)}`;
     }
     case "options":
@@ -65,9 +87,16 @@ function nPlusOne(callee: Callee, count: number, found: NPlusOne | undefined): s
 }
 
 function timing(callee: string, was: Timing, now: Timing): string {
+  if (was === now) return `now waits for ${callee} at another point`;
+  if (now === "later" && was !== "unawaited") {
+    return `no longer waits for ${callee}, which is left to run later`;
+  }
   if (now === "later") return `now leaves ${callee} to run later`;
   if (was === "later") return `now calls ${callee} at once, not later`;
   if (now === "concurrent") return `now runs ${callee} concurrently with other calls`;
+  if (was === "concurrent" && now === "unawaited") {
+    return `still starts ${callee}, but no longer waits for it`;
+  }
   if (was === "concurrent") return `now runs ${callee} in sequence, not concurrently`;
   if (now === "awaited") return `now awaits ${callee}`;
   if (now === "returned") {

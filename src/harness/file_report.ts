@@ -16,6 +16,8 @@ export interface PackedEntry {
 export interface ReportedTest extends Omit<TestResult, "before" | "after"> {
   before?: PackedEntry | undefined;
   after?: PackedEntry | undefined;
+  /** What `before` was compared with, where that is not `after`. */
+  compared?: PackedEntry | undefined;
 }
 
 export interface FileReport extends UnusedEntries {
@@ -27,6 +29,8 @@ export interface FileReport extends UnusedEntries {
   tests: ReportedTest[];
   /** The obsolete entries that this run's update removed. */
   removed: string[];
+  /** How many tests were checked against an entry of format 1. */
+  outdated?: number;
   /** Why the file could not be traced, or its snapshot not be written. */
   problem?: string | undefined;
   /** The digest of each source file that was loaded, by its path from the root. Only where some flow has changed. */

@@ -1,5 +1,7 @@
 import Module, { type LoadFnOutput, type LoadHookContext } from "node:module";
 import { fileURLToPath } from "node:url";
+import type { AdapterRegistry } from "../adapters/registry.ts";
+import type { SourceModule } from "../instrument/instrument.ts";
 import { type ProbedModule, siteBasePlaceholder } from "../instrument/table.ts";
 import { unrecorded } from "../record/lifecycle.ts";
 import { withPristineBuiltins } from "../record/pristine.ts";
@@ -7,6 +9,7 @@ import { registerSites } from "../record/sites.ts";
 import type { NextLoad, Obstacle, Runtime } from "../runtime/runtime.ts";
 import { pathOfScript } from "../runtime/script_url.ts";
 import { messageOf } from "../shared/error.ts";
+import { BuiltIns } from "./built_ins.ts";
 import { ModuleCache } from "./module_cache.ts";
 import { loading, loadNow } from "./on_demand.ts";
 import { readText } from "./project.ts";
@@ -15,6 +18,8 @@ import type { Scope, ScopedModule } from "./scope.ts";
 export interface LoaderEvents {
   /** The module is about to run. */
   onSource(source: string, url: string): void;
+  /** The module has its probes, and its sites start at `firstSite`. */
+  onProbed?: ((module: SourceModule & { file: string }, firstSite: number) => void) | undefined;
   onProbesNeeded(name: string): void;
   onObstacle(obstacle: Obstacle): void;
 }
@@ -23,15 +28,28 @@ export interface LoaderEvents {
 export class Loader {
   /** By absolute path. */
   readonly probed: Map<string, ProbedModule> = new Map();
-  readonly #cache: ModuleCache;
+  readonly cache: ModuleCache;
 
-  constructor(readonly runtime: Runtime, root: string, readonly scope: Scope, readonly events: LoaderEvents) {
-    this.#cache = new ModuleCache(runtime, root);
+  readonly #builtIns: BuiltIns;
+
+  constructor(
+    readonly runtime: Runtime,
+    root: string,
+    readonly scope: Scope,
+    readonly adapters: AdapterRegistry,
+    readonly events: LoaderEvents,
+  ) {
+    this.cache = new ModuleCache(runtime, root);
+    this.#builtIns = new BuiltIns(adapters, runtime.name === "deno");
   }
 
   install(): void {
     const register = (): { deregister(): void } =>
       Module.registerHooks({
+        resolve: (specifier, context, next) =>
+          unrecorded(() =>
+            withPristineBuiltins(() => this.#builtIns.resolve(next(specifier, context), context))
+          ),
         load: (url, context, next) =>
           unrecorded(() => withPristineBuiltins(() => this.#load(url, context, next))),
       });
@@ -46,7 +64,11 @@ export class Loader {
     };
     // A module runs once, in whichever test requires it first, so what it does while loading is in no trace.
     const load = Reflect.get(Module, "_load");
-    const apply: ProxyHandler<typeof load>["apply"] = (...call) => unrecorded(() => Reflect.apply(...call));
+    const apply: ProxyHandler<typeof load>["apply"] = (target, self, args) =>
+      unrecorded(() => {
+        this.#builtIns.prepare(args[0]);
+        return Reflect.apply(target, self, args);
+      });
     Reflect.set(Module, "_load", new Proxy(load, { apply }));
   }
 
@@ -55,54 +77,72 @@ export class Loader {
     const path = pathOfScript(script);
     const module = path === undefined || this.probed.has(path) ? undefined : this.scope.classify(path);
     // A helper that the configuration imports only loses its ordering. A test file that escapes is a sign of more.
-    return module?.role === "traced" || module && script === this.runtime.entry() && !module.isOptional
+    return module && module.role !== "hidden" && !module.isOptional
+        || module && script === this.runtime.entry() && !module.isOptional
       ? module
       : undefined;
   }
 
   #load(url: string, context: LoadHookContext, next: NextLoad): LoadFnOutput {
-    const { runtime, events } = this;
+    const { runtime, adapters } = this;
     const path = pathOfScript(url);
-    const module = path === undefined ? undefined : this.scope.classify(path);
-    const loaded = module && runtime.loadScript(url, context, next);
+    if (path === undefined) {
+      adapters.prepareRemote(url);
+      return this.#builtIns.load(url) ?? runtime.loadUntouched(url, context, next);
+    }
+    const module = this.scope.classify(path);
+    const isAdapted = adapters.awaits(url, path);
+    const loaded = module || isAdapted ? runtime.loadScript(url, context, next) : undefined;
     if (!loaded) {
-      if (path !== undefined) this.#announce(path, url);
+      if (isAdapted) adapters.missed(url);
       return runtime.loadUntouched(url, context, next);
     }
-    events.onSource(loaded.source, url);
-    try {
-      const code = this.#instrument(url, loaded.source, module);
-      this.probed.set(path!, { ...module, path: path!, code });
-      return { ...loaded, source: code };
-    } catch (error) {
-      if (!module.isOptional) {
-        events.onObstacle({
-          cause: `it cannot put probes into "${module.file}" (${messageOf(error)})`,
-          remedy: `Add "${module.file}" to "exclude" in the configuration.`,
-        });
-      }
-      return loaded;
-    }
+    const source = module ? this.#withProbes(url, path, loaded.source, module) : loaded.source;
+    return {
+      ...loaded,
+      source: source + (isAdapted ? adapters.epilogue(url, loaded.source, loaded.format) : ""),
+    };
   }
 
-  /** A dependency's effects are recorded too, so its source is of interest even though it gets no probes. */
-  #announce(path: string, url: string): void {
-    if (!/\.[cm]?[jt]sx?$/.test(path) || this.scope.isForeign(path) || !this.runtime.may("read", path)) {
-      return;
+  #withProbes(url: string, path: string, source: string, module: ScopedModule): string {
+    this.events.onSource(source, url);
+    try {
+      const code = this.#instrument(url, source, module);
+      this.probed.set(path, { ...module, path, code });
+      return code;
+    } catch (error) {
+      if (!module.isOptional) {
+        const option = module.role === "library"
+          ? `Take its package out of "libraries"`
+          : `Add "${module.file}" to "exclude"`;
+        this.events.onObstacle({
+          cause: `it cannot put probes into "${module.file}" (${messageOf(error)})`,
+          remedy: `${option} in the configuration.`,
+        });
+      }
+      return source;
     }
-    this.events.onSource(readText(this.runtime, path), url);
   }
 
   #instrument(url: string, source: string, { file, role }: ScopedModule): string {
     const readMap = (map: URL): string => readText(this.runtime, fileURLToPath(map));
-    const { code, probesName, sites } = this.#cache.get(
+    const { code, probesName, sites } = this.cache.get(
       url,
       `${role} ${file} ${source}`,
-      () => loadNow("../instrument/instrument").instrument({ url, source, role, readMap, file }),
+      () =>
+        loadNow("../instrument/instrument").instrument({
+          url,
+          source,
+          role,
+          readMap,
+          ...role !== "library" && { file },
+        }),
     );
     this.events.onProbesNeeded(probesName);
     const placeholder = siteBasePlaceholder(probesName);
+    const firstSite = registerSites(sites, file, role);
+    this.events.onProbed?.({ url, source, role, readMap, file }, firstSite);
     // Padded, so that the source map's columns still hold.
-    return code.replaceAll(placeholder, `${registerSites(sites, file, role)}`.padStart(placeholder.length));
+    return code.replaceAll(placeholder, `${firstSite}`.padStart(placeholder.length));
   }
 }

@@ -17,20 +17,20 @@ const KEEP_MS = 14 * 24 * 60 * 60 * 1000;
  */
 export class ModuleCache {
   readonly #shared: string | undefined;
-  readonly #folder: string;
+  readonly folder: string;
   readonly #version: string;
   readonly #startedAt = Date.now();
   #isSwept = false;
 
   constructor(readonly runtime: Runtime, readonly root: string) {
     this.#shared = sharedFolder(runtime);
-    this.#folder = this.#shared ?? join(root, WORK_FOLDER, "cache");
+    this.folder = this.#shared ?? join(root, WORK_FOLDER, "cache");
     this.#version = `${VERSION} ${instrumenterVersion(runtime)}`;
   }
 
   /** @param inputs All that the result depends on, apart from tracelock's own version. */
   get(url: string, inputs: string, build: () => InstrumentedModule): InstrumentedModule {
-    const slot = join(this.#folder, digest(`${this.runtime.name} ${url}`));
+    const slot = join(this.folder, digest(`${this.runtime.name} ${url}`));
     const key = digest(new TextEncoder().encode(`${this.#version} ${inputs}`));
     const cached = this.#read(slot, key);
     if (cached) return cached;
@@ -54,7 +54,7 @@ export class ModuleCache {
 
   #write(slot: string, key: string, { code, ...table }: InstrumentedModule): void {
     const { runtime } = this;
-    if (!runtime.may("write", this.#folder)) return;
+    if (!runtime.may("write", this.folder)) return;
     const encoder = new TextEncoder();
     const bytes = encoder.encode(`${" ".repeat(DIGEST_LENGTH)}${key}${JSON.stringify(table)}\n${code}`);
     encoder.encodeInto(digest(bytes.subarray(DIGEST_LENGTH)), bytes);
@@ -71,13 +71,13 @@ export class ModuleCache {
     this.#isSwept = true;
     if (this.#shared) files.makeFolder(this.#shared);
     else makeWorkFolder(this.runtime, this.root, "cache");
-    const stamp = join(this.#folder, "swept");
+    const stamp = join(this.folder, "swept");
     const isOld = (path: string, age: number): boolean =>
       (files.stat(path)?.modified ?? 0) < this.#startedAt - age;
     if (!isOld(stamp, KEEP_MS / 14)) return;
     files.write(stamp, new Uint8Array());
-    for (const name of files.list(this.#folder)) {
-      if (isOld(join(this.#folder, name), KEEP_MS)) files.remove(join(this.#folder, name));
+    for (const name of files.list(this.folder)) {
+      if (isOld(join(this.folder, name), KEEP_MS)) files.remove(join(this.folder, name));
     }
   }
 }
@@ -101,5 +101,6 @@ function instrumenterVersion(runtime: Runtime): string {
     && fileURLToPath(new URL("../instrument", import.meta.url));
   if (!folder || !runtime.may("read", folder)) return "";
   const { list, stat } = runtime.files;
-  return list(folder).sort().map((name) => stat(join(folder, name))?.modified).join();
+  return [folder, join(folder, "names")]
+    .flatMap((place) => list(place).sort().map((name) => stat(join(place, name))?.modified)).join();
 }

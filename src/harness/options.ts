@@ -1,3 +1,4 @@
+import type { Adapter } from "../adapters/adapter.ts";
 import type { Reporter } from "../diff/report.ts";
 
 /** What to record. Each can be set in the configuration, and again for one test. */
@@ -26,7 +27,7 @@ export interface TraceOptions {
   spy?: Readonly<Record<string, object>>;
   /** Record arguments and results. Off by default. */
   values?: boolean;
-  /** More to mask in values. A string is a parameter or property name; a pattern also matches inside strings. */
+  /** More to mask. A string is a parameter or property name; a pattern also matches in strings. Both match in effects. */
   redact?: readonly (string | RegExp)[];
   /** How large a trace may grow before its test fails. */
   limits?: Partial<Limits>;
@@ -52,6 +53,10 @@ export interface TestOptions extends TraceOptions {
 export interface Config extends TraceOptions {
   /** Trace every test, with no `traced()` and no edit. */
   all?: boolean;
+  /** npm packages, or paths in them as they are imported. The calls that enter them are recorded, and no more. */
+  libraries?: readonly string[];
+  /** Effects of your own, beside the built-in ones. See `defineAdapter`. */
+  adapters?: readonly Adapter[];
   /** Built-in reporters by name, as `"html"` or `"html=report.html"`, and objects that implement `Reporter`. */
   reporters?: readonly (string | Reporter)[];
 }

@@ -19,6 +19,7 @@ export class Outcomes {
       ...result,
       before: entries?.before && packEntry(entries.before),
       after: entries && packEntry(entries.after),
+      compared: entries?.compared && packEntry(entries.compared),
     });
   }
 

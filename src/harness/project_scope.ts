@@ -1,8 +1,10 @@
-import { join } from "node:path";
+import { dirname, join } from "node:path";
 import { fileURLToPath } from "node:url";
 import { withForwardSlashes } from "../record/masks.ts";
-import type { Runtime } from "../runtime/runtime.ts";
+import type { Obstacle, Runtime } from "../runtime/runtime.ts";
 import { TracelockError } from "../shared/error.ts";
+import { splitSpecifier } from "../shared/package_file.ts";
+import { libraryFinder } from "./libraries.ts";
 import { loadNow } from "./on_demand.ts";
 import type { Config } from "./options.ts";
 import { readText } from "./project.ts";
@@ -13,6 +15,7 @@ export function projectScope(
   runtime: Runtime,
   root: string,
   config: Config,
+  onObstacle: (obstacle: Obstacle) => void,
   preload?: string,
   entry?: string,
 ): Scope {
@@ -32,6 +35,14 @@ export function projectScope(
       );
     }
   }
+  const libraries = config.libraries ?? [];
+  const absent = libraries.find((item) => !isInstalled(runtime, root, splitSpecifier(item).name));
+  if (absent !== undefined) {
+    throw new TracelockError(
+      `The option "libraries" has "${absent}", which is not an installed npm package. Correct it, or install it `
+        + "from npm: Deno gives the load hook no source for a module from JSR or a URL.",
+    );
+  }
   const own = import.meta.url.startsWith("file:")
     ? ["../../src", "../../reporters", "../../mod.ts", "../../mod.js"].map((path) =>
       fileURLToPath(new URL(path, import.meta.url))
@@ -46,11 +57,22 @@ export function projectScope(
     include,
     exclude: config.exclude ?? [],
     packages,
+    libraryOf: libraryFinder(runtime, libraries, (name) =>
+      onObstacle({
+        cause:
+          `the option "libraries" has "${name}", which its package does not export, or which may not be read`,
+        remedy: "Write it as it is imported, and let --allow-read cover the package.",
+      })),
   });
 }
 
 function isInstalled(runtime: Runtime, root: string, name: string): boolean {
-  if (runtime.files.stat(join(root, "node_modules", name))) return true;
+  // In a monorepo it may have been hoisted.
+  for (let folder = root, below = ""; folder !== below; [below, folder] = [folder, dirname(folder)]) {
+    if (name && runtime.may("read", folder) && runtime.files.stat(join(folder, "node_modules", name))) {
+      return true;
+    }
+  }
   return ["deno.json", "deno.jsonc", "deno.lock", "package.json"].some((manifest) => {
     const text = readText(runtime, join(root, manifest));
     return [`npm:${name}@`, `npm:${name}"`, `"${name}@`, `"${name}":`].some((mention) =>

@@ -42,6 +42,8 @@ export async function record<T>(fn: () => T, options: TraceOptions = {}): Promis
   const checkSight = (): void => {
     if (session.blindness) throw new TracelockError(session.blindness.message);
   };
+  const { pending } = session.tracer?.adapters ?? {};
+  if (pending) await pending;
   checkSight();
   const recorder = session.tracer!.recorder(mergeOptions(session.settings.config, options));
   const value = await recorder.run(fn);

@@ -1,5 +1,6 @@
 import type { Role } from "../instrument/table.ts";
 import { isWindowsPath, withForwardSlashes } from "../record/masks.ts";
+import { type PackageFile, packageFileOf } from "../shared/package_file.ts";
 import { loadNow } from "./on_demand.ts";
 
 const TEST_FILE = /(?:^|[/._-])(?:test|spec|bench)\.[cm]?[jt]sx?$/;
@@ -11,10 +12,6 @@ const TEST_HELPER = new RegExp(
 );
 const NOT_OURS = /^vendor\/|^\.tracelock\/|(?:^|\/)tracelock\.config\.[cm]?[jt]s$/;
 
-/** A file of an npm package, in a `node_modules` folder or in Deno's cache. */
-const PACKAGE_FILE =
-  /.*(?:\/node_modules\/((?:@[^/]+\/)?[^/]+)|\/npm\/[^/]+[._][^/]+\/((?:@[^/]+\/)?[^/]+)\/\d+\.\d+\.[^/]+)\/(.+)/;
-
 export interface ScopeSettings {
   /** The project root, under each name that it has. */
   roots: readonly string[];
@@ -25,6 +22,15 @@ export interface ScopeSettings {
   include: readonly string[];
   exclude: readonly string[];
   packages: readonly string[];
+  /** The library that a file of a package is part of, if calls into it are recorded. */
+  libraryOf?(file: PackageFile): Library | undefined;
+}
+
+export interface Library {
+  /** As in the option `libraries`. */
+  name: string;
+  /** The user did not ask for it. */
+  isOptional: boolean;
 }
 
 export interface ScopedModule {
@@ -62,11 +68,14 @@ export class Scope {
     const root = roots.find((root) => isAtOrUnder(path, root));
     const local = root === undefined ? undefined : path.slice(root.length).replace(/^\//, "");
 
-    const [, installed, cached, rest] = PACKAGE_FILE.exec(local === undefined ? path : `/${local}`) ?? [];
-    if (rest) {
-      const file = `npm:${installed ?? cached}/${rest}`;
-      const isWanted = packages.includes((installed ?? cached)!) && !this.#excludes?.(file);
-      return isWanted ? { file, role: "traced", isOptional: false } : undefined;
+    const inPackage = packageFileOf(local === undefined ? path : `/${local}`);
+    if (inPackage) {
+      const file = `npm:${inPackage.name}/${inPackage.file}`;
+      if (packages.includes(inPackage.name) && !this.#excludes?.(file)) {
+        return { file, role: "traced", isOptional: false };
+      }
+      const library = this.settings.libraryOf?.(packageFileOf(path)!);
+      return library && { file: `npm:${library.name}`, role: "library", isOptional: library.isOptional };
     }
     if (local === undefined || NOT_OURS.test(local)) return undefined;
 

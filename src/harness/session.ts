@@ -1,6 +1,7 @@
 import { dirname, join, relative } from "node:path";
 import type { CoverageCollector } from "../coverage/collector.ts";
 import type { Reporter, TestResult } from "../diff/report.ts";
+import { format1Notice, isFirstToTell } from "../format1/notice.ts";
 import { unrecorded } from "../record/lifecycle.ts";
 import { withPristineBuiltins } from "../record/pristine.ts";
 import type { Obstacle, Runtime } from "../runtime/runtime.ts";
@@ -48,6 +49,7 @@ export class Session {
   #blindness: Blindness | undefined;
   readonly #outcomes = new Outcomes();
   readonly #reporters: Reporter[];
+  readonly #updateAllCommand: string;
 
   constructor(readonly settings: SessionSettings, obstacle: Obstacle | undefined) {
     const { runtime, environment, config, preload } = settings;
@@ -61,11 +63,13 @@ export class Session {
     this.ledger = new Ledger(isSample || !!environment.run?.partial);
     const snapshot = snapshotOf(this.file);
     const fromCwd = (path: string): string => relativePath(cwd, path).replace(/^(?!\.\.\/|[A-Z]:)/, "./");
+    const preloadPath = fromCwd(preload ?? join(this.root, "tracelock.config.ts"));
+    this.#updateAllCommand = runtime.testCommand(preloadPath, "", true);
     this.messages = {
       paint: painter(runtime.hasColors()),
       pathTo: (file) => relative(cwd, join(this.root, file)),
       updateCommand: runtime.testCommand(
-        fromCwd(preload ?? join(this.root, "tracelock.config.ts")),
+        preloadPath,
         fromCwd(testFile),
         true,
       ),
@@ -155,10 +159,26 @@ export class Session {
     const { runtime, environment: { run } } = this.settings;
     const { root, file } = this;
     const tests = this.#outcomes.list(problem);
-    if (!run) return printSummary(this.messages.pathTo(snapshotOf(file)), { tests, ...settled });
+    const outdated = this.verdicts?.format1Count ?? 0;
+    if (!run) {
+      const { folder } = this.tracer?.loader.cache ?? {};
+      if (outdated > 0 && (!runtime.may("write", folder!) || isFirstToTell(runtime, folder!))) {
+        warn(`tracelock: ${format1Notice(this.#updateAllCommand)}`);
+      }
+      return printSummary(this.messages.pathTo(snapshotOf(file)), { tests, ...settled });
+    }
     const sources = tests.some(({ after }) => after) ? this.#sourceDigests() : {};
     const coverage = this.coverage?.finish([...this.tracer?.loader.probed.values() ?? []]);
-    writeFileReport(runtime.files, run.folder, { root, file, tests, ...settled, problem, sources, coverage });
+    writeFileReport(runtime.files, run.folder, {
+      root,
+      file,
+      tests,
+      ...settled,
+      outdated,
+      problem,
+      sources,
+      coverage,
+    });
   }
 
   #sourceDigests(): Record<string, string> {

@@ -58,6 +58,9 @@ export async function setup(config: Config = {}): Promise<Config> {
     testFile: pathOfScript(runtime.entry()),
     nodeTest,
     onCoverage,
+    shadow: started.verdicts!.hasFormat1
+      ? (await import("../format1/recorder/mod.ts")).format1Shadow
+      : undefined,
   });
   return config;
 }

@@ -1,8 +1,8 @@
 // Finds out which test a body is running as, whichever way it was declared, and traces the ones that nobody
 // wrapped: every test under `all`, and the steps of a traced test.
 
+import { currentRecording } from "../record/handovers.ts";
 import { withPristineBuiltins } from "../record/pristine.ts";
-import { currentRecording } from "../record/tickets.ts";
 import type { Declaration, TestBody, TestObserver } from "../runtime/runtime.ts";
 import { TracelockError } from "../shared/error.ts";
 import { mimic } from "../shared/mimic.ts";

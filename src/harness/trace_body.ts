@@ -1,7 +1,6 @@
 import type { TestResult, TestStatus } from "../diff/report.ts";
 import { withPristineBuiltins } from "../record/pristine.ts";
 import type { Recording } from "../record/recording.ts";
-import type { Trace } from "../reduce/trace.ts";
 import { messageOf, TracelockError } from "../shared/error.ts";
 import { printable } from "../shared/terminal.ts";
 import { TraceDriftError, withoutStack } from "./drift_error.ts";
@@ -9,7 +8,7 @@ import type { RunningTest } from "./ledger.ts";
 import { mergeOptions, type TestOptions } from "./options.ts";
 import { type Recorder, testIncludes } from "./recorder.ts";
 import type { Session } from "./session.ts";
-import { loadDrift, MATCHED, type Verdict } from "./verdicts.ts";
+import { loadDrift, MATCHED, type Observed, type Verdict } from "./verdicts.ts";
 
 const now = performance.now.bind(performance);
 
@@ -36,6 +35,8 @@ export interface TracedRun {
 export async function traceTestBody(session: Session, run: TracedRun): Promise<unknown> {
   const { test, body } = run;
   const key = run.options?.name?.normalize() ?? test.key;
+  const { pending } = session.tracer?.adapters ?? {};
+  if (pending) await pending;
   const start = now();
   let durationMs = 0;
   const conclude = (status: TestStatus, message: string): Promise<TestResult> =>
@@ -96,7 +97,7 @@ function startRecorder(
   const outer = test.tracing;
   if (outer && (outer.isAutomatic || outer.key === tracing.key)) outer.isSuperseded = true;
   const { name: _, ...merged } = mergeOptions(test.parent?.options ?? session.settings.config, options ?? {});
-  const recorder = session.tracer!.recorder(merged);
+  const recorder = session.tracer!.recorder(merged, { stored: session.verdicts!.storedEntry(tracing.key) });
   Object.assign(test, { key: tracing.key, options: merged, tracing });
   testOfRecording.set(recorder.recording, test);
   session.ledger.ran.add(tracing.key);
@@ -111,15 +112,17 @@ async function judge(
   recorder: Recorder,
 ): Promise<Verdict | undefined> {
   const { tracer, verdicts } = session;
-  let trace!: Trace;
+  let observed!: Observed;
   const matches = withPristineBuiltins(() => {
     session.ledger.claim(key, run.test.attempt);
     checkInclude(session, run.options?.include);
-    return verdicts!.matches(key, trace = recorder.trace());
+    const [trace, sources] = [recorder.trace(), tracer!.shadow];
+    observed = { trace, shadow: sources && { trace: recorder.shadowTrace(trace), sources } };
+    return verdicts!.matches(key, observed);
   });
   if (!matches || tracer!.isReadingDue) await tracer!.consultWitness();
   if (session.blindness) return undefined;
-  return matches ? MATCHED : verdicts!.judge(key, trace, tracer!);
+  return matches ? MATCHED : verdicts!.judge(key, observed, tracer!);
 }
 
 /** Modules get their probes as they load, so one test cannot ask for more than the configuration traces. */

@@ -1,18 +1,24 @@
 import type { Profiler } from "node:inspector";
+import { BUILT_IN } from "../adapters/built_in/mod.ts";
+import { createHooks } from "../adapters/hooks.ts";
+import { AdapterRegistry } from "../adapters/registry.ts";
 import type { Sources } from "../diff/change.ts";
-import { Effects } from "../record/effects/effects.ts";
 import { type Places, withForwardSlashes } from "../record/masks.ts";
 import { withPristineBuiltins } from "../record/pristine.ts";
 import { createProbes } from "../record/probes.ts";
+import { watchPromises } from "../record/promises.ts";
 import { loadedSites } from "../record/sites.ts";
 import { warmUpProbes } from "../record/warm_up.ts";
 import { Witness } from "../record/witness.ts";
 import type { Obstacle, Runtime } from "../runtime/runtime.ts";
+import { warn } from "./blindness.ts";
 import { Loader } from "./loader.ts";
 import { prepareToLoad } from "./on_demand.ts";
 import type { Config, TraceOptions } from "./options.ts";
+import { filesOfExport, nameOfPackage } from "./package_exports.ts";
 import { projectScope } from "./project_scope.ts";
-import { Recorder, type ScriptOptions } from "./recorder.ts";
+import { Recorder, type RecorderExtras } from "./recorder.ts";
+import type { Shadow } from "./shadow.ts";
 
 export interface TracerSettings {
   runtime: Runtime;
@@ -24,6 +30,8 @@ export interface TracerSettings {
   testFile?: string | undefined;
   /** Wraps the body of a `node:test` test as it is declared. */
   nodeTest?(body: unknown): unknown;
+  /** Makes a second recorder, for a file with entries of an earlier format. */
+  shadow?: ((places: Places) => Shadow) | undefined;
   /** Given every reading of V8's coverage, which is then taken block by block. */
   onCoverage?: ((reading: Profiler.ScriptCoverage[]) => void) | undefined;
 }
@@ -40,6 +48,8 @@ export class Tracer implements Sources {
   /** The test file as JavaScript. */
   testSource = "";
   readonly loader: Loader;
+  readonly adapters: AdapterRegistry;
+  readonly shadow: Shadow | undefined;
   readonly #places: Places;
   readonly #witness: Witness;
   #nextReadingAt = 0;
@@ -57,23 +67,41 @@ export class Tracer implements Sources {
 
   private constructor(readonly settings: TracerSettings, witness: Witness) {
     const { runtime, root, config, preload, testFile, nodeTest = (body) => body } = settings;
-    const scope = projectScope(runtime, root, config, preload, testFile);
+    const onObstacle = (obstacle: Obstacle): void => void (this.obstacle ??= obstacle);
+    const scope = projectScope(runtime, root, config, onObstacle, preload, testFile);
     this.#witness = witness;
     this.#places = placesOf(runtime, root);
-    const effects = new Effects(this.#places);
-    this.loader = new Loader(runtime, root, scope, {
+    const shadow = this.shadow = settings.shadow?.(this.#places);
+    const own = config.adapters ?? [];
+    const builtIn = BUILT_IN.filter(({ name }) => !own.some((adapter) => adapter.name === name));
+    this.adapters = new AdapterRegistry([...shadow?.adapters ?? [], ...builtIn, ...own], {
+      root,
+      createHooks: () => createHooks(this.#places),
+      nameOf: (folder) => nameOfPackage(runtime, folder),
+      filesOf: (folder, subpath) => filesOfExport(runtime, folder, subpath),
+      onMisfit(obstacle): void {
+        if (config.effects === false) return;
+        // Entries of an earlier format hold nothing that the adapter would have seen.
+        if (shadow) warn(`Warning: ${obstacle.cause}.\n${obstacle.remedy}`);
+        else onObstacle(obstacle);
+      },
+    });
+    this.loader = new Loader(runtime, root, scope, this.adapters, {
       onSource: (source, url) => {
-        effects.prepareFor(source);
         if (url === runtime.entry()) this.testSource = source;
       },
-      onProbesNeeded: createProbes(nodeTest),
-      onObstacle: (obstacle) => this.obstacle ??= obstacle,
+      onProbesNeeded: createProbes(nodeTest, shadow?.relay),
+      onProbed: shadow?.onProbed,
+      onObstacle,
     });
     this.loader.install();
   }
 
-  recorder(options: TraceOptions, script?: ScriptOptions): Recorder {
-    return withPristineBuiltins(() => new Recorder(options, this.settings.config, this.#places, script));
+  recorder(options: TraceOptions, extras: RecorderExtras = {}): Recorder {
+    return withPristineBuiltins(() => {
+      watchPromises();
+      return new Recorder(options, this.settings.config, this.#places, { ...extras, shadow: this.shadow });
+    });
   }
 
   /** Whether a routine reading is affordable now. One is taken regardless before anything is reported or written. */

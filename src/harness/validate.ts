@@ -1,3 +1,4 @@
+import { isAdapter } from "../adapters/adapter.ts";
 import { TracelockError } from "../shared/error.ts";
 import { nearest } from "../shared/nearest.ts";
 import { type Config, DEFAULT_LIMITS, type TestOptions, type TraceOptions } from "./options.ts";
@@ -56,6 +57,8 @@ const TEST_RULES: Record<keyof TestOptions, Rule> = {
 const CONFIG_RULES: Record<keyof Config, Rule> = {
   ...TRACE_RULES,
   all: FLAG,
+  libraries: listOf("npm packages, such as [\"zod\"]", isText),
+  adapters: listOf("adapters, as defineAdapter() makes them", isAdapter),
   reporters: listOf(
     "names, or objects with onTest or onRun",
     (item) =>

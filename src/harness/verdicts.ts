@@ -2,8 +2,8 @@ import type { Sources } from "../diff/change.ts";
 import type { TestResult } from "../diff/report.ts";
 import { isFormat1, matchesFormat1 } from "../format1/entries.ts";
 import { checkGzip } from "../format1/gzip_file.ts";
+import { detached } from "../record/context.ts";
 import { withPristineBuiltins } from "../record/pristine.ts";
-import { detached } from "../record/tickets.ts";
 import type { Trace } from "../reduce/trace.ts";
 import { TracelockError } from "../shared/error.ts";
 import { type Entry, isSameText } from "../snapshot/entry.ts";
@@ -12,8 +12,22 @@ import { TWIN_SUFFIX } from "./ledger.ts";
 
 export type Verdict = Pick<TestResult, "status" | "changes" | "diff" | "before" | "after"> & {
   /** What the snapshot holds, and what it would hold if the flow were accepted. */
-  entries?: { before: Entry | undefined; after: Entry };
+  entries?: Entries;
 };
+
+export interface Entries {
+  before: Entry | undefined;
+  after: Entry;
+  /** What `before` was compared with, where that is not `after`. */
+  compared?: Entry | undefined;
+}
+
+/** One run of a test. */
+export interface Observed {
+  trace: Trace;
+  /** The same run as format 1 saw it, and the functions that it names. */
+  shadow?: { trace: Trace; sources: Sources } | undefined;
+}
 
 export const MATCHED: Verdict = { status: "matched", changes: [], diff: [] };
 
@@ -28,6 +42,7 @@ export class Verdicts {
   readonly #readError: unknown;
   /** Keys by their name less any twin suffix, and which test has taken each twin's entry. */
   #twins: Map<string, string[]> | undefined;
+  readonly #ofFormat1 = new Set<string>();
   readonly #takenBy = new Map<string, string>();
 
   /** Reads the snapshot at once, since a test may drop the permission to. */
@@ -43,30 +58,51 @@ export class Verdicts {
     return this.#stored?.keys() ?? [];
   }
 
+  get hasFormat1(): boolean {
+    return this.#stored?.values().some(isFormat1) ?? false;
+  }
+
+  /** How many tests were checked against an entry of format 1. */
+  get format1Count(): number {
+    return this.#ofFormat1.size;
+  }
+
+  /** A test's entry as it was when the run began. */
+  storedEntry(key: string): Entry | undefined {
+    return this.#stored?.get(key);
+  }
+
   /** The quick check. Throws if the snapshot cannot be read. */
-  matches(key: string, trace: Trace): boolean {
-    const entry = this.#entryFor(key, trace);
-    if (!entry || this.#mustMigrate(entry) || !holds(entry, trace)) return false;
+  matches(key: string, observed: Observed): boolean {
+    const entry = this.#entryFor(key, observed);
+    if (!entry || this.#mustMigrate(entry)) return false;
+    if (isFormat1(entry)) this.#ofFormat1.add(key);
+    if (!holds(entry, observed)) return false;
     checkGzip(entry, this.store.snapshot);
     return true;
   }
 
   /** The full comparison, for a trace that failed the quick one. */
-  async judge(key: string, after: Trace, sources: Sources): Promise<Verdict> {
+  async judge(key: string, observed: Observed, sources: Sources): Promise<Verdict> {
     const { compare, toEntry, toTrace } = await loadDrift();
     return withPristineBuiltins(() => {
-      const stored = this.#entryFor(key, after);
+      const stored = this.#entryFor(key, observed);
+      const shadow = stored && isFormat1(stored) ? observed.shadow : undefined;
+      const after = shadow?.trace ?? observed.trace;
       const before = stored
         && this.#unlessMendable(() => toTrace(stored, this.store.snapshot, this.store.mostBytes));
-      const difference = before ? compare(before, after, sources) : { changes: [], diff: [] };
+      const difference = before
+        ? compare(before, after, shadow?.sources ?? sources)
+        : { changes: [], diff: [] };
       const hasChanged = difference.changes.length > 0;
       if (before && !hasChanged && !this.#mustMigrate(stored)) return MATCHED;
-      const entry = toEntry(after);
+      const entry = toEntry(observed.trace);
       // A repeat of a test that this run has just recorded must agree with it.
       const accepts = this.isUpdating && !this.revisions.has(key);
       if (accepts) this.revisions.set(key, entry);
       const status = hasChanged ? accepts ? "updated" : "drifted" : accepts ? "recorded" : "missing";
-      return { status, ...difference, before, after, entries: { before: before && stored, after: entry } };
+      const entries = { before: before && stored, after: entry, compared: shadow && toEntry(after) };
+      return { status, ...difference, before, after, entries };
     });
   }
 
@@ -84,7 +120,7 @@ export class Verdicts {
     }
   }
 
-  #entryFor(key: string, trace: Trace): Entry | undefined {
+  #entryFor(key: string, observed: Observed): Entry | undefined {
     const stored = this.#stored;
     if (!stored) throw this.#readError;
     if (this.isUpdating || !stored.has(key)) return this.revisions.get(key) ?? stored.get(key);
@@ -94,12 +130,12 @@ export class Verdicts {
     if (twins.length === 1 || !twins.includes(key.replace(TWIN_SUFFIX, ""))) return stored.get(key);
     const free = [key, ...twins].values().filter((name) => (this.#takenBy.get(name) ?? key) === key)
       .toArray();
-    const match = free.find((name) => holds(stored.get(name)!, trace));
+    const match = free.find((name) => holds(stored.get(name)!, observed));
     if (match !== undefined) this.#takenBy.set(match, key);
     return stored.get(match ?? free[0] ?? key);
   }
 }
 
-function holds(entry: Entry, trace: Trace): boolean {
-  return isFormat1(entry) ? matchesFormat1(entry, trace) : isSameText(entry, trace);
+function holds(entry: Entry, { trace, shadow }: Observed): boolean {
+  return isFormat1(entry) ? matchesFormat1(entry, shadow!.trace) : isSameText(entry, trace);
 }

@@ -42,6 +42,13 @@ export function walkOwnCode(node: Node, visit: (node: Node) => void): void {
   }
 }
 
+/** Whether the code under `node` calls anything, apart from that of nested functions. */
+export function hasCall(node: Node): boolean {
+  let found = false;
+  walkOwnCode(node, ({ type }) => found ||= /^(?:Call|New|TaggedTemplate)Expression$/.test(type));
+  return found;
+}
+
 /** The names that a parameter or a destructuring pattern binds. */
 export function boundNames(pattern: Node | null | undefined): string[] {
   switch (pattern?.type) {

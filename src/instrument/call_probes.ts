@@ -1,12 +1,15 @@
 // The few calls that need a probe where they are written. Arguments reach the callee as they were, apart
 // from the body of a `node:test` test.
 
-import { type acorn, dottedName, type Node, type Path, walkOwnCode } from "./ast.ts";
+import { type acorn, dottedName, hasCall, type Node, type Path } from "./ast.ts";
 import type { ModuleContext, Scope } from "./context.ts";
 import { declaresNodeTest } from "./imports.ts";
 
 const SCHEDULER =
   /(?:\.(?:then|catch|finally|nextTick)|(?:^|\.)(?:set(?:Timeout|Interval|Immediate)|queueMicrotask))$/;
+
+const COMBINATOR = /^Promise\.(?:all|allSettled|any|race)$/;
+const FETCH = /^(?:(?:globalThis|global|self|window)\.)?fetch$/;
 
 export function visitCall(context: ModuleContext, path: Path<acorn.CallExpression>, scope: Scope): void {
   const { edits, probes } = context;
@@ -19,10 +22,11 @@ export function visitCall(context: ModuleContext, path: Path<acorn.CallExpressio
   const schedules = last && (scope.frame || scope.owner) && SCHEDULER.test(callee.join("."))
     && !isInChain(path);
   if (schedules) afterArguments.push(`${probes}.schedule(`);
+  if (scope.frame && COMBINATOR.test(callee.join("."))) afterArguments.push(`${probes}.gather(`);
   if (scope.suspends && isAwaited(path) && hasCall(node)) {
     afterArguments.push(`${probes}.remark(${scope.frame},`);
   }
-  if (declaresNodeTest(callee, context.imports)) afterArguments.push(`${probes}.nodeTest(`);
+  if (declaresNodeTest(callee, context.nodeTestNames)) afterArguments.push(`${probes}.nodeTest(`);
 
   const visitParts = (): void => {
     visitCallee(context, path, scope, callee);
@@ -53,12 +57,11 @@ function visitCallee(
   scope: Scope,
   name: string[],
 ): void {
-  const { edits, imports, positions, probes } = context;
+  const { edits, positions, probes } = context;
   const { callee } = path.node;
   let root: Node = callee;
   while (root.type === "MemberExpression") root = root.object;
-  const isEffect = root.type === "Identifier" && (imports.effects.has(root.name) || name.join() === "fetch");
-  if (!isEffect) return context.visit({ node: callee, parent: path }, scope);
+  if (!FETCH.test(name.join("."))) return context.visit({ node: callee, parent: path }, scope);
   edits.wrap(root, `${probes}.watched(`, () => {}, ")");
   if (root !== callee) context.visit({ node: callee, parent: path }, scope);
   // V8 places the call of a plain name at the name, and any other call at its bracket.
@@ -82,12 +85,6 @@ function isAwaited({ node, parent }: Path): boolean {
 function isPromiseMethod(node: Node): boolean {
   return node.type === "CallExpression"
     && /\.(?:then|catch|finally)$/.test(dottedName(node.callee).join("."));
-}
-
-function hasCall(node: Node): boolean {
-  let found = false;
-  walkOwnCode(node, ({ type }) => found ||= type === "CallExpression" || type === "NewExpression");
-  return found;
 }
 
 /** Wrapping a link of `a?.b().c` would stop the chain from cutting short. */

@@ -1,7 +1,6 @@
 import type { ArmNamer } from "./arms.ts";
 import type { FunctionNode, Path } from "./ast.ts";
 import type { Edits } from "./edits.ts";
-import type { Imports } from "./imports.ts";
 import type { NameFunction } from "./names.ts";
 import type { SourcePositions } from "./source_map.ts";
 import { type Role, type Site, siteBasePlaceholder } from "./table.ts";
@@ -13,8 +12,10 @@ export interface ModuleContext {
   probes: string;
   edits: Edits;
   positions: SourcePositions;
-  imports: Imports;
+  nodeTestNames: Set<string>;
   sites: Site[];
+  /** Sets the ids of this module's statements apart from those of others. */
+  seed: number;
   /** Where each `=>` ends, in order. The tree does not say. */
   arrows: number[];
   /** Undoes the numbering by which a transpiler keeps names unique: `fetch1` back to `fetch`. */
@@ -36,6 +37,8 @@ export interface Scope {
   creator(): string | undefined;
   owner?: { name: string; arms: ArmNamer };
   nesting: number;
+  /** The id of the statement, where it has a probe. */
+  statement?: number | undefined;
 }
 
 /** Adds a site to the module's table, and returns the expression for its id. */

@@ -11,10 +11,12 @@ import {
   type FunctionNode,
   type Node,
   type Path,
+  receivingCall,
   walkOwnCode,
 } from "./ast.ts";
 import { addSite, type ModuleContext, type Scope } from "./context.ts";
 import { orderingOf, runsAtOnce } from "./ordering.ts";
+import { bodyStatement, statementProbe } from "./statement_probes.ts";
 
 export function visitFunction(context: ModuleContext, path: Path<FunctionNode>, outer: Scope): void {
   const { node } = path;
@@ -28,7 +30,9 @@ export function visitFunction(context: ModuleContext, path: Path<FunctionNode>, 
     return context.visitChildren(path, { ...outer, function: undefined, frame: undefined, suspends: false });
   }
 
-  const { name, anonymous } = context.nameFunction(path, outer.owner?.name);
+  const { name: given, anonymous } = context.nameFunction(path, outer.owner?.name);
+  // A factory's product is often named after it, and its user knows the two as one.
+  const name = role === "library" ? given.replace(/^(\w+)\.\1\d*$/, "$1") : given;
   const owner = anonymous && outer.owner ? outer.owner : { name, arms: new ArmNamer() };
   const ordering = orderingOf(path, role);
   const params = node.params.map((param) =>
@@ -40,8 +44,11 @@ export function visitFunction(context: ModuleContext, path: Path<FunctionNode>, 
     owner: owner.name,
     line,
     async: node.async,
+    generator: node.generator,
+    isAccessor: isAccessor(path),
     params,
     ordering,
+    statement: receivingCall(path) && outer.statement || 0,
   });
 
   const nesting = outer.nesting + 1;
@@ -53,25 +60,26 @@ export function visitFunction(context: ModuleContext, path: Path<FunctionNode>, 
     keepsPlace = !suspends;
     return place;
   };
-  const scope: Scope = { function: node, frame, suspends, creator, owner, nesting };
+  const statement = node.expression ? bodyStatement(context, node.body) : 0;
+  const scope: Scope = { function: node, frame, suspends, creator, owner, nesting, statement };
   const paramScope: Scope = { suspends: false, creator: outer.creator, owner, nesting };
   for (const param of node.params) context.visit({ node: param, parent: path }, paramScope);
 
-  const madeBy = runsAtOnce(path) ? undefined : outer.creator();
+  const madeBy = runsAtOnce(path) || role === "library" ? undefined : outer.creator();
   const isPlain = role === "traced" && ordering !== "stream";
   const enter = suspends ? "begin" : isPlain ? "enter" : "enterRarely";
-  const result = role === "traced" ? `${probes}_r` : undefined;
+  const result = `${probes}_r`;
   // Asking for the mode here spares code outside any test a call.
   let opening = `const ${frame}=${probes}.state.mode&&${probes}.${enter}(${site}${
     madeBy ? `,${madeBy}` : ""
   });`;
-  if (result) opening += `let ${result};`;
-  if (result && node.params.length > 0) {
+  opening += `let ${result};`;
+  if (role !== "hidden" && node.params.length > 0) {
     opening += `${frame}&&${probes}.state.values&&${probes}.args([${node.params.map(mirror)}]);`;
   }
   opening += `try{`;
   const closing = `}catch(${probes}_e){${frame}&&${probes}.fail(${frame},${probes}_e);throw ${probes}_e}`
-    + `finally{${frame}&&${probes}.${suspends ? "end" : "exit"}(${frame}${result ? `,${result}` : ""})}`;
+    + `finally{${frame}&&${probes}.${suspends ? "end" : "exit"}(${frame},${result})}`;
 
   // Whether the body makes closures is known only once it has been visited.
   const open = edits.reserve(bodyStart(context, node));
@@ -82,23 +90,32 @@ export function visitFunction(context: ModuleContext, path: Path<FunctionNode>, 
     open(`;${opening}${hoisted}`);
     edits.insert(node.end - 1, closing);
   } else {
-    open(`{${opening}return ${result ? `${result}=` : ""}(0,`);
+    open(`{${opening}return ${result}=(${statement ? statementProbe(context, scope, statement) : 0},`);
     edits.insert(node.end, `)${closing}}`);
   }
 }
 
-/** Keeps the result for `values`. The `(0, …)` stops an anonymous function from taking our variable's name. */
+/** Keeps the result, which may be a promise. The `(0, …)` stops an anonymous function from taking our variable's name. */
 export function visitReturn(context: ModuleContext, path: Path<acorn.ReturnStatement>, scope: Scope): void {
   const { argument } = path.node;
   const { edits, probes } = context;
   const visit = (): void => context.visitChildren(path, scope);
   if (!argument || !scope.frame) return visit();
-  const keep = context.role === "traced" ? `${probes}_r=` : "";
+  const keep = `${probes}_r=`;
   if (scope.function!.async && scope.function!.generator) {
     // An async generator awaits what it returns.
     edits.wrap(argument, `${probes}.pause(${scope.frame},0,${keep}(0,`, visit, "))");
-  } else if (keep) edits.wrap(argument, `${keep}(0,`, visit, ")");
-  else visit();
+  } else edits.wrap(argument, `${keep}(0,`, visit, ")");
+}
+
+/** A getter or a setter, also as `Object.defineProperty` takes them. */
+function isAccessor({ parent }: Path): boolean {
+  const holder = parent!.node;
+  if (holder.type !== "Property" && holder.type !== "MethodDefinition") return false;
+  if (holder.kind === "get" || holder.kind === "set") return true;
+  const call = holder.type === "Property" ? receivingCall(parent!.parent!) : undefined;
+  return !!call && dottedName(call.callee).at(-1) === "defineProperty"
+    && /^[gs]et$/.test(dottedName(holder.key)[0]!);
 }
 
 /** Where probes may start: after an arrow, or after the brace and the directives. */

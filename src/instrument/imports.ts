@@ -1,35 +1,25 @@
 import { type acorn, boundNames, dottedName, type Node } from "./ast.ts";
 
-const EFFECT_MODULE = /^(?:node:)?(?:fs|fs\/promises|child_process)$/;
-
-/** The names under which a module knows the built-ins that need a probe where they are called. */
-export interface Imports {
-  /** From modules with effects. An ES import is a fixed binding, which patching the module does not reach. */
-  effects: Set<string>;
-  /** From `node:test`. */
-  nodeTest: Set<string>;
-}
-
 const NOT_A_TEST = /^(?:describe|suite|before|after|mock|run)/;
 
-export function findImports(program: acorn.Program): Imports {
-  const imports: Imports = { effects: new Set(), nodeTest: new Set() };
+/** The names under which a module knows the functions of `node:test` that declare tests. */
+export function findNodeTestNames(program: acorn.Program): Set<string> {
+  const names = new Set<string>();
   for (const statement of program.body) {
     if (statement.type === "ImportDeclaration") {
       const from = String(statement.source.value);
       for (const specifier of statement.specifiers) {
         const imported = specifier.type === "ImportSpecifier" ? dottedName(specifier.imported)[0]! : "";
-        if (EFFECT_MODULE.test(from)) imports.effects.add(specifier.local.name);
-        if (from === "node:test" && !NOT_A_TEST.test(imported)) imports.nodeTest.add(specifier.local.name);
+        if (from === "node:test" && !NOT_A_TEST.test(imported)) names.add(specifier.local.name);
       }
     } else if (statement.type === "VariableDeclaration") {
       for (const { id, init } of statement.declarations) {
         if (!init || !requiresNodeTest(init)) continue;
-        for (const name of boundNames(id)) if (!NOT_A_TEST.test(name)) imports.nodeTest.add(name);
+        for (const name of boundNames(id)) if (!NOT_A_TEST.test(name)) names.add(name);
       }
     }
   }
-  return imports;
+  return names;
 }
 
 function requiresNodeTest(node: Node): boolean {
@@ -39,7 +29,7 @@ function requiresNodeTest(node: Node): boolean {
 }
 
 /** Whether a callee such as `it`, `test.only` or `t.test` declares a test of `node:test`. */
-export function declaresNodeTest(callee: string[], { nodeTest }: Imports): boolean {
+export function declaresNodeTest(callee: string[], nodeTest: Set<string>): boolean {
   if (nodeTest.size === 0 || callee[0] === "Deno") return false;
   const rest = callee.slice(1).join(".");
   return rest === "test" || nodeTest.has(callee[0]!) && /^(?:(?:it|test)\.?)?(?:only|todo)?$/.test(rest);

@@ -1,15 +1,17 @@
 import { parse, type Program, tokTypes } from "npm:acorn@^8.19.2";
+import { Hasher } from "../shared/hash.ts";
 import { childrenOf, type Path } from "./ast.ts";
 import { visitConditional, visitSwitchCase, visitTry } from "./branch_probes.ts";
 import { visitCall, visitImport } from "./call_probes.ts";
 import type { ModuleContext, Scope } from "./context.ts";
 import { Edits } from "./edits.ts";
 import { visitFunction, visitReturn } from "./function_probes.ts";
-import { findImports } from "./imports.ts";
+import { findNodeTestNames } from "./imports.ts";
 import type { Namer } from "./names.ts";
 import { defaultNamer } from "./names/namer.ts";
 import { removeTranspilerCode } from "./names/transpiler_code.ts";
 import { SourcePositions } from "./source_map.ts";
+import { visitArray, visitStatement } from "./statement_probes.ts";
 import {
   visitAwait,
   visitAwaitingLoop,
@@ -49,14 +51,18 @@ export function instrument(
     probes: unusedName(positions.code),
     edits,
     positions,
-    imports: findImports(program),
+    nodeTestNames: findNodeTestNames(program),
     sites: [],
+    seed: new Hasher().text(url).finish() % 0x1000_0000,
     arrows,
     asWritten,
     nameFunction,
     visit(path, scope) {
-      visit(context, path, scope);
-      if (ENDS_WITH_SEMICOLON.has(path.node.type)) edits.endStatement(path.node.end);
+      if (!ENDS_WITH_SEMICOLON.has(path.node.type)) return visit(context, path, scope);
+      visitStatement(context, path, scope, (scope) => {
+        visit(context, path, scope);
+        edits.endStatement(path.node.end);
+      });
     },
     visitChildren(parent, scope) {
       for (const node of childrenOf(parent.node)) context.visit({ node, parent }, scope);
@@ -104,6 +110,8 @@ function visit(context: ModuleContext, path: Path, scope: Scope): void {
       return visitTry(context, { node, parent }, scope);
     case "CallExpression":
       return visitCall(context, { node, parent }, scope);
+    case "ArrayExpression":
+      return visitArray(context, { node, parent }, scope);
     case "ImportExpression":
       return visitImport(context, { node, parent }, scope);
     case "LabeledStatement":

@@ -6,6 +6,7 @@ const STREAM_CALLBACK = /^(?:pull|transform|flush|write|close|read|final)$/;
 const NODE_STREAM_METHOD = /^_(?:read|writev?|transform|flush|final)$/;
 const DECLARING = /^(?:VariableDeclarator|Property|PropertyDefinition|MethodDefinition)$/;
 const TEST_OR_HOOK = /^(?:it|test|(?:before|after)(?:Each|All)?)$/;
+const LISTEN = /^(?:on|once|(?:add|prepend)(?:Event|Once)?Listener|subscribe)$/;
 const SYNCHRONOUS_METHOD =
   /^(?:map|flatMap|filter|forEach|reduce(?:Right)?|some|every|find(?:Last)?(?:Index)?|sort|toSorted|replace(?:All)?)$/;
 
@@ -14,8 +15,15 @@ export function orderingOf(path: Path<FunctionNode>, role: Role): Ordering {
   const call = receivingCall(path);
   if (role === "hidden" && call && TEST_OR_HOOK.test(dottedName(call.callee)[0]!)) return "test";
   if (isStreamCallback(path) || isStreamMethod(path)) return "stream";
+  if (call && LISTEN.test(dottedName(call.callee).at(-1)!) || isEventHandler(path)) return "listener";
   const isDeclared = path.node.type === "FunctionDeclaration" || DECLARING.test(path.parent!.node.type);
   return isDeclared ? "declared" : "inline";
+}
+
+/** As in `socket.onmessage = () => …`. */
+function isEventHandler({ parent }: Path): boolean {
+  return parent?.node.type === "AssignmentExpression"
+    && /^on[a-z]+$/.test(dottedName(parent.node.left).at(-1)!);
 }
 
 /** Known by itself: a method that Node's streams call, or one that feeds the controller that it is given. */

@@ -51,9 +51,10 @@ export class SourcePositions {
 
   /** A name less the digits that the transpiler added to it, if it did. */
   nameAsWritten(name: string, offset: number): string {
-    const [, source, line = 0, column] = this.#segmentAt(...this.#locate(offset)) ?? [];
-    const [written] = source === 0 && /^[\w$]+/.exec(this.#writtenLines?.[line]?.slice(column) ?? "")
-      || [name];
+    const [, source, line = 0, column, named = -1] = this.#segmentAt(...this.#locate(offset)) ?? [];
+    // tsx leaves the text out of its maps, but lists each name that it changed.
+    const text = this.#writtenLines?.[line]?.slice(column) ?? this.#map?.names?.[named] ?? "";
+    const [written] = source === 0 && /^[\w$]+/.exec(text) || [name];
     return name.startsWith(written) && /^\d+$/.test(name.slice(written.length)) ? written : name;
   }
 

@@ -3,6 +3,7 @@
 
 import { type acorn, dottedName, isFunction, isLoop, type Node, type Path } from "./ast.ts";
 import type { ModuleContext, Scope } from "./context.ts";
+import { loopAround } from "./loops.ts";
 import { NO_WAIT, WAIT_FORMS, waitCode, type WaitForm } from "./table.ts";
 
 const KEYWORD_LENGTH = "await".length;
@@ -13,7 +14,7 @@ export function visitAwait(context: ModuleContext, path: Path<acorn.AwaitExpress
   const { argument } = path.node;
   const form = argument.type === "Identifier" && combinatorIn(argument.name, path) || waitForm(argument);
   const frame = form === "call" ? `${probes}.mark(${scope.frame})` : scope.frame;
-  suspend(context, path, scope, `${probes}.pause(${frame},${waitCode(form, mayBePolling(path))},`);
+  suspend(context, path, scope, `${probes}.pause(${frame},${waitCode(form, loopAround(path, argument))},`);
 }
 
 export function visitYield(context: ModuleContext, path: Path<acorn.YieldExpression>, scope: Scope): void {
@@ -51,7 +52,7 @@ export function visitAwaitingLoop(context: ModuleContext, path: Path, scope: Sco
     if (resource) declareAsConst(context, resource);
     else visit(left);
     if (loop.await) {
-      const iterate = `${probes}.iterate(${scope.frame},${waitCode("call", true)},true,(`;
+      const iterate = `${probes}.iterate(${scope.frame},${waitCode("call", "timed")},true,(`;
       edits.wrap(loop.right, iterate, () => visit(loop.right), "))");
     } else visit(loop.right);
     const dispose = resource ? disposal(context, resource, resource.declarations[0]!, scope) : "";
@@ -107,7 +108,7 @@ function disposal(
   { id, start }: acorn.VariableDeclarator,
   { frame }: Scope,
 ): string {
-  const wait = kind === "using" ? NO_WAIT : waitCode("call", false);
+  const wait = kind === "using" ? NO_WAIT : waitCode("call", "none");
   return `${kind} ${probes}_d${start}=${probes}.disposer(${frame},${wait},${dottedName(id)[0]})`;
 }
 
@@ -117,15 +118,6 @@ function waitForm(operand: Node): WaitForm {
   if (operand.type !== "CallExpression") return "other";
   const callee = dottedName(operand.callee).join(".");
   return WAIT_FORMS.find((form) => form === callee && form.startsWith("Promise.")) ?? "call";
-}
-
-/** A loop over items has as many rounds as items. Any other may go round for as long as it has to wait. */
-function mayBePolling(path: Path | undefined): boolean {
-  for (; path && !isFunction(path.node); path = path.parent) {
-    const { node } = path;
-    if (isLoop(node) && (node.type !== "ForOfStatement" || node.await)) return true;
-  }
-  return false;
 }
 
 /** `const all = Promise.all(…); await all` waits for what `await Promise.all(…)` does. */

@@ -1,7 +1,11 @@
 // What the instrumenter and the recorder agree on. Nothing here loads the parser.
 
-/** `traced` modules appear in traces. `hidden` ones, tests and their helpers, only give calls their order. */
-export type Role = "traced" | "hidden";
+/**
+ * - `traced`: its functions appear in traces.
+ * - `hidden`: a test or a helper, which only gives calls their order.
+ * - `library`: a call that enters it appears, and nothing of its insides.
+ */
+export type Role = "traced" | "hidden" | "library";
 
 /** A function with probes in it. */
 export interface FunctionSite {
@@ -11,19 +15,24 @@ export interface FunctionSite {
   owner: string;
   line: number;
   async: boolean;
+  generator: boolean;
+  isAccessor: boolean;
   /** Parameter names, so that secrets can be masked. */
   params: string[];
   /** How its calls are ordered when they come from the event loop. */
   ordering: Ordering;
+  /** The statement in which it is written as an argument, or 0. */
+  statement: number;
 }
 
 /**
  * - `declared`: by what the calls did, since declarations may be moved freely.
  * - `inline`: by position first, which is the order in which the closures were made.
+ * - `listener`: the same, and always under the call that made it. Who emits an event is a matter of timing.
  * - `stream`: by position, then as they came. A stream calls back in order, but at a time of its choosing.
  * - `test`: as they came. A test framework awaits each test and hook before it starts the next.
  */
-export type Ordering = "declared" | "inline" | "stream" | "test";
+export type Ordering = "declared" | "inline" | "listener" | "stream" | "test";
 
 /** One arm of an `if`, `?:`, `switch` or `catch`. */
 export interface ArmSite {
@@ -76,16 +85,30 @@ export const WAIT_FORMS = [
 
 export type WaitForm = typeof WAIT_FORMS[number];
 
+/**
+ * How the rounds of the loop around an `await` are counted. A loop over items needs no telling: it is `none`.
+ *
+ * - `working`: each round counts.
+ * - `timed`: timing decides how many there are, as with the chunks of a stream, so only calls count.
+ * - `sleeping`: the loop does nothing but sleep, so even the call that sleeps does not count.
+ */
+const LOOPS = ["none", "working", "timed", "sleeping"] as const;
+
+export type Loop = typeof LOOPS[number];
+
 /** The code of a `yield`, which leaves no mark in the trace. */
 export const NO_WAIT = 0;
 
 /** Codes run from 1 to this. */
-export const LAST_WAIT = WAIT_FORMS.length * 2;
+export const LAST_WAIT = WAIT_FORMS.length * LOOPS.length;
 
-export function waitCode(form: WaitForm, inLoop: boolean): number {
-  return 1 + WAIT_FORMS.indexOf(form) * 2 + (inLoop ? 1 : 0);
+export function waitCode(form: WaitForm, loop: Loop): number {
+  return 1 + WAIT_FORMS.indexOf(form) * LOOPS.length + LOOPS.indexOf(loop);
 }
 
 /** What each code stands for, from code 1 on. */
-export const WAITS: readonly { form: WaitForm; inLoop: boolean }[] = WAIT_FORMS
-  .flatMap((form) => [{ form, inLoop: false }, { form, inLoop: true }]);
+export const WAITS: readonly { form: WaitForm; loop: Loop }[] = WAIT_FORMS
+  .flatMap((form) => LOOPS.map((loop) => ({ form, loop })));
+
+/** Set in the id of a statement that has a closure among its arguments. */
+export const HANDS_CLOSURE = 1;

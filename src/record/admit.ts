@@ -1,19 +1,17 @@
 // The careful way onto the stack: decides whether a call is shown, and where it hangs.
 
-import { extraOf, Frame, LATER, type Ticket } from "./frame.ts";
+import { carriedStrand } from "./context.ts";
+import { extraOf, Frame, LATER } from "./frame.ts";
+import { currentRecording } from "./handovers.ts";
 import * as memory from "./memory.ts";
+import { addToStrand, placeOf } from "./placement.ts";
 import { withPristineBuiltins } from "./pristine.ts";
 import type { Recording } from "./recording.ts";
-import { FIRST_SITE, functionAt } from "./sites.ts";
-import { exceed, push, topFrame } from "./stack.ts";
-import { currentRecording, currentTicket } from "./tickets.ts";
+import { EFFECT, FIRST_SITE, functionAt, HIDDEN, type LoadedFunction, SPY } from "./sites.ts";
+import { childOf, exceed, push, topFrame } from "./stack.ts";
+import { clock, type Strand } from "./strand.ts";
 
-const { COUNT, stack, state } = memory;
-
-/** The recording that takes calls which belong to no test. */
-export const fallback: { ambient: Recording | undefined } = { ambient: undefined };
-
-let arrivals = 0;
+const { state } = memory;
 
 /**
  * Pushes a frame for a call, unless it needs none.
@@ -30,61 +28,65 @@ export function admit(
 ): Frame | undefined {
   const declared = functionAt(site);
   if (!creator || creator.recording.closed) creator = undefined;
+  if (declared?.role === "library" && isInsideLibrary(declared)) return undefined;
   if (declared?.ordering === "stream") {
     // Whoever reads or writes may get it called at once or not, depending on how full the stream is.
-    const recording = creator?.recording ?? currentRecording();
-    return admitLater(site, creator, creator ? undefined : { frame: recording?.root, order: 0 }, name);
+    const frame = admitLater(site, creator ?? currentRecording()?.root, name, !!creator);
+    if (frame && creator) frame.extra!.arrival = ++clock.now;
+    return frame;
   }
-  if (state.base === 0) return admitLater(site, creator, currentTicket(), name);
+  if (state.base === 0) return admitLater(site, placeOf(site, creator), name, !!creator);
 
-  const { recording } = state;
-  if (!recording) return undefined;
-  if (declared?.role === "hidden" && !suspends) return undefined;
+  if (!state.recording || declared?.role === "hidden" && !suspends) return undefined;
   const parent = topFrame();
-  const hidden = declared?.role === "hidden" || recording.selective && isLeftOut(site, name, parent);
-  if (hidden && !suspends) return undefined;
-  return open(new Frame(recording, parent, stack[parent.base + COUNT]!, site, hidden));
+  const hidden = isHidden(site, name, parent);
+  // Without its frame, all that a library does inside would be taken for calls that enter it.
+  if (hidden && !suspends && declared?.role !== "library") return undefined;
+  return open(childOf(parent, site, hidden));
 }
 
-function admitLater(
+/** Pushes a frame for a call that has no caller on the stack. */
+export function admitLater(
   site: number,
-  creator: Frame | undefined,
-  ticket: Ticket | undefined,
+  place: Strand | Frame | undefined,
   name: string,
+  isClosure = false,
 ): Frame | undefined {
-  const parent = laterParent(creator, ticket);
+  const parent = place instanceof Frame ? place : place?.handover.frame;
   if (!parent || parent.recording.closed) return undefined;
-  const { recording } = parent;
-  const declared = functionAt(site);
-  const hidden = declared?.role === "hidden" || recording.selective && isLeftOut(site, name, parent);
-  const frame = new Frame(recording, parent, LATER, site, hidden);
-  const extra = extraOf(frame);
-  const ordering = declared?.ordering;
-  if (parent === ticket?.frame) {
-    extra.ticket = ticket.order;
-    ticket.isUsed = true;
-  }
-  if (parent === creator && ordering !== "declared") extra.position = site;
-  const isInTurn = parent === recording.root && extra.ticket === 0
-    && (ordering === "test" || recording.options.ambient);
-  if (isInTurn) extra.ticket = IN_TURN;
-  if (isInTurn || ordering === "stream" && parent === creator) extra.arrival = ++arrivals;
+  const frame = new Frame(parent.recording, parent, LATER, site, isHidden(site, name, parent));
+  // Declarations may be moved freely, so only closures are told apart by where they are written.
+  extraOf(frame).position = isClosure && functionAt(site)!.ordering !== "declared" ? site : 0;
+  if (!(place instanceof Frame)) addToStrand(frame, place!);
   return open(frame);
 }
 
-/** The ticket of a call that came from the event loop, yet is the next step of the test itself. */
-export const IN_TURN = -1;
+/** The frame that is running, or else the one whose handover is. */
+export function callingFrame(): Frame | undefined {
+  return state.base !== 0 ? topFrame() : carriedStrand()?.handover.frame;
+}
 
-function laterParent(creator: Frame | undefined, ticket: Ticket | undefined): Frame | undefined {
-  const scheduler = ticket?.frame;
-  if (!scheduler) return creator ?? fallback.ambient?.root;
-  if (creator?.recording !== scheduler.recording) return scheduler;
-  if (ticket.order === 0) return creator;
-  // A ticket is inherited by all that its callback goes on to do. A closure made since then knows better.
-  for (let frame: Frame | undefined = creator; frame && frame.depth > scheduler.depth; frame = frame.parent) {
-    if (frame.parent === scheduler && frame.extra?.ticket === ticket.order) return creator;
+/** What an effect or a spied method does inside is its own affair, also when a test's stub does it. */
+export function isInsideLeaf(frame: Frame): boolean {
+  while (frame.site !== EFFECT && frame.site !== SPY) {
+    if (!frame.hidden || frame.index === LATER || !frame.parent) return false;
+    frame = frame.parent;
   }
-  return scheduler;
+  // A request that is served does what the program does.
+  return !frame.extra?.status;
+}
+
+function isInsideLibrary({ file }: LoadedFunction): boolean {
+  const caller = callingFrame();
+  return caller !== undefined && (functionAt(caller.site)?.file === file || isInsideLeaf(caller));
+}
+
+function isHidden(site: number, name: string, parent: Frame): boolean {
+  const declared = functionAt(site);
+  // A library's accessors tend to replace themselves, so that only the first test would call them.
+  if (declared?.role === "library" && declared.isAccessor) return true;
+  if (declared?.role === "hidden" || site === HIDDEN) return true;
+  return parent.recording.selective && isLeftOut(site, name, parent);
 }
 
 function isLeftOut(site: number, name: string, parent: Frame): boolean {
@@ -105,7 +107,7 @@ function asksToIgnore({ options }: Recording, site: number): boolean {
   return withPristineBuiltins(() => options.ignores!(name, owner, file));
 }
 
-function open(frame: Frame): Frame {
+export function open(frame: Frame): Frame {
   const { recording } = frame;
   if (recording.selective) {
     const above = extraOf(frame.parent!);

@@ -1,17 +1,21 @@
 // What instrumented code calls as a function starts and ends. `enter`, `exit` and `arm` are the hot paths,
 // and are kept small enough for V8 to inline.
 
-import { types } from "node:util";
 import { admit } from "./admit.ts";
 import { NO_NOTE } from "./call_store.ts";
-import { extraOf, type Frame, noteOf } from "./frame.ts";
+import { addMember, frameOf } from "./fates.ts";
+import { extraOf, type Frame, LATER, noteOf } from "./frame.ts";
+import { handoverIn } from "./handovers.ts";
 import * as memory from "./memory.ts";
-import { functionAt, RETURN } from "./sites.ts";
+import { claimLatestPromise, isPlainPromise } from "./promises.ts";
+import { functionAt } from "./sites.ts";
 import { append, checkSize, finish, topFrame, unwindTo } from "./stack.ts";
+import { Stamp } from "./stamp.ts";
 import { describeThrown, STACK_OVERFLOW } from "./thrown.ts";
+import { noteReturn } from "./waits.ts";
 
-const { BELOW, CAPACITY, COUNT, FAST, FRAMED, HEADER, SITE, stack, state } = memory;
-const { isPromise } = types;
+const { BELOW, CAPACITY, COUNT, FAST, FRAMED, HEADER, SITE, STATEMENT, stack, state } = memory;
+const { isOn: isStamped } = Stamp;
 
 /** Starts a synchronous call. Returns its place on the stack, or 0 if it is not recorded. */
 export function enter(site: number, creator?: Frame): number {
@@ -21,6 +25,7 @@ export function enter(site: number, creator?: Frame): number {
   stack[base + BELOW] = state.base;
   stack[base + COUNT] = 0;
   stack[base + FRAMED] = 0;
+  stack[base + STATEMENT] = 0;
   state.base = base;
   state.top = base + HEADER;
   return base;
@@ -32,7 +37,10 @@ export function enterRarely(site: number, creator?: Frame): number {
 }
 
 export function exit(base: number, result?: unknown): void {
-  if (base !== state.base || stack[base + FRAMED] !== 0 || state.values) return end(unwindTo(base), result);
+  if (
+    base !== state.base || stack[base + FRAMED] !== 0 || state.values
+    || typeof result === "object" && result !== null && isStamped(result)
+  ) return end(unwindTo(base), result);
   const call = state.top === base + HEADER ? stack[base + SITE]! : storeLevel(base);
   state.top = base;
   state.base = stack[base + BELOW]!;
@@ -49,11 +57,20 @@ function storeLevel(base: number): number {
 
 /** Starts a call that can suspend. */
 export function begin(site: number, creator?: Frame): Frame | undefined {
-  return admit(site, creator, true);
+  const frame = admit(site, creator, true);
+  if (functionAt(site)!.async) startAsync(frame);
+  return frame;
 }
 
-export function end(frame: Frame, result?: unknown): void {
-  const { closed, options: { values } } = frame.recording;
+/** A frame has just been pushed for a call, or a resumption, that has a promise of its own. */
+export function startAsync(frame: Frame | undefined): void {
+  claimLatestPromise(frame);
+  if (frame && frame.index !== LATER) addMember(handoverIn(frame.parent!), frame);
+}
+
+export function end(first: Frame, result?: unknown): void {
+  const frame = first.latest;
+  const { recording, recording: { closed, options: { values } } } = frame;
   if (frame.base !== 0) {
     if (frame.base !== state.base) unwindTo(frame.base);
   } else if (closed) return;
@@ -61,13 +78,21 @@ export function end(frame: Frame, result?: unknown): void {
     const note = noteOf(frame);
     note.result = values.result(result, note.name ?? functionAt(frame.site)!.name);
   }
-  // A caller of anything async has a frame, so the fast way out of a call has no need to ask.
-  if (typeof result === "object" && frame.base !== 0 && isPromise(result)) append(RETURN);
+  const declared = Object(result) === result && frame.base !== 0 && functionAt(frame.site);
+  if (declared && !declared.generator) {
+    frame.mayReturnThenable = !isPlainPromise(result);
+    const origin = Stamp.originOf(result as object);
+    // Whether a promise from before the test has a stamp depends on which tests have run.
+    if (origin && frameOf(origin).recording === recording) {
+      noteReturn(frame, origin);
+      if (!declared.async && frame.index !== LATER) addMember(handoverIn(frame.parent!), frame);
+    }
+  }
   finish(frame);
 }
 
 export function fail(call: number | Frame, error: unknown): void {
-  const frame = typeof call === "number" ? unwindTo(call) : call;
+  const frame = typeof call === "number" ? unwindTo(call) : call.latest;
   const thrown = describeThrown(error);
   noteOf(frame).throws = thrown === STACK_OVERFLOW ? "RangeError" : thrown;
   if (thrown === STACK_OVERFLOW) extraOf(frame).overflowed = true;

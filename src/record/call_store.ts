@@ -16,6 +16,12 @@ export interface Note {
   args?: string;
   result?: string;
   throws?: string;
+  /** For an effect or a spied method: it goes on after it has returned. */
+  async?: boolean;
+  /** For a generator: this is not its first run. */
+  resumed?: boolean;
+  /** For a statement: what it is to the transaction of its connection. */
+  transaction?: "begin" | "inside" | "end";
 }
 
 export const NO_NOTE = 0;
@@ -56,7 +62,8 @@ export class CallStore {
   }
 
   noteId(note: Note): number {
-    const key = `${note.name}\0${note.args}\0${note.result}\0${note.throws}`;
+    const key =
+      `${note.name}\0${note.args}\0${note.result}\0${note.throws}\0${note.async}\0${note.resumed}\0${note.transaction}`;
     const known = this.#noteIds[key];
     if (known !== undefined) return known;
     this.#notes[this.#notes.length] = note;

@@ -1,8 +1,9 @@
 import type { Note } from "./call_store.ts";
 import type { Recording } from "./recording.ts";
+import { clock, type Fate, type Handover, type Strand } from "./strand.ts";
 
 /**
- * A call that something may need to find again: it can suspend, or made a closure, or scheduled a callback.
+ * A call that something may need to find again: it can suspend, or made a closure or a promise.
  * Other calls exist only as integers on the stack.
  *
  * `parent` and `index` are an address in the tree. They stay valid after the call has been stored, so
@@ -25,6 +26,19 @@ export class Frame {
   slot = -1;
   /** Whether it last suspended at an `await`, rather than a `yield`. */
   waiting = false;
+  /** Its caller has awaited it, or has returned its promise. */
+  isWaitedFor = false;
+  /** It returned an object that is no plain promise. */
+  mayReturnThenable = false;
+  /** The statement that it was in when it last left the stack. */
+  statement = 0;
+  /** The handover that called it, and the latest of its own. */
+  calledBy: Handover | undefined = undefined;
+  handover: Handover | undefined = undefined;
+  /** While it has changed the async context: what that was. Null stands for none. */
+  outerStrand: Strand | null | undefined = undefined;
+  /** For a generator: the frame of its latest resumption. Instrumented code holds on to the first. */
+  latest: Frame = this;
   /** What only a few frames need. */
   extra: Extra | undefined = undefined;
   // Declared only: a field that starts out undefined loses V8's fast form for integers.
@@ -35,6 +49,8 @@ export class Frame {
   declare readonly site: number;
   declare readonly hidden: boolean;
   declare readonly depth: number;
+  /** When it started, or no later than its first closure or promise. */
+  declare readonly order: number;
 
   constructor(recording: Recording, parent: Frame | undefined, index: number, site: number, hidden: boolean) {
     this.recording = recording;
@@ -43,6 +59,7 @@ export class Frame {
     this.site = site;
     this.hidden = hidden;
     this.depth = parent ? parent.depth + 1 : 0;
+    this.order = ++clock.now;
   }
 }
 
@@ -57,12 +74,19 @@ export class Extra {
   /** Children that belong in the tree but are not in the stored call. */
   attached: Frame[] | undefined = undefined;
   isAttached = false;
-  /** How many callbacks it has scheduled. */
-  tickets = 0;
-  /** For a later call: the ticket it came with, and where its closure was written. */
-  ticket = 0;
+  /** Its handovers that led to a call. */
+  handovers: Handover[] | undefined = undefined;
+  /** Its handovers that were given a closure, and may still call it. */
+  offers: Handover[] | undefined = undefined;
+  /** Set where the caller waited for it, but not at once. */
+  fate: Fate | undefined = undefined;
+  /** For a later call: whether a strand holds it. If none does, it is a stray. */
+  isInStrand = false;
+  /** For a stray: where its closure was written, and for a stream's callback, when it came. */
   position = 0;
   arrival = 0;
+  /** For a request that was served: gives the status, once there is one. */
+  status: (() => number | undefined) | undefined = undefined;
   /** For `depth` and `scope`: the level and the file of the nearest call that is shown. */
   level = 0;
   file = "";
@@ -74,17 +98,4 @@ export function extraOf(frame: Frame): Extra {
 
 export function noteOf(frame: Frame): Note {
   return extraOf(frame).note ??= {};
-}
-
-/** Where a callback belongs. */
-export interface Ticket {
-  /** Absent for work that belongs to no test. */
-  frame: Frame | undefined;
-  /** Which of the frame's callbacks this is, from 1. A test's own ticket has 0. */
-  order: number;
-  /** The ticket to go back to once the callback has been handed over. */
-  previous?: Ticket | undefined;
-  isHeld?: boolean;
-  /** A function with probes has come with it. */
-  isUsed?: boolean;
 }

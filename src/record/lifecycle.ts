@@ -1,20 +1,26 @@
-import { inspect } from "node:util";
-import { fallback } from "./admit.ts";
-import { extraOf, Frame, LATER, type Ticket } from "./frame.ts";
+import { carrying } from "./context.ts";
+import { showStandIns } from "./effects/stubs.ts";
+import { extraOf, Frame, LATER } from "./frame.ts";
+import { currentRecording } from "./handovers.ts";
 import { state } from "./memory.ts";
+import { addToStrand, fallback } from "./placement.ts";
+import { isPending } from "./promises.ts";
 import { Recording, type RecordingOptions } from "./recording.ts";
 import { HIDDEN } from "./sites.ts";
 import { push, refresh, store, suspend, unwindTo } from "./stack.ts";
-import { currentRecording, withTicket } from "./tickets.ts";
+import { Handover, RETURNED } from "./strand.ts";
+import { noteWaitForAll } from "./waits.ts";
 
-/** The open recordings that are inside no other. */
-const outermost = new Set<Recording>();
+const open = new Set<Recording>();
 
 export function openRecording(options: RecordingOptions): Recording {
   const outer = currentRecording();
   const recording = new Recording(options, outer && !outer.closed ? outer : undefined);
-  if (!recording.outer) outermost.add(recording);
-  if (options.ambient) fallback.ambient = recording;
+  open.add(recording);
+  if (options.ambient) {
+    fallback.ambient = new Handover(recording.root, 0, 0);
+    fallback.ambient.fate = { at: RETURNED, isGathered: false };
+  }
   state.open++;
   refresh();
   return recording;
@@ -22,46 +28,52 @@ export function openRecording(options: RecordingOptions): Recording {
 
 /** Calls `body`. Its calls, and those of the work that it starts, go to `recording`. */
 export function runRecorded<T>(recording: Recording, body: () => T): T {
-  return withTicket({ frame: recording.root, order: 0 }, () => within(recording.root, body));
+  const { root } = recording;
+  return carrying(new Handover(root, 0, 0), () =>
+    within(root, () => {
+      const result = body();
+      // The runner awaits what the test returns. A promise's `then` is called now, and a thenable's must be too.
+      if (Object(result) !== result || recording.closed) return result;
+      noteWaitForAll(root, result);
+      return Promise.resolve(result) as T;
+    }));
 }
 
 /** Ends a recording. What is still running goes on unrecorded. */
 export function closeRecording(recording: Recording): void {
   recording.closed = true;
-  outermost.delete(recording);
-  if (fallback.ambient === recording) fallback.ambient = undefined;
+  open.delete(recording);
+  if (fallback.ambient?.frame === recording.root) fallback.ambient = undefined;
   state.open--;
   refresh();
+  showStandIns(false);
   recording.suspended.length = recording.suspendedCount;
   for (const frame of recording.suspended) {
     extraOf(frame).unfinished = frame.waiting;
     store(frame);
     recording.attach(frame);
   }
-  for (const { ticket, promise } of recording.expected) {
-    if (!ticket.isUsed && isPending(promise)) attachAwaitedCallback(recording, ticket);
+  for (const { handover, promise } of recording.expected) {
+    if (!handover.isLinked && isPending(promise)) attachAwaitedCallback(handover);
   }
   store(recording.root);
 }
 
-/** The only public way to ask that does not mark the promise as handled. */
-function isPending(promise: object): boolean {
-  return /^[^{]*\{\s*<pending>/.test(
-    inspect(promise, { depth: 0, customInspect: false, showProxy: true, maxStringLength: 0 }),
-  );
-}
-
 /** Holds the place of a callback that had not come when the test ended, as on another run it may. */
-function attachAwaitedCallback(recording: Recording, ticket: Ticket): void {
-  const frame = new Frame(recording, ticket.frame, LATER, HIDDEN, true);
-  Object.assign(extraOf(frame), { ticket: ticket.order, unfinished: true });
+function attachAwaitedCallback(handover: Handover): void {
+  const { recording } = handover.frame;
+  const frame = new Frame(recording, handover.frame, LATER, HIDDEN, true);
+  extraOf(frame).unfinished = true;
+  addToStrand(frame, handover);
   store(frame);
   recording.attach(frame);
 }
 
-/** The test that is running, if there is just one. */
+/** The test or step that is running, if there is just one. */
 export function soleRecording(): Recording | undefined {
-  return outermost.size === 1 ? [...outermost][0] : undefined;
+  const outers = new Set([...open].map(({ outer }) => outer));
+  const innermost = [...open].filter((recording) => !outers.has(recording));
+  return innermost.length === 1 ? innermost[0] : undefined;
 }
 
 /** Calls, and nothing else. */
@@ -80,7 +92,7 @@ nowhere.closed = true;
 export function unrecorded<T>(body: () => T): T {
   if (state.open === 0 || fallback.ambient) return body();
   const frame = new Frame(nowhere, undefined, 0, HIDDEN, true);
-  return withTicket({ frame: undefined, order: 0 }, () => within(frame, body));
+  return carrying(undefined, () => within(frame, body));
 }
 
 function within<T>(root: Frame, body: () => T): T {

@@ -1,5 +1,7 @@
 // Takes out of recorded details whatever differs between runs and machines.
 
+import { maskIds } from "../labels/ids.ts";
+
 /** The folders whose names differ from one machine to the next, with forward slashes. */
 export interface Places {
   root: string;
@@ -9,8 +11,9 @@ export interface Places {
   tempPrefixes: Set<string>;
 }
 
-const UUID = /[0-9a-f]{8}(?:-[0-9a-f]{4}){3}-[0-9a-f]{12}/gi;
-const ISO_TIME = /\d{4}-\d\d-\d\d(?:[T _]\d\d[:-]\d\d(?:[:-]\d\d(?:[.-]\d+)?)?(?:Z|[+-]\d\d:?\d\d)?)?/g;
+export const UUID = /[0-9a-f]{8}(?:-[0-9a-f]{4}){3}-[0-9a-f]{12}/gi;
+export const ISO_TIME =
+  /\d{4}-\d\d-\d\d(?:[T _]\d\d[:-]\d\d(?:[:-]\d\d(?:[.-]\d+)?)?(?:Z|[+-]\d\d:?\d\d)?)?/g;
 const HTTP_TIME = /\b\w{3}, \d\d \w{3} \d{4} \d\d:\d\d:\d\d GMT/g;
 const EPOCH_TIME = /\b(?:1[5-9]|20)\d{8}(?:\d{3})?\b/g;
 const LOOPBACK_PORT = /(localhost|127\.0\.0\.1|0\.0\.0\.0|\[::1?\]):\d+/g;
@@ -78,25 +81,9 @@ function pathPattern(path: string): string {
 }
 
 /** An absolute path, from the project root where that is possible. */
-export function maskPath(absolute: string, places: Places): string {
-  return maskFolders(withForwardSlashes(absolute), places).replace(/^<root>\/?/, "").split("/").map(maskIds)
+export function maskPath(absolute: string, places: Places, maskSegment: typeof maskIds = maskIds): string {
+  return maskFolders(withForwardSlashes(absolute), places).replace(/^<root>\/?/, "").split("/").map((
+    segment,
+  ) => maskSegment(segment))
     .join("/") || ".";
-}
-
-/** Masks a number, a hash or a random-looking word in one segment of a path, a URL or a key. */
-export function maskIds(segment: string): string {
-  return segment.replace(UUID, "<id>")
-    .replace(ISO_TIME, "<id>")
-    .replace(/^\d+(?=$|\.\w+$)/, "<id>")
-    .replace(/[0-9a-f]{8,}/gi, "<id>")
-    .replace(/(?:<id>|[A-Za-z0-9])*<id>(?:<id>|[A-Za-z0-9])*/g, "<id>")
-    .replace(/[\w-]{16,}/g, (word) => looksRandom(word) ? "<id>" : word)
-    .replace(/^[^@]+(?:@|%40)[\w.-]+\.[a-z]{2,}$/i, "<email>")
-    .replace(/\d{4,}/g, "<id>");
-}
-
-/** People write names in words. Generated ids switch between digits, capitals and small letters all the time. */
-function looksRandom(word: string): boolean {
-  const runs = word.match(/[A-Z]?[a-z]+|[A-Z]+|\d+/g) ?? [];
-  return runs.length * 3.2 > word.length || /^[0-9A-Z]{20,}$/.test(word);
 }

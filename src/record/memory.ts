@@ -12,7 +12,9 @@ export const BELOW = 1;
 export const COUNT = 2;
 /** 1 if the level has a Frame. */
 export const FRAMED = 3;
-export const HEADER = 4;
+/** The id of the running statement, or its complement once that has a Handover. */
+export const STATEMENT = 4;
+export const HEADER = 5;
 
 /** A level with this many integers moves them to its frame, which packs them. */
 export const STRETCH_LENGTH = 256;

@@ -1,25 +1,41 @@
 import { withoutProbes } from "../instrument/markers.ts";
 import * as callProbes from "./call_probes.ts";
-import { watched } from "./effects/watch.ts";
+import { watched } from "./effects/stubs.ts";
+import type { Frame } from "./frame.ts";
+import { detach, gather, schedule, scheduled, statement } from "./handovers.ts";
 import { state } from "./memory.ts";
 import { withPristineBuiltins } from "./pristine.ts";
+import { createRelays } from "./relays.ts";
 import * as suspensionProbes from "./suspension_probes.ts";
-import { detach, schedule, scheduled } from "./tickets.ts";
 
-/** Makes the probes available to instrumented code, under each name that it asks for. */
-export function createProbes(nodeTest: (body: unknown) => unknown): (name: string) => void {
+const PROBES = {
+  ...callProbes,
+  ...suspensionProbes,
+  ...createRelays<Frame>(suspensionProbes),
+  detach,
+  gather,
+  rename,
+  schedule,
+  scheduled,
+  state,
+  statement,
+  watched,
+};
+
+/** All that instrumented code calls. */
+export type Probes = typeof PROBES;
+
+/**
+ * Makes the probes available to instrumented code, under each name that it asks for.
+ *
+ * @param relay Lets a second recorder hear of each probe.
+ */
+export function createProbes(
+  nodeTest: (body: unknown) => unknown,
+  relay: (probes: Probes) => object = (probes) => probes,
+): (name: string) => void {
   // Frozen, and held by a read-only global, so that V8 treats each probe as a constant and inlines it.
-  const probes = Object.freeze({
-    ...callProbes,
-    ...suspensionProbes,
-    detach,
-    nodeTest,
-    rename,
-    schedule,
-    scheduled,
-    state,
-    watched,
-  });
+  const probes = Object.freeze({ ...relay(PROBES), nodeTest });
   hideProbesFromToString();
   return (name) => void (name in globalThis || Object.defineProperty(globalThis, name, { value: probes }));
 }

@@ -1,6 +1,7 @@
 import { CallStore } from "./call_store.ts";
-import { extraOf, Frame, type Ticket } from "./frame.ts";
+import { extraOf, Frame } from "./frame.ts";
 import { HIDDEN } from "./sites.ts";
+import type { Handover } from "./strand.ts";
 import type { Describer } from "./values.ts";
 
 /** What a recording keeps. */
@@ -16,6 +17,8 @@ export interface RecordingOptions {
   /** Called as the test hands control to the code under test. */
   onEntry?: (() => void) | undefined;
   values?: Describer | undefined;
+  /** Masks the user's own secrets in the name of an effect. */
+  redact?: ((name: string) => string) | undefined;
   limits: Limits;
   /** Take every call in the process, in the order it came. For scripts, which have no test around them. */
   ambient?: boolean;
@@ -46,8 +49,10 @@ export class Recording {
   /** Frames that are attached to their parents. */
   readonly attached: Frame[] = [];
   /** The latest callbacks given to `.then` and its kin, each with the promise that waits on it. */
-  readonly expected: { ticket: Ticket; promise: object }[] = [];
+  readonly expected: { handover: Handover; promise: object }[] = [];
   #expectedCount = 0;
+  /** Served requests that cannot be told apart by what was sent, so that timing decides which call gets which. */
+  readonly twins: Frame[][] = [];
   /** Arms entered, by site id. */
   readonly arms: Record<number, true> = Object.create(null);
   /** Which sites `ignores` leaves out, as far as it has been asked. */
@@ -75,8 +80,8 @@ export class Recording {
     }
   }
 
-  expect(ticket: Ticket, promise: object): void {
-    this.expected[this.#expectedCount++ % MOST_EXPECTED] = { ticket, promise };
+  expect(handover: Handover, promise: object): void {
+    this.expected[this.#expectedCount++ % MOST_EXPECTED] = { handover, promise };
   }
 
   isTooLarge(): boolean {

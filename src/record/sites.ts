@@ -10,9 +10,11 @@ export const STRETCH: number = LAST_WAIT + 2;
 export const HIDDEN: number = LAST_WAIT + 3;
 export const EFFECT: number = LAST_WAIT + 4;
 export const SPY: number = LAST_WAIT + 5;
-/** Ends a call that returned a promise. */
-export const RETURN: number = LAST_WAIT + 6;
-export const FIRST_SITE: number = LAST_WAIT + 7;
+/** Ends a call that returned the promise of its last call. */
+export const RETURN_LAST: number = LAST_WAIT + 6;
+/** Ends a call that returned any other promise. */
+export const RETURN: number = LAST_WAIT + 7;
+export const FIRST_SITE: number = LAST_WAIT + 8;
 
 interface Origin {
   /** From the project root, with forward slashes. */

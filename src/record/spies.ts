@@ -1,5 +1,6 @@
 import { TracelockError } from "../shared/error.ts";
-import { type AnyFunction, recordCalls } from "./effects/watch.ts";
+import type { AnyFunction } from "./effects/patch.ts";
+import { recordCalls } from "./effects/watch.ts";
 import { withPristineBuiltins } from "./pristine.ts";
 import { SPY } from "./sites.ts";
 
@@ -9,12 +10,14 @@ const { defineProperty, deleteProperty, getOwnPropertyDescriptor, getPrototypeOf
 const replaced = new WeakMap<object, PropertyDescriptor | undefined>();
 const active = new WeakMap<object, ObjectSpy>();
 
+type Wrap = (method: AnyFunction, name: string, target: object) => AnyFunction;
+
 /** Records the method calls on one object, for as long as any test wants them. */
 export class ObjectSpy {
   #users = 0;
   readonly #methods: string[];
 
-  private constructor(readonly label: string, readonly target: object) {
+  private constructor(readonly label: string, readonly target: object, readonly wrap: Wrap) {
     this.#methods = methodNames(target);
     if (this.#methods.length === 0) {
       throw new TracelockError(
@@ -23,8 +26,9 @@ export class ObjectSpy {
     }
   }
 
-  static start(label: string, target: object): ObjectSpy {
-    const spy = active.get(target) ?? new ObjectSpy(label, target);
+  /** @param wrap Lets a second recorder see the calls. */
+  static start(label: string, target: object, wrap: Wrap = (method) => method): ObjectSpy {
+    const spy = active.get(target) ?? new ObjectSpy(label, target, wrap);
     active.set(target, spy);
     spy.#users++;
     const refused = spy.#methods.find((key) => !spy.#cover(key));
@@ -67,20 +71,14 @@ export class ObjectSpy {
     this.#covers[key] = own?.value;
     if (typeof method !== "function" || own && replaced.has(method)) return true;
     const standIn = recordCalls(
-      method as AnyFunction,
+      this.wrap(method as AnyFunction, `${label}.${key}`, target),
       SPY,
-      ({ options }) => includes(options.spied, target),
-      () => `${label}.${key}`,
+      (_args, _self, { options }) => options.spied.includes(target) ? { name: `${label}.${key}` } : undefined,
     );
     replaced.set(standIn, own);
     this.#covers[key] = standIn;
     return defineProperty(target, key, { writable: true, configurable: true, ...own, value: standIn });
   }
-}
-
-function includes(objects: readonly object[], target: object): boolean {
-  for (let i = 0; i < objects.length; i++) if (objects[i] === target) return true;
-  return false;
 }
 
 function methodNames(target: object): string[] {

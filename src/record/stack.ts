@@ -5,21 +5,38 @@
 // This runs inside the user's code, so it calls no method that a test could have replaced.
 
 import { NO_NOTE } from "./call_store.ts";
+import { carry } from "./context.ts";
+import { showStandIns } from "./effects/stubs.ts";
 import { Frame, LATER } from "./frame.ts";
 import * as memory from "./memory.ts";
 import type { Limits, Recording } from "./recording.ts";
-import { HIDDEN, PENDING, STRETCH } from "./sites.ts";
+import { EFFECT, HIDDEN, PENDING, STRETCH } from "./sites.ts";
 
-const { BELOW, CAPACITY, CAREFUL, COUNT, FAST, FRAMED, HEADER, IDLE, SITE, STRETCH_LENGTH, stack, state } =
-  memory;
+const {
+  BELOW,
+  CAPACITY,
+  CAREFUL,
+  COUNT,
+  FAST,
+  FRAMED,
+  HEADER,
+  IDLE,
+  SITE,
+  STATEMENT,
+  STRETCH_LENGTH,
+  stack,
+  state,
+} = memory;
 
 /** The frames of the levels that have one, bottom first. The bottom level always does. */
 const frames: (Frame | undefined)[] = [];
 let frameCount = 0;
+/** How many of them `apart` has put out of sight. */
+let floor = 0;
 
 /** Brings `state` in line with the top frame's recording. */
 export function refresh(): void {
-  if (frameCount === 0) return leaveAll();
+  if (frameCount === floor) return leaveAll();
   const { recording } = frames[frameCount - 1]!;
   if (state.store !== recording.store) state.store = recording.store;
   if (recording.closed) {
@@ -60,22 +77,53 @@ export function push(frame: Frame): void {
   stack[base + BELOW] = state.base;
   stack[base + COUNT] = frame.count;
   stack[base + FRAMED] = 1;
+  stack[base + STATEMENT] = frame.statement;
   frames[frameCount++] = frame;
   state.base = frame.base = base;
   state.top = base + HEADER;
   if (frame.recording !== state.recording) refresh();
+  showStandIns(!frame.hidden && frame.site !== EFFECT);
   if (base > CAPACITY) exceed(frame.recording, "depth");
   if (frame.recording.selective && !frame.hidden) frame.recording.options.timeline?.("enter", frame);
 }
 
 function pop(frame: Frame): void {
   frame.count = stack[frame.base + COUNT]!;
+  const statement = stack[frame.base + STATEMENT]!;
+  frame.statement = statement < 0 ? ~statement : statement;
   state.top = frame.base;
   state.base = stack[frame.base + BELOW]!;
   frame.base = 0;
   frames[--frameCount] = undefined;
-  if (frameCount === 0 || frames[frameCount - 1]!.recording !== frame.recording) refresh();
+  const below = frameCount > floor ? frames[frameCount - 1] : undefined;
+  if (below?.recording !== frame.recording) refresh();
+  showStandIns(below !== undefined && !below.hidden && below.site !== EFFECT);
+  restoreContext(frame);
   if (frame.recording.selective && !frame.hidden) frame.recording.options.timeline?.("leave", frame);
+}
+
+/** Undoes what a frame's handovers did to the async context. */
+export function restoreContext(frame: Frame): void {
+  if (frame.outerStrand === undefined) return;
+  carry(frame.outerStrand ?? undefined);
+  frame.outerStrand = undefined;
+}
+
+/** Runs `work` as if from the event loop: whoever is running now is not its caller. */
+export function apart<T>(work: () => T): T {
+  const { base } = state;
+  if (base === 0) return work();
+  const outerFloor = floor;
+  floor = frameCount;
+  state.base = 0;
+  refresh();
+  try {
+    return work();
+  } finally {
+    floor = outerFloor;
+    state.base = base;
+    refresh();
+  }
 }
 
 /** The frame of the top level. Gives one to it, and to each level below it, that has none yet. */
@@ -86,12 +134,19 @@ export function topFrame(): Frame {
   for (let base = state.base; base !== parent.base; base = stack[base + BELOW]!) bases[bases.length] = base;
   for (let i = bases.length - 1; i >= 0; i--) {
     const base = bases[i]!;
-    parent = new Frame(parent.recording, parent, stack[parent.base + COUNT]!, stack[base + SITE]!, false);
+    parent = childOf(parent, stack[base + SITE]!, false);
     parent.base = base;
     stack[base + FRAMED] = 1;
     frames[frameCount++] = parent;
   }
   return parent;
+}
+
+/** A frame for the next call of a frame that is on the stack. */
+export function childOf(parent: Frame, site: number, hidden: boolean): Frame {
+  const frame = new Frame(parent.recording, parent, stack[parent.base + COUNT]!, site, hidden);
+  if (stack[parent.base + STATEMENT]! < 0) frame.calledBy = parent.handover;
+  return frame;
 }
 
 /** The frame at `base`, once the levels that a stack overflow stranded above it are gone. */
@@ -196,12 +251,14 @@ function pack(frame: Frame, pairs: number[]): void {
 
 /** Writes a call over its placeholder if that is still within reach, so that a loop of awaits keeps no frames. */
 function replacePending({ parent, index, call }: Frame): boolean {
-  if (parent!.base === 0) {
-    const { pairs, packed, count } = parent!;
-    return pairs !== undefined && replaceIn(pairs, packed, pairs.length, count - index, call);
+  const { base, pairs, packed, count } = parent!;
+  if (base !== 0 && base !== state.base) return false;
+  let back = (base === 0 ? count : stack[base + COUNT]!) - index;
+  if (base !== 0) {
+    if (replaceIn(stack, base + HEADER, state.top, back, call)) return true;
+    for (let i = base + HEADER; i < state.top; i += 2) back -= stack[i + 1]!;
   }
-  if (parent!.base !== state.base) return false;
-  return replaceIn(stack, state.base + HEADER, state.top, stack[state.base + COUNT]! - index, call);
+  return pairs !== undefined && replaceIn(pairs, packed, pairs.length, back, call);
 }
 
 function replaceIn(

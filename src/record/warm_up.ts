@@ -1,5 +1,6 @@
 import { waitCode } from "../instrument/table.ts";
 import { arm, begin, end, enter, exit, here } from "./call_probes.ts";
+import { statement } from "./handovers.ts";
 import { closeRecording, openRecording, PLAIN, runRecorded } from "./lifecycle.ts";
 import { registerSites } from "./sites.ts";
 import { mark, pause, remark, resume } from "./suspension_probes.ts";
@@ -7,7 +8,18 @@ import { mark, pause, remark, resume } from "./suspension_probes.ts";
 /** Takes each hot probe through its usual paths, in a recording that is thrown away. */
 export function warmUpProbes(): void {
   const site = registerSites(
-    [{ kind: "function", name: "", owner: "", line: 0, async: false, params: [], ordering: "declared" }],
+    [{
+      kind: "function",
+      name: "",
+      owner: "",
+      line: 0,
+      async: false,
+      generator: false,
+      isAccessor: false,
+      params: [],
+      ordering: "declared",
+      statement: 0,
+    }],
     "",
     "traced",
   );
@@ -20,11 +32,12 @@ export function warmUpProbes(): void {
     const framed = enter(site);
     here();
     arm(site);
+    statement(0);
     exit(framed);
     remark(mark(outer), 0);
     const inner = begin(site)!;
-    pause(inner, waitCode("other", false));
-    pause(outer, waitCode("call", false));
+    pause(inner, waitCode("other", "none"));
+    pause(outer, waitCode("call", "none"));
     resume(inner);
     end(inner);
     resume(outer);

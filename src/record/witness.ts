@@ -1,5 +1,5 @@
 import type { Profiler, Session } from "node:inspector";
-import { detached } from "./tickets.ts";
+import { detached } from "./context.ts";
 
 /**
  * V8's own account of what ran, which owes nothing to our probes. It reveals a module that escaped the

@@ -1,6 +1,7 @@
 import { WAITS } from "../instrument/table.ts";
 import { Folder } from "./fold.ts";
-import { type Call, call, repeat, type Step, wait } from "./trace.ts";
+import { type Call, call, isCall, type Step, wait } from "./trace.ts";
+import { transactionOf } from "./transactions.ts";
 import { unfold } from "./walk.ts";
 
 /** A call that has been reduced, with what its caller needs to know of it. */
@@ -21,23 +22,34 @@ export interface LevelOptions {
    * that are left out: their awaits are not the flow under test.
    */
   quiet: boolean;
+  /** The names of the statements that begin or end a transaction. */
+  edges: ReadonlyMap<string, "begin" | "end">;
 }
 
 /** By code, less one. */
 const WAIT_STEPS = WAITS.map(({ form }) => wait(form.startsWith("Promise.") ? form : ""));
+const JOIN = wait("joined");
+const RETURN = wait("return");
+
+/** Whether a call leaves no line: it is a hidden function that called nothing. */
+export function isBlank({ kind, steps, unfinished }: Call): boolean {
+  return kind === "task" && steps.length === 0 && !unfinished;
+}
 
 /** Turns the calls and awaits of one function into its steps. */
 export class Level {
   /** The height of the tallest call. */
   height = 0;
-  /** It ends by returning the promise of its last call. */
+  /** It ends by returning a promise. */
   hasReturnedPromise = false;
-  readonly #folder: Folder;
+  #folder: Folder;
+  /** The transactions that have begun at this level, each with the steps that came before it. */
+  #transactions: { begin: Call; outer: Folder }[] | undefined;
   /** The latest call, held back until we know whether it is awaited. */
   #last: Reduced | undefined;
   #hasCalled = false;
-  /** How many async calls have started since the last await. */
-  #running = 0;
+  /** Whether the latest line is a wait, so that one more round of polling adds nothing. */
+  #isWaiting = false;
   /** The steps of a task, while they are all that this level has. They need no second folding. */
   #whole: readonly Step[] | undefined;
   #isEmpty = true;
@@ -54,40 +66,53 @@ export class Level {
   addCall(reduced: Reduced, count: number): void {
     this.#release();
     if (reduced.height > this.height) this.height = reduced.height;
-    const { kind, steps, unfinished } = reduced.call;
-    if (kind === "task" && steps.length === 0 && !unfinished) return;
+    if (isBlank(reduced.call)) return;
     if (count > 1) this.#add(reduced.call, count - 1);
     this.#last = reduced;
     this.#hasCalled = true;
-    if (reduced.async) this.#running += count;
   }
 
+  /** An await that joins no earlier call, and for which nothing was called later. */
   addWait(code: number, count: number): void {
-    const { form, inLoop } = WAITS[code - 1]!;
-    const { quiet } = this.options;
-    const last = this.#last;
-    const step = WAIT_STEPS[code - 1]!;
+    const { form, loop } = WAITS[code - 1]!;
+    const isCounted = loop === "none" || loop === "working";
     let waits = count;
-    if (last && (form === "call" || form === "value" && last.async && this.#running === 1)) {
-      this.awaitLast();
-      waits = quiet || inLoop ? 0 : count - 1;
-    } else if (quiet) waits = this.#running > 0 || step.on && this.#hasCalled ? 1 : 0;
-    // A loop that only waits is polling, and its number of rounds is a matter of timing.
-    else if (inLoop) waits = this.#hasCalled ? 1 : 0;
+    if (form === "call" && this.#last) {
+      if (loop === "sleeping" && this.#last.call.kind === "function") this.#last = undefined;
+      else {
+        this.awaitLast();
+        waits = isCounted ? count - 1 : 0;
+      }
+    }
     this.#release();
-    if (waits > 0) this.#add(step, waits);
+    if (!isCounted) waits = waits > 0 && this.#hasCalled && !this.#isWaiting ? 1 : 0;
+    if (waits > 0 && !this.options.quiet) this.#add(WAIT_STEPS[code - 1]!, waits);
     this.#hasCalled = false;
-    this.#running = 0;
   }
 
-  /** The function has returned a promise, which is taken to be that of its last call if that call is async. */
-  addReturn(): void {
+  /** An await for calls that stand before it as `joined`. */
+  addJoin(code: number): void {
+    this.#release();
+    const step = WAIT_STEPS[code - 1]!;
+    this.#add(step.on ? step : JOIN, 1);
+    this.#hasCalled = false;
+  }
+
+  /** The function has returned the promise of its last call. */
+  returnLast(): void {
     const last = this.#last;
-    if (!last?.async) return;
+    if (!last) return this.addReturn();
     this.hasReturnedPromise = true;
     if (last.call.kind === "task") return this.awaitLast();
     this.#last = undefined;
     this.#add(call({ ...last.call, returned: true }), 1);
+  }
+
+  /** The function has returned a promise of which nothing else is shown. */
+  addReturn(): void {
+    this.#release();
+    this.hasReturnedPromise = true;
+    if (!this.options.quiet) this.#add(RETURN, 1);
   }
 
   /** The steps of an awaited task are simply the next steps of its caller. */
@@ -96,10 +121,12 @@ export class Level {
     this.#last = undefined;
     if (last?.call.kind === "task") this.addSteps(last.call.steps);
     else if (last) this.#add(last.awaited ??= call({ ...last.call, awaited: true }), 1);
+    this.#hasCalled = false;
   }
 
-  addSteps(steps: readonly Step[]): void {
+  addSteps(steps: readonly Step[], height = 0): void {
     this.#release();
+    if (height > this.height) this.height = height;
     if (steps.length === 0) return;
     if (this.#isEmpty) {
       this.#whole = steps;
@@ -107,14 +134,15 @@ export class Level {
     } else for (const [step, count] of unfold(steps)) this.#add(step, count);
   }
 
-  /** Adds a call that came from the event loop. */
-  addLater({ call: later, height }: Reduced): void {
-    this.height = Math.max(this.height, height);
-    this.addSteps(asLater(later.kind === "task" && !later.unfinished ? later.steps : [later]));
-  }
-
   finish(): readonly Step[] {
     this.#release();
+    // One that does not end here stays as the statements that it is.
+    for (let open; (open = this.#transactions?.pop());) {
+      const steps = this.#folder.finish();
+      this.#folder = open.outer;
+      this.#folder.add(open.begin);
+      for (const [step, count] of unfold(steps)) this.#folder.add(step, count);
+    }
     return this.#whole ?? this.#folder.finish();
   }
 
@@ -128,16 +156,24 @@ export class Level {
     const whole = this.#whole;
     this.#whole = undefined;
     this.#isEmpty = false;
-    if (whole) { for (const [step, count] of unfold(whole)) this.#folder.add(step, count); }
-    this.#folder.add(step, count);
+    if (whole) { for (const [step, count] of unfold(whole)) this.#add(step, count); }
+    this.#isWaiting = step.kind === "wait";
+    const edge = step.kind === "effect" ? this.options.edges.get(step.name) : undefined;
+    if (edge && isCall(step) && !step.later) { for (let i = 0; i < count; i++) this.#addEdge(step, edge); }
+    else this.#folder.add(step, count);
   }
-}
 
-function asLater(steps: readonly Step[]): Step[] {
-  return steps.flatMap((step): Step[] => {
-    if (step.kind === "wait") return [];
-    if (step.kind !== "repeat") return [call({ ...step, later: true })];
-    const body = asLater(step.steps);
-    return body.length === 0 ? [] : [repeat(step.count, body)];
-  });
+  #addEdge(statement: Call, edge: "begin" | "end"): void {
+    if (edge === "begin") {
+      (this.#transactions ??= []).push({ begin: statement, outer: this.#folder });
+      this.#folder = new Folder(this.options.counts);
+      return;
+    }
+    this.#folder.add(statement);
+    const open = this.#transactions?.pop();
+    if (!open) return;
+    const steps = this.#folder.finish();
+    this.#folder = open.outer;
+    this.#folder.add(transactionOf(open.begin, steps));
+  }
 }

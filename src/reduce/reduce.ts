@@ -1,12 +1,22 @@
 import { LAST_WAIT } from "../instrument/table.ts";
-import { IN_TURN } from "../record/admit.ts";
 import { SMALLEST_CALL } from "../record/call_store.ts";
-import { type Frame, LATER } from "../record/frame.ts";
+import type { Frame } from "../record/frame.ts";
 import type { Recording } from "../record/recording.ts";
-import { armAt, EFFECT, functionAt, HIDDEN, PENDING, RETURN, SPY, STRETCH } from "../record/sites.ts";
+import {
+  EFFECT,
+  functionAt,
+  HIDDEN,
+  type LoadedArm,
+  PENDING,
+  RETURN,
+  RETURN_LAST,
+  SPY,
+  STRETCH,
+} from "../record/sites.ts";
+import { AsyncSteps } from "./async_steps.ts";
 import { Level, type Reduced } from "./level.ts";
 import { limitError } from "./limits.ts";
-import { type Arm, type Call, call, compareText, type Step } from "./trace.ts";
+import { type Arm, call, compareText, type Step } from "./trace.ts";
 
 /** Builds the call tree of a closed recording. Throws if it is past a limit. */
 export function reduceCalls(recording: Recording, counts: boolean): readonly Step[] {
@@ -15,10 +25,9 @@ export function reduceCalls(recording: Recording, counts: boolean): readonly Ste
 }
 
 /** The arms that a recording entered, in an order that no edit to the source can disturb. */
-export function reduceArms({ arms, options }: Recording): Arm[] {
+export function reduceArms(arms: readonly LoadedArm[], { options }: Recording): Arm[] {
   const entered = new Map<string, Arm>();
-  for (const id in arms) {
-    const { owner: name, file, label, mark } = armAt(Number(id));
+  for (const { owner: name, file, label, mark } of arms) {
     if (!options.ignores?.(name, name, file)) {
       entered.set(`${file}\0${name}\0${label}\0${mark}`, { name, file, label, mark });
     }
@@ -31,14 +40,15 @@ class Reducer {
   readonly #leaves: Reduced[] = [];
   readonly #others: Reduced[];
   readonly #byFrame = new Map<Frame, Reduced>();
+  readonly #edges = new Map<string, "begin" | "end">();
 
   constructor(readonly recording: Recording, readonly counts: boolean) {
     this.#others = new Array(Math.ceil(recording.store.size / SMALLEST_CALL));
   }
 
   run(): readonly Step[] {
-    const { store, root, attached } = this.recording;
-    // Callees are stored before their callers, and deeper frames are taken first, so nothing recurses.
+    const { store, root, twins } = this.recording;
+    // Callees are stored before their callers, so nothing recurses.
     const unusable = new Set<number>();
     for (const id of store.calls()) {
       let isPending = false;
@@ -46,11 +56,34 @@ class Reducer {
       if (isPending) unusable.add(id);
       else if (store.siteOf(id) !== STRETCH && id !== root.call) this.#stored(id);
     }
-    for (const frame of attached.toSorted((a, b) => b.depth - a.depth)) {
-      const isPlain = !frame.extra!.attached && !frame.extra!.unfinished;
+    for (const group of twins.toReversed()) this.#deal(group);
+    return this.#ofFrame(root).call.steps;
+  }
+
+  /** Gives the first of some equal requests the answer that sorts first, and so on. */
+  #deal(answers: Frame[]): void {
+    const requests = answers.map(({ parent }) => parent!).sort((a, b) => a.order - b.order);
+    const calls = new Map(answers.map((answer) => [answer, this.#ofFrame(answer).call]));
+    const sorted = answers.toSorted((a, b) =>
+      compareText(calls.get(a)!.result ?? "", calls.get(b)!.result ?? "")
+      || calls.get(a)!.hash - calls.get(b)!.hash
+    );
+    for (const [index, { extra }] of requests.entries()) {
+      extra!.attached = extra!.attached!.map((frame) => calls.has(frame) ? sorted[index]! : frame);
+    }
+  }
+
+  #ofFrame(top: Frame): Reduced {
+    const frames = [top];
+    for (const { extra } of frames) {
+      for (const frame of extra?.attached ?? []) if (!this.#byFrame.has(frame)) frames.push(frame);
+    }
+    for (const frame of frames.reverse()) {
+      const { attached, unfinished, status } = frame.extra ?? {};
+      const isPlain = frame.parent && !attached && !unfinished && !status;
       this.#byFrame.set(frame, isPlain ? this.#stored(frame.call) : this.#reduce(frame.call, frame));
     }
-    return this.#reduce(root.call, root).call.steps;
+    return this.#byFrame.get(top)!;
   }
 
   #stored(id: number): Reduced {
@@ -63,81 +96,62 @@ class Reducer {
     const { store, options } = this.recording;
     const site = store.siteOf(id);
     const declared = functionAt(site);
-    const { name = declared?.name, throws, args, result } = store.noteOf(id);
-    const level = new Level({ counts: this.counts, quiet: site === HIDDEN || options.modulesOnly });
-    const attached = frame?.extra?.overflowed ? [] : frame?.extra?.attached ?? [];
-    this.#addOwnSteps(
-      level,
-      id,
-      attached.filter(({ index }) => index !== LATER),
-      frame === this.recording.root,
-    );
-    this.#addLaterSteps(level, attached.filter(({ index }) => index === LATER));
+    const { name = declared?.name, throws, args, result, async, resumed, transaction } = store.noteOf(id);
+    if (transaction === "begin" || transaction === "end") this.#edges.set(name!, transaction);
+    const quiet = declared?.role !== "traced" || options.modulesOnly;
+    const level = new Level({ counts: this.counts, quiet, edges: this.#edges });
+    const { attached, overflowed, unfinished, status } = frame?.extra ?? {};
+    const woven = attached && !overflowed
+      ? new AsyncSteps(frame!, level, (frame) => this.#byFrame.get(frame) ?? this.#stored(HIDDEN))
+      : undefined;
+    this.#addOwnSteps(level, id, woven);
+    woven?.finish();
     const height = level.height + (site === HIDDEN ? 0 : 1);
     if (height > options.limits.depth) throw limitError(this.recording, "depth");
     const scrub = (text: string | undefined): string | undefined =>
       text ? options.values!.scrub(text) : undefined;
     return {
-      async: (declared?.async ?? true) || level.hasReturnedPromise,
+      async: site === HIDDEN || (declared?.async ?? async) || level.hasReturnedPromise,
       height,
       call: call({
         kind: site === HIDDEN ? "task" : site === EFFECT ? "effect" : site === SPY ? "spy" : "function",
         name,
         file: declared?.file,
-        unfinished: frame?.extra?.unfinished,
+        unfinished,
+        resumed,
+        transaction: transaction === "inside" || transaction === "end" ? "inside" : undefined,
         throws,
         args: scrub(args),
-        result: scrub(result),
+        result: site === EFFECT ? status?.()?.toString() : scrub(result),
         steps: level.finish(),
       }),
     };
   }
 
-  #addOwnSteps(level: Level, id: number, patches: Frame[], isRoot: boolean): void {
+  #addOwnSteps(level: Level, id: number, woven: AsyncSteps | undefined): void {
     const { store, options } = this.recording;
-    patches.sort((a, b) => b.index - a.index);
     let position = 0;
-    const addCall = (reduced: Reduced, count: number): void => {
-      level.addCall(reduced, count);
-      position += count;
-      // The runner awaits the test.
-      if (isRoot && reduced.call.kind === "task") level.awaitLast();
-    };
     const addPair = (callee: number, count: number): void => {
-      if (callee > 0 && callee <= LAST_WAIT) {
-        level.addWait(callee, count);
-        position += count;
-      } else if (callee === RETURN) level.addReturn();
-      else if (callee < 0 && store.siteOf(callee) === STRETCH) {
+      if (callee === RETURN || callee === RETURN_LAST) {
+        if (woven) woven.addReturn(callee === RETURN_LAST);
+        else if (callee === RETURN_LAST) level.returnLast();
+        else level.addReturn();
+      } else if (callee < 0 && store.siteOf(callee) === STRETCH) {
         for (let round = 0; round < count; round++) {
           store.forEachPair(callee, addPair);
           if (level.size > options.limits.size) throw limitError(this.recording, "size");
         }
       } else {
-        const end = position + count;
-        while (patches.length > 0 && patches.at(-1)!.index < end) {
-          const patch = patches.pop()!;
-          if (patch.index > position) addCall(this.#stored(callee), patch.index - position);
-          addCall(this.#byFrame.get(patch)!, 1);
+        const isWait = callee > 0 && callee <= LAST_WAIT;
+        for (const end = position + count; position < end;) {
+          const plain = Math.min(woven?.next ?? end, end) - position;
+          if (plain > 0) isWait ? level.addWait(callee, plain) : level.addCall(this.#stored(callee), plain);
+          else if (isWait) woven!.addWait(position, callee);
+          else woven!.addCall(position, () => this.#stored(callee));
+          position += Math.max(plain, 1);
         }
-        if (position < end) addCall(this.#stored(callee), end - position);
       }
     };
     store.forEachPair(id, addPair);
-  }
-
-  /** Callbacks come in any order, so they are sorted by what timing cannot change. */
-  #addLaterSteps(level: Level, frames: Frame[]): void {
-    const callOf = (frame: Frame): Call => this.#byFrame.get(frame)!.call;
-    const turnOf = ({ extra }: Frame): number => extra!.ticket || Number.MAX_SAFE_INTEGER;
-    frames.sort((a, b) =>
-      turnOf(a) - turnOf(b) || a.extra!.position - b.extra!.position || a.extra!.arrival - b.extra!.arrival
-      || compareText(callOf(a).name, callOf(b).name) || callOf(a).hash - callOf(b).hash
-    );
-    for (const frame of frames) {
-      const later = callOf(frame);
-      if (frame.extra!.ticket !== IN_TURN) level.addLater(this.#byFrame.get(frame)!);
-      else level.addSteps(later.kind === "task" ? later.steps : [later]);
-    }
   }
 }

@@ -21,6 +21,18 @@ export interface Call {
   readonly awaited: boolean;
   /** The caller returned this call's promise, for its own caller to wait on. */
   readonly returned: boolean;
+  /**
+   * The caller went on, and waited for this call afterwards: 1 for the next wait that joins any call, 2 for the one
+   * after that. A function that does not wait itself has left that to its caller. 0 if nothing of the kind.
+   */
+  readonly joined: number;
+  /** It is a generator that goes on from a `yield`. */
+  readonly resumed: boolean;
+  /**
+   * For a statement, where its place in the tree would mislead: it ran `outside` the transaction that it stands
+   * under, or `inside` one although it stands under none.
+   */
+  readonly transaction: "inside" | "outside" | undefined;
   /** It came from the event loop, and hangs under the call that scheduled it. */
   readonly later: boolean;
   /** It was still waiting when the test ended. */
@@ -49,11 +61,11 @@ export interface Repeat {
   readonly hash: number;
 }
 
-/** An `await` of something other than the call just before it. */
+/** An `await` of something other than the call just before it, or the `return` of such a promise. */
 export interface Wait {
   /** Tells a wait from other steps. */
   readonly kind: "wait";
-  /** `Promise.all` or one of its kin, or else empty. */
+  /** `Promise.all` or one of its kin; `joined` for earlier calls; `return` for a promise that is handed on; or empty. */
   readonly on: string;
   /** Always empty. */
   readonly steps: readonly Step[];
@@ -88,16 +100,23 @@ export const NO_STEPS: readonly Step[] = [];
 export function call(fields: { [Field in keyof Call]?: Call[Field] | undefined }): Call {
   const { kind = "function", name = "", file = "", throws, args, result, steps = NO_STEPS } = fields;
   const { awaited = false, returned = false, later = false, unfinished = false } = fields;
+  const { joined = 0, resumed = false, transaction } = fields;
+  const place = transaction === undefined ? 0 : transaction === "inside" ? 1 : 2;
   const hasher = new Hasher().word(kind.charCodeAt(0)).text(name).text(file).text(throws).text(args).text(
     result,
   )
-    .word(+awaited | +later << 1 | +unfinished << 2 | +returned << 3);
+    .word(
+      +awaited | +later << 1 | +unfinished << 2 | +returned << 3 | +resumed << 4 | place << 5 | joined << 7,
+    );
   return {
     kind,
     name,
     file,
     awaited,
     returned,
+    joined,
+    resumed,
+    transaction,
     later,
     unfinished,
     throws,

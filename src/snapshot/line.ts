@@ -1,21 +1,24 @@
 // One step as one line:
 //
-//   [3× ][later: ][await |return ]name[ (file)| [effect]| [spy]][ throws Class][ unfinished][ ← args][ → result]
+//   [3× ][later: |joined: ][await |return ][resume ]name[ (file)| [effect]| [spy]][ outside transaction]
+//   [ throws Class][ unfinished][ ← args][ → result]
 
 import { type Arm, type Call, call, repeat, type Step, wait } from "../reduce/trace.ts";
 import { escapeText, unescapeText } from "./escape.ts";
 
 const START_SYNTAX = String
-  .raw`[←→]|^a(?=wait(?: |$))|^r(?=eturn(?: |$))|^P(?=romise\.)|(?<=^\d+)×|(?<=^\w+):`;
+  .raw`[←→]|^a(?=wait(?: |$))|^r(?=eturn(?: |$)|esume )|^P(?=romise\.)|^j(?=oined(?: \d+:|$))|(?<=^\d+)×|(?<=^\w+):`;
 const LEAF_SYNTAX = new RegExp(START_SYNTAX, "g");
 const FUNCTION_SYNTAX = new RegExp(
   String
-    .raw`${START_SYNTAX}|[()]|(?<=^| )(?:t(?=hrows )|u(?=nfinished$))|t(?=hrows$)|\[(?=(?:effect|spy|task)\])`,
+    .raw`${START_SYNTAX}|^s(?=erve \S+ /)|[()]|(?<=^| )(?:t(?=hrows )|u(?=nfinished$))|t(?=hrows$)|\[(?=(?:effect|spy|task)\])`,
   "g",
 );
 const FILE_SYNTAX = /[()←→]/g;
 const CLASS_SYNTAX = /[ ()[\]←→]/g;
 const VALUE_SYNTAX = /[←→]/g;
+/** A request that the program answers is recorded like an effect, but is not one to the reader. */
+const SERVED = /^serve [A-Z]+ \/[^ ()]*$/;
 
 /** A call that is repeated on its own shares its line with the count. */
 export function subjectOf(step: Step): Step {
@@ -32,13 +35,16 @@ export function fileUnder(step: Step, callerFile: string): string {
 
 /** A step's own line. The file is left out where it is the caller's. */
 export function renderLine(step: Step, callerFile: string): string {
-  if (step.kind === "wait") return step.on ? `await ${step.on}` : "await";
+  if (step.kind === "wait") return step.on === "return" ? step.on : `await ${step.on}`.trimEnd();
   if (step.kind === "repeat") {
     const subject = subjectOf(step);
     return subject === step ? `${step.count}×` : `${step.count}× ${renderLine(subject, callerFile)}`;
   }
-  return (step.later ? "later: " : "") + (step.awaited ? "await " : step.returned ? "return " : "")
+  return (step.later ? "later: " : "")
+    + (step.joined > 1 ? `joined ${step.joined}: ` : step.joined ? "joined: " : "")
+    + (step.awaited ? "await " : step.returned ? "return " : "") + (step.resumed ? "resume " : "")
     + renderName(step, callerFile)
+    + (step.transaction ? ` ${step.transaction} transaction` : "")
     + (step.throws === undefined ? "" : ` throws ${escapeText(step.throws, CLASS_SYNTAX)}`)
     + (step.unfinished ? " unfinished" : "")
     + (step.args === undefined ? "" : ` ← ${escapeText(step.args, VALUE_SYNTAX)}`)
@@ -47,6 +53,7 @@ export function renderLine(step: Step, callerFile: string): string {
 
 function renderName({ kind, name, file }: Call, callerFile: string): string {
   if (kind === "task") return "[task]";
+  if (kind === "effect" && SERVED.test(name)) return escapeText(name, LEAF_SYNTAX);
   if (kind !== "function") return `${escapeText(name, LEAF_SYNTAX)} [${kind}]`;
   return escapeText(name, FUNCTION_SYNTAX)
     + (file === callerFile ? "" : ` (${escapeText(file, FILE_SYNTAX)})`);
@@ -54,8 +61,12 @@ function renderName({ kind, name, file }: Call, callerFile: string): string {
 
 const LINE = new RegExp(
   String
-    .raw`^(later: )?(await |return )?(?:\[task\]|([^←→]+?) \[(effect|spy)\]|([^()←→]+?)(?: \(([^()]+)\))?)`
-    + String.raw`(?: throws ([^ ()[\]]+))?( unfinished)?(?: ← ([^←→]+?))?(?: → ([^←→]+))?$`,
+    .raw`^(?<later>later: )?(?<joined>joined(?: [1-9]\d{0,6})?: )?(?<keyword>await |return )?(?<resumed>resume )?`
+    + String
+      .raw`(?:\[task\]|(?<leaf>[^←→]+?) \[(?<tag>effect|spy)\](?: (?<transaction>inside|outside) transaction)?`
+    + String.raw`|(?<served>serve [A-Z]+ /[^ ()]*)|(?<name>[^()←→]+?)(?: \((?<ownFile>[^()]+)\))?)`
+    + String.raw`(?: throws (?<throws>[^ ()[\]]+))?(?<unfinished> unfinished)?`
+    + String.raw`(?: ← (?<args>[^←→]+?))?(?: → (?<result>[^←→]+))?$`,
 );
 
 /** A line that has been read, waiting for the steps under it. */
@@ -81,23 +92,35 @@ export function parseLine(text: string, callerFile: string): ParsedLine | undefi
       },
     };
   }
-  const waiting = /^await(?: (Promise\.\w+))?$/.exec(text);
+  const waiting = /^await(?: (Promise\.\w+|joined))?$|^(return)$/.exec(text);
   if (waiting) {
-    return { file: callerFile, build: (steps) => steps.length === 0 ? wait(waiting[1]) : undefined };
+    return {
+      file: callerFile,
+      build: (steps) => steps.length === 0 ? wait(waiting[1] ?? waiting[2]) : undefined,
+    };
   }
 
-  const match = LINE.exec(text);
-  if (!match) return undefined;
-  const [, later, keyword, leaf, tag, name, ownFile, throws, unfinished, args, result] = match.map((part) =>
-    part && unescapeText(part)
-  );
-  const kind = name ? "function" : tag as Call["kind"] | undefined ?? "task";
+  const parts = LINE.exec(text)?.groups;
+  if (!parts) return undefined;
+  const { later, joined, keyword, resumed, tag, transaction, unfinished } = parts;
+  const [leaf, name, ownFile, throws, args, result] = [
+    parts.leaf ?? parts.served,
+    parts.name,
+    parts.ownFile,
+    parts.throws,
+    parts.args,
+    parts.result,
+  ].map((part) => part && unescapeText(part));
+  const kind = name ? "function" : leaf ? tag as Call["kind"] | undefined ?? "effect" : "task";
   const file = ownFile ?? callerFile;
   if (kind === "function" && !file) return undefined;
   const flags = {
     later: !!later,
     awaited: keyword === "await ",
     returned: keyword === "return ",
+    joined: joined ? Number(/\d+/.exec(joined)?.[0] ?? 1) : 0,
+    resumed: !!resumed,
+    transaction: transaction as Call["transaction"],
     unfinished: !!unfinished,
   };
   const fields = {
@@ -113,11 +136,11 @@ export function parseLine(text: string, callerFile: string): ParsedLine | undefi
 }
 
 export function renderArm({ name, label, mark }: Arm): string {
-  return `${escapeText(name, /:/g)}: ${escapeText(label)} #${mark}`;
+  return `${escapeText(name, /:(?= |$)/g)}: ${escapeText(label)} #${mark}`;
 }
 
 export function parseArm(text: string, file: string): Arm | undefined {
-  const match = /^([^:]+): (.+) #([0-9a-f]+)$/.exec(text);
+  const match = /^(.+?): (.+) #([0-9a-f]+)$/.exec(text);
   return match
     ? { name: unescapeText(match[1]!), file, label: unescapeText(match[2]!), mark: match[3]! }
     : undefined;

@@ -1,6 +1,6 @@
 import assert from "node:assert/strict";
 import ts from "typescript";
-import { format1Namer } from "../../src/format1/names.ts";
+import { format1Namer } from "../../src/format1/recorder/names.ts";
 import { instrument } from "../../src/instrument/instrument.ts";
 import { config, Project } from "../e2e/project.ts";
 import { checkFlows, recordAll } from "../record/flows.ts";

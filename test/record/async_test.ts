@@ -19,10 +19,10 @@ Deno.test("async order is causal", (t) =>
         source: "export async function main() { await Promise.all([slowA(), slowB()]); c(); }",
         trace: `
         await main
-          slowA
+          joined: slowA
             await
             a
-          slowB
+          joined: slowB
             await
             b
           await Promise.all
@@ -38,7 +38,7 @@ Deno.test("async order is causal", (t) =>
             await fails throws TypeError
               await
             a
-          later: b`,
+          await b`,
       },
       "callbacks hang under the call that scheduled them, in that order": {
         source:
@@ -59,22 +59,22 @@ Deno.test("async order is causal", (t) =>
         trace: `
         await main
           2× step
-          step
-            later: a
+          joined: step
+            joined: a
           997× step
-          await`,
+          await joined`,
       },
-      "a closure that a library calls later hangs under the call that made it": {
+      "a closure that a library calls later stands where it was handed over": {
         source:
           `function one() { return afterSleep(() => a()); } function two() { return afterSleep(() => b()); }
           export async function main() { await Promise.all([one(), two()]); }`,
         trace: `
         await main
-          one
-            later: afterSleep callback
+          joined: one
+            return afterSleep callback
               a
-          two
-            later: afterSleep callback
+          joined: two
+            return afterSleep callback
               b
           await Promise.all`,
       },
@@ -151,8 +151,9 @@ Deno.test("async order is causal", (t) =>
         trace: `
         await main
           await fetch GET http://localhost/ [effect]
-        later: createServer handler
-          a`,
+            serve GET / → 200
+              createServer handler
+                a`,
       },
       "for await and await using": {
         source: `async function* items() { await slowA(); yield; yield; }
@@ -165,7 +166,7 @@ Deno.test("async order is causal", (t) =>
               a
           2×
             c
-            await
+            await resume items
           await slowB
             await
             b
@@ -188,17 +189,17 @@ Deno.test("async order is causal", (t) =>
           await task(app.b, app.c);
         }`,
         trace: `
-        [task]
+        joined: [task]
           a
           b
-        [task]
+        joined: [task]
           c
           a
         await Promise.all
         b
         c`,
       },
-      "a server's handler hangs under the call that started it": {
+      "a request that is served stands under the call that sent it": {
         source:
           `async function handle(request) { await (request.url.endsWith("b") ? slowB : slowA)(); return new Response(); }
           function start() { return Deno.serve({ port: 0, hostname: "127.0.0.1", onListen: Boolean }, handle); }
@@ -212,11 +213,12 @@ Deno.test("async order is causal", (t) =>
         trace: `
         await main
           start
-            2× later: handle
-              await slowA
-                await
-                a
-          2× fetch GET http://localhost/a [effect]
+          2× joined: fetch GET http://localhost/a [effect]
+            serve GET /a → 200
+              await handle
+                await slowA
+                  await
+                  a
           await Promise.all
           await`,
       },
@@ -227,9 +229,10 @@ Deno.test("async order is causal", (t) =>
         trace: `
         await main
           await fetch GET http://localhost/ [effect]
-          await
-        later: Deno.serve handler
-          a`,
+            serve GET / → 200
+              Deno.serve handler
+                a
+          await`,
       },
       "a node:http server's handler": {
         source: `import { createServer } from "node:http"; import { once } from "node:events";
@@ -244,10 +247,11 @@ Deno.test("async order is causal", (t) =>
         trace: `
         await main
           start
-            later: createServer handler in start
-              a
           await
           await fetch GET http://localhost/ [effect]
+            serve GET / → 200
+              createServer handler in start
+                a
           await`,
       },
       "work that an earlier recording left running stays out": {
@@ -259,7 +263,7 @@ Deno.test("async order is causal", (t) =>
         test: `(await (await import("tracelock")).record(app.main), () => app.quiet())`,
         runs: 2,
         trace: `
-        quiet
+        await quiet
           await
           c`,
       },

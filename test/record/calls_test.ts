@@ -58,15 +58,19 @@ Deno.test("synchronous calls", (t) =>
           f
             b`,
     },
-    "a generator keeps its own calls, however it is driven": {
+    "a generator interleaves with its consumer": {
       source: `${LEAVES} function* items() { a(); yield; a(); yield; c(); }
         export function main() { for (const _ of items()) b(); items().next(); }`,
       trace: `
         await main
           items
-            2× a
+            a
+          b
+          resume items
+            a
+          b
+          resume items
             c
-          2× b
           items
             a`,
     },

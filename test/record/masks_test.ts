@@ -1,6 +1,7 @@
 import assert from "node:assert/strict";
 import { Scope } from "../../src/harness/scope.ts";
-import { maskIds, maskText } from "../../src/record/masks.ts";
+import { maskIds } from "../../src/labels/ids.ts";
+import { maskText } from "../../src/record/masks.ts";
 
 const places = (root) => ({ root, temp: [], home: undefined, tempPrefixes: new Set() });
 

@@ -1,5 +1,7 @@
 import { groupByCause } from "../../diff/causes.ts";
 import type { EntryName, TestResult } from "../../diff/report.ts";
+import { commonGround } from "../../format1/across.ts";
+import { isFormat1 } from "../../format1/entries.ts";
 import { compare } from "../../harness/drift.ts";
 import type { Entry } from "../../snapshot/entry.ts";
 import { CLEAN, type Command, FAILED } from "../command.ts";
@@ -63,10 +65,12 @@ function verdictOn(
 ): Omit<TestResult, keyof EntryName | "durationMs"> {
   const unchanged = { changes: [], diff: [] };
   if (isSameEntry(earlier, later)) return { status: "matched", ...unchanged };
-  const after = project.traceOf(file, later);
+  let after = project.traceOf(file, later);
   // A merge may have left the earlier entry without a shared block.
   if (!earlier || earlier.fault) return { status: "recorded", ...unchanged, after };
-  const before = project.traceOf(file, earlier);
+  let before = project.traceOf(file, earlier);
+  if (isFormat1(earlier) && !isFormat1(later)) [before, after] = commonGround(before, after);
+  else if (isFormat1(later) && !isFormat1(earlier)) [after, before] = commonGround(after, before);
   const difference = compare(before, after);
   return difference.changes.length > 0
     ? { status: "updated", ...difference, before, after }

@@ -1,115 +1,103 @@
+// Calls that are recorded from outside, as leaves: effects and spied methods.
+
 import { types } from "node:util";
-import { admit } from "../admit.ts";
+import { admit, callingFrame, isInsideLeaf } from "../admit.ts";
 import { args as noteArgs, end, fail } from "../call_probes.ts";
+import { addMember, frameOf, isWithin } from "../fates.ts";
 import { type Frame, LATER, noteOf } from "../frame.ts";
+import { continuation, enterHandover, handoverIn } from "../handovers.ts";
 import { IDLE, state } from "../memory.ts";
+import { fallback } from "../placement.ts";
 import { withPristineBuiltins } from "../pristine.ts";
 import type { Recording } from "../recording.ts";
 import { EFFECT, SPY } from "../sites.ts";
-import { topFrame } from "../stack.ts";
-import { currentTicket, issueTicket, withTicket } from "../tickets.ts";
-import { patch } from "./patch.ts";
+import { Stamp } from "../stamp.ts";
+import type { AnyFunction } from "./patch.ts";
 
 const { apply } = Reflect;
+const { isPromise } = types;
 
-export type AnyFunction = (...args: never[]) => unknown;
+/** What a call is to be recorded as. */
+export interface Leaf {
+  name: string;
+  /** The names of the commands that it sends together. */
+  parts?: readonly string[] | undefined;
+  /** It goes on after it has returned, although it gives no promise and takes no callback. */
+  async?: boolean | undefined;
+  onStart?(frame: Frame): void;
+}
 
-/** Names a call from its arguments and its `this`. */
-export type Labeller = (args: unknown[], self: unknown) => string;
+/** Undefined leaves a call out. */
+export type LeafNamer = (args: unknown[], self: unknown, recording: Recording) => Leaf | undefined;
 
-/** Returns `original` with its calls recorded as leaves. A proxy keeps its name, length and properties. */
+/** Returns `original` with its calls recorded. A proxy keeps its name, length and properties. */
 export function recordCalls<F extends AnyFunction>(
   original: F,
   site: typeof EFFECT | typeof SPY,
-  isWanted: (recording: Recording) => boolean,
-  label: Labeller,
+  namer: LeafNamer,
 ): F {
   return new Proxy(original, {
     apply(target, self, args): unknown {
-      const caller = state.mode === IDLE ? undefined : state.base !== 0 ? topFrame() : currentTicket()?.frame;
-      if (!caller || caller.recording.closed || !isWanted(caller.recording) || isLeaf(caller)) {
-        return apply(target, self, args);
-      }
-      const name = withPristineBuiltins(() => safely(label, args, self));
-      const frame = admit(site, undefined, true, name);
+      const caller = state.mode === IDLE ? undefined : callingFrame() ?? fallback.ambient?.frame;
+      const leaf = caller && !caller.recording.closed && !isInsideLeaf(caller)
+        && withPristineBuiltins(() => safely(namer, args, self, caller.recording));
+      if (!leaf) return apply(target, self, args);
+      // A spied object is the user's, and may compare the functions that it is given.
+      const hasCallback = site === EFFECT && continueInCallback(args);
+      const frame = startLeaf(site, leaf.name, caller.recording);
       if (!frame) return apply(target, self, args);
-      noteOf(frame).name = name;
+      leaf.onStart?.(frame);
+      for (let i = 0; leaf.parts && i < leaf.parts.length; i++) {
+        const part = startLeaf(site, leaf.parts[i]!, frame.recording);
+        if (part) end(part);
+      }
       const keepsValues = site === SPY && state.values;
       if (keepsValues && args.length > 0) noteArgs(args);
       let result: unknown;
       try {
-        return result = withTicket(issueTicket(frame), () => apply(target, self, args));
+        enterHandover(handoverIn(frame));
+        return result = apply(target, self, args);
       } catch (error) {
         fail(frame, error);
         throw error;
       } finally {
+        if (hasCallback || leaf.async || isPromise(result)) noteAsync(frame, result);
         end(frame, keepsValues ? result : undefined);
       }
     },
   });
 }
 
-/** What an effect or a spied method does inside is its own affair, also when a test's stub does it. */
-function isLeaf(frame: Frame): boolean {
-  while (frame.site !== EFFECT && frame.site !== SPY) {
-    if (!frame.hidden || frame.index === LATER || !frame.parent) return false;
-    frame = frame.parent;
-  }
+function startLeaf(site: number, name: string, { options: { redact } }: Recording): Frame | undefined {
+  if (redact && site === EFFECT) name = withPristineBuiltins(() => redact(name));
+  const frame = admit(site, undefined, true, name);
+  if (frame) noteOf(frame).name = name;
+  return frame;
+}
+
+function noteAsync(frame: Frame, result: unknown): void {
+  noteOf(frame).async = true;
+  const origin = isPromise(result) ? Stamp.originOf(result) : undefined;
+  if (origin && isWithin(frameOf(origin), frame)) Stamp.reassign(result as object, frame);
+  if (frame.index !== LATER) addMember(handoverIn(frame.parent!), frame);
+}
+
+/** Makes the last argument, if that is a function, the continuation of the caller. Returns whether it was one. */
+export function continueInCallback(args: unknown[]): boolean {
+  const callback = args[args.length - 1];
+  if (typeof callback !== "function") return false;
+  const run = continuation();
+  args[args.length - 1] = new Proxy(callback, {
+    apply: (target, self, args) => run(() => apply(target, self, args)),
+  });
   return true;
 }
 
 /** Bad arguments are for the real function to refuse. */
-function safely(label: Labeller, args: unknown[], self: unknown): string {
+function safely(namer: LeafNamer, args: unknown[], self: unknown, recording: Recording): Leaf | undefined {
   try {
-    return label(args, self);
+    return namer(args, self, recording);
   } catch {
-    return "invalid call";
+    return { name: "invalid call" };
   }
-}
-
-/** Functions and module namespaces, each with its stand-in. */
-const standIns = new WeakMap<object, unknown>();
-const standInOf = standIns.get.bind(standIns);
-const remember = standIns.set.bind(standIns);
-
-/** Returns `fn` as an effect. `original` is the function that ES imports still hold. */
-export function watch<F extends AnyFunction>(fn: F, label: Labeller, original: object = fn): F {
-  const standIn = recordCalls(fn, EFFECT, wantsEffects, label);
-  remember(original, standIn);
-  remember(standIn, standIn);
-  return standIn;
-}
-
-function wantsEffects({ options }: Recording): boolean {
-  return options.effects;
-}
-
-/** Records each of the named methods that `holder` has. */
-export function watchMethods(
-  holder: object | undefined,
-  names: string[],
-  label: (name: string) => Labeller,
-): void {
-  if (!holder) return;
-  for (const name of names) patch<AnyFunction>(holder, name, (original) => watch(original, label(name)));
-}
-
-/** Set by the module that watches `fetch`. */
-export const stubs: { labelFetch?: Labeller } = {};
-
-/**
- * Probe around a callee that patching cannot reach: an import from a built-in module, or a `fetch` that the
- * test has stubbed. Anything else comes back as it is.
- */
-export function watched(value: unknown): unknown {
-  if (state.mode === IDLE || typeof value !== "function" && (typeof value !== "object" || !value)) {
-    return value;
-  }
-  const known = standInOf(value);
-  if (known) return known;
-  if (value === globalThis.fetch && stubs.labelFetch) return watch(value as AnyFunction, stubs.labelFetch);
-  if (!types.isModuleNamespaceObject(value)) return value;
-  const namespace = new Proxy({}, { get: (_, key) => watched(Reflect.get(value, key)) });
-  remember(value, namespace);
-  return namespace;
 }

@@ -1,34 +1,12 @@
-// What an effect is called in a trace. Headers, bodies, credentials, queries, arguments and environments
-// are never read.
+// What format 1 called an effect. These must stay as they are.
 
 import { fileURLToPath } from "node:url";
 import { types } from "node:util";
-import { maskIds, withForwardSlashes } from "../masks.ts";
-import { ownValue } from "../thrown.ts";
+import { isA, option, textOf } from "../../adapters/reading.ts";
+import { ISO_TIME, UUID, withForwardSlashes } from "../../record/masks.ts";
+import { ownValue } from "../../record/thrown.ts";
 
 const LOOPBACK = /^(?:localhost|127(?:\.\d+){3}|0\.0\.0\.0|\[::1?\])$/;
-
-/** A string, or the text of a `URL`. */
-export function textOf(value: unknown): string | undefined {
-  if (typeof value === "string") return value;
-  return isA(value, URL) ? Reflect.get(URL.prototype, "href", value) : undefined;
-}
-
-export function pathOf(value: unknown): string | undefined {
-  const text = textOf(value);
-  return text?.startsWith("file:") ? fileURLToPath(text) : text;
-}
-
-/** A data property of an options object. A getter is left for the real function to run. */
-export function option(options: unknown, key: string): unknown {
-  return typeof options === "object" && options && !types.isProxy(options)
-    ? ownValue(options, key)
-    : undefined;
-}
-
-function isA(value: unknown, type: abstract new(...args: never[]) => object): value is object {
-  return typeof value === "object" && !types.isProxy(value) && value instanceof type;
-}
 
 export function labelRequest([input, init]: unknown[], maskFile: (path: string) => string): string {
   const ofRequest = (key: string): unknown =>
@@ -83,4 +61,22 @@ export function labelKey(key: unknown): string {
     const part = ownValue(key, index);
     return index === 0 && typeof part === "string" ? maskIds(part) : "<id>";
   }).join("/");
+}
+
+/** Masks a number, a hash or a random-looking word in one segment of a path, a URL or a key. */
+export function maskIds(segment: string): string {
+  return segment.replace(UUID, "<id>")
+    .replace(ISO_TIME, "<id>")
+    .replace(/^\d+(?=$|\.\w+$)/, "<id>")
+    .replace(/[0-9a-f]{8,}/gi, "<id>")
+    .replace(/(?:<id>|[A-Za-z0-9])*<id>(?:<id>|[A-Za-z0-9])*/g, "<id>")
+    .replace(/[\w-]{16,}/g, (word) => looksRandom(word) ? "<id>" : word)
+    .replace(/^[^@]+(?:@|%40)[\w.-]+\.[a-z]{2,}$/i, "<email>")
+    .replace(/\d{4,}/g, "<id>");
+}
+
+/** People write names in words. Generated ids switch between digits, capitals and small letters all the time. */
+function looksRandom(word: string): boolean {
+  const runs = word.match(/[A-Z]?[a-z]+|[A-Z]+|\d+/g) ?? [];
+  return runs.length * 3.2 > word.length || /^[0-9A-Z]{20,}$/.test(word);
 }

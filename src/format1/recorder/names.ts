@@ -7,9 +7,9 @@ import {
   type Node,
   type Path,
   receivingCall,
-} from "../instrument/ast.ts";
-import { type FunctionName, isLocal, type Namer } from "../instrument/names.ts";
-import { stoodInNameCall } from "../instrument/names/transpiler_code.ts";
+} from "../../instrument/ast.ts";
+import { type FunctionName, isLocal, type Namer } from "../../instrument/names.ts";
+import { stoodInNameCall } from "../../instrument/names/transpiler_code.ts";
 
 export const format1Namer: Namer =
   (_program, _url, { asWritten = (code: string) => code } = {}) => (path, owner) => {

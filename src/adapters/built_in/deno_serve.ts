@@ -1,0 +1,70 @@
+import { types } from "node:util";
+import { labelUrl } from "../../labels/url.ts";
+import type { AnyFunction } from "../../record/effects/patch.ts";
+import { type Incoming, serve } from "../../record/effects/requests.ts";
+import { unrecorded } from "../../record/lifecycle.ts";
+import { state } from "../../record/memory.ts";
+import { withPristineBuiltins } from "../../record/pristine.ts";
+import type { Recording } from "../../record/recording.ts";
+import type { Adapter } from "../adapter.ts";
+import { isA, option } from "../reading.ts";
+
+const { apply } = Reflect;
+const { then } = Promise.prototype;
+
+export const denoServe: Adapter = {
+  name: "Deno.serve",
+  attach(_, hooks): void {
+    hooks.replace(Deno, "serve", (start: typeof Deno.serve) =>
+      new Proxy(start, {
+        apply(target, self, args: unknown[]): unknown {
+          const starter = state.recording;
+          const follow = (argument: unknown): unknown => {
+            if (typeof argument === "function") return served(argument as AnyFunction, starter);
+            const handler = option(argument, "handler");
+            return typeof handler === "function"
+              ? { ...argument as object, handler: follow(handler) }
+              : argument;
+          };
+          return apply(target, self, withPristineBuiltins(() => args.map(follow)));
+        },
+      }));
+  },
+};
+
+function served(handler: AnyFunction, starter: Recording | undefined): AnyFunction {
+  return new Proxy(handler, {
+    // Deno makes no request for a handler that takes none.
+    get: (target, key) => key === "length" ? target.length || 1 : Reflect.get(target, key),
+    apply(target, self, args): unknown {
+      let status: number | undefined;
+      const note = (response: unknown): void => {
+        // Deno answers for a handler that fails.
+        status = isA(response, Response) ? (response as Response).status : 500;
+      };
+      return serve(() => describe(args[0], () => status), starter, (isRecorded) => {
+        status = 500;
+        const result = apply(target, self, args);
+        status = undefined;
+        if (!isRecorded) return result;
+        // Deno handles a rejection itself, so this handler hides none.
+        if (types.isPromise(result)) unrecorded(() => apply(then, result, [note, note]));
+        else note(result);
+        return result;
+      });
+    },
+  });
+}
+
+function describe(request: Request, status: Incoming["status"]): Incoming {
+  const { method } = request;
+  const { port, protocol, pathname, search } = URL.parse(request.url) ?? new URL("http://localhost");
+  return {
+    method,
+    port: Number(port || (protocol === "https:" ? 443 : 80)),
+    target: pathname + search,
+    headers: () => Object.fromEntries(request.headers),
+    label: `${method} ${labelUrl(pathname, String)}`,
+    status,
+  };
+}

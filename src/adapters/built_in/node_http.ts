@@ -1,0 +1,93 @@
+import type { IncomingMessage, ServerResponse } from "node:http";
+import { labelUrl } from "../../labels/url.ts";
+import type { AnyFunction } from "../../record/effects/patch.ts";
+import { type Incoming, serve } from "../../record/effects/requests.ts";
+import { watchStubsOf } from "../../record/effects/stubs.ts";
+import { currentRecording } from "../../record/handovers.ts";
+import { state } from "../../record/memory.ts";
+import type { Adapter, Effect, MethodCall } from "../adapter.ts";
+import type { OwnHooks } from "../hooks.ts";
+import { isA, option, textOf } from "../reading.ts";
+
+const { apply } = Reflect;
+
+/** For the two ends of a served request: how to run their events as part of it. */
+const continuations = new WeakMap<object, ((work: () => unknown) => unknown) | undefined>();
+const continuationOf = continuations.get.bind(continuations);
+const remember = continuations.set.bind(continuations);
+
+export const nodeHttp: Adapter = {
+  name: "node:http",
+  module: ["node:http", "node:https"],
+  attach(module, hooks: OwnHooks): void {
+    const { protocol } = module.globalAgent;
+    const describe = (call: MethodCall): Effect => describeSent(call, protocol);
+    for (const method of ["request", "get"]) {
+      hooks.effect(module, method, describe);
+      watchStubsOf(module, method, (stub) => hooks.watch(stub, describe));
+    }
+    hooks.replace(module.Server.prototype, "emit", servingRequests);
+    const { IncomingMessage, ServerResponse } = process.getBuiltinModule("node:http");
+    for (const { prototype } of [IncomingMessage, ServerResponse]) {
+      hooks.replace(prototype, "emit", continuing);
+    }
+  },
+};
+
+function describeSent({ args: [first, second] }: MethodCall, defaultProtocol: string): Effect {
+  const base = URL.parse(textOf(first) ?? "");
+  const options = typeof first === "string" || isA(first, URL) ? second : first;
+  const setting = (key: string): string | undefined => {
+    const value = option(options, key);
+    return value && (typeof value === "string" || typeof value === "number") ? `${value}` : undefined;
+  };
+  const method = setting("method")?.toUpperCase() ?? "GET";
+  const host = setting("hostname") ?? setting("host") ?? base?.hostname ?? "localhost";
+  const port = setting("port") ?? base?.port;
+  const path = setting("path") ?? (base ? base.pathname + base.search : "/");
+  const origin = `${setting("protocol") ?? base?.protocol ?? defaultProtocol}//${
+    /^[^[]*:.*:/.test(host) ? `[${host}]` : host.replace(/:\d+$/, "")
+  }${port ? `:${port}` : ""}`;
+  // A request to a proxy has the whole address as its path.
+  const url = path.startsWith("/") ? origin + path : path;
+  const headers = option(options, "headers");
+  const readHeaders = (): Record<string, unknown> =>
+    Object.fromEntries(Object.keys(headers ?? {}).map((name) => [name.toLowerCase(), option(headers, name)]));
+  return {
+    label: `http ${method} ${labelUrl(url, String)}`,
+    async: true,
+    request: { method, url, headers: readHeaders },
+  };
+}
+
+function servingRequests(emit: AnyFunction): AnyFunction {
+  return function(this: unknown, ...args: unknown[]): unknown {
+    const [request, response] = [args[1] as IncomingMessage, args[2] as ServerResponse];
+    if (args[0] !== "request" || !request?.socket || !response) return apply(emit, this, args);
+    return serve(() => describeIncoming(request, response), currentRecording(), (run) => {
+      remember(request, run);
+      remember(response, run);
+      return apply(emit, this, args);
+    });
+  };
+}
+
+/** A socket that is kept alive would deliver a body in the context of its first request. */
+function continuing(emit: AnyFunction): AnyFunction {
+  return function(this: object, ...args: unknown[]): unknown {
+    const run = state.base === 0 ? continuationOf(this) : undefined;
+    return run ? run(() => apply(emit, this, args)) : apply(emit, this, args);
+  };
+}
+
+function describeIncoming(request: IncomingMessage, response: ServerResponse): Incoming {
+  const { method = "GET", url = "/" } = request;
+  return {
+    method,
+    port: request.socket.localPort ?? 0,
+    target: url,
+    headers: () => request.headers,
+    label: `${method} ${labelUrl(url, String)}`,
+    status: () => response.headersSent ? response.statusCode : undefined,
+  };
+}

@@ -1,0 +1,121 @@
+// Gives an adapter its hooks, and turns what it says of a call into a leaf of the trace.
+
+import { resolve } from "node:path";
+import { labelSql, transactionEdge } from "../labels/sql.ts";
+import type { Note } from "../record/call_store.ts";
+import { type AnyFunction, patch } from "../record/effects/patch.ts";
+import { noteSent } from "../record/effects/requests.ts";
+import { continueInCallback, type Leaf, recordCalls } from "../record/effects/watch.ts";
+import { noteOf } from "../record/frame.ts";
+import { maskPath, type Places } from "../record/masks.ts";
+import { state } from "../record/memory.ts";
+import type { Recording } from "../record/recording.ts";
+import { EFFECT } from "../record/sites.ts";
+import type { Effect, Hooks, MethodCall, Statement } from "./adapter.ts";
+
+const { apply } = Reflect;
+
+/** The hooks, with what only built-in adapters need. */
+export interface OwnHooks extends Hooks {
+  places: Places;
+  /** Returns a function with its calls recorded, where it is not a method of anything. */
+  watch<F extends AnyFunction>(original: F, describe: Parameters<Hooks["effect"]>[2], method?: string): F;
+}
+
+export function createHooks(places: Places): OwnHooks {
+  // A package with an entry for each module system leads to one class twice.
+  const patched = new WeakMap<object, Set<string>>();
+  const replace = (
+    holder: object,
+    methods: string | readonly string[],
+    replacement: (original: AnyFunction, method: string) => object,
+  ): void => {
+    const present = [methods].flat().filter((method) => Object(holder) === holder && method in holder);
+    if (present.length === 0) {
+      throw new Error(`it has no method "${[methods].flat()[0]}" where one is expected`);
+    }
+    const done = patched.get(holder) ?? new Set();
+    patched.set(holder, done);
+    for (const method of present.filter((method) => !done.has(method))) {
+      done.add(method);
+      if (!patch<AnyFunction>(holder, method, (original) => replacement(original, method) as AnyFunction)) {
+        throw new Error(
+          `"${method}" cannot be replaced, as on a frozen object or among a module's own exports`,
+        );
+      }
+    }
+  };
+  const watch: OwnHooks["watch"] = (original, describe, method = "") =>
+    recordCalls(original, EFFECT, (args, self, recording) => {
+      const call: MethodCall = { method, self, args };
+      const effect = recording.options.effects ? describe(call) : undefined;
+      return typeof effect === "string" ? { name: effect } : effect && leafOf(effect, recording);
+    });
+  return {
+    places,
+    watch,
+    replace,
+    effect: (holder, methods, describe) =>
+      replace(holder, methods, (original, method) => watch(original, describe, method)),
+    resume: (holder, methods) =>
+      replace(holder, methods, (original) =>
+        new Proxy(original, {
+          apply(target, self, args): unknown {
+            if (state.open > 0) continueInCallback(args);
+            return apply(target, self, args);
+          },
+        })),
+    maskPath: (path) => maskPath(resolve(path), places),
+  };
+}
+
+/** What drivers and ORMs ask of each new connection. How often depends on the pool, and on which test came first. */
+const CONNECTION_SET_UP = new RegExp(
+  String
+    .raw`^(?:SELECT (?:version|current_schema|database)\(\)|SELECT \* FROM current_(?:schema|database)\(\)|SHOW `
+    + String.raw`|SET (?:SESSION )?(?:client_\w+|standard_\w+|time.?zone|names|search_path)\b)`
+    + String.raw`|^(?:SELECT|WITH) .* FROM (?:pg_catalog\.)?pg_(?:type|range)\b`,
+  "i",
+);
+
+function leafOf({ label, sql, parts, async, request }: Effect, recording: Recording): Leaf | undefined {
+  const statement = sql && labelSql(sql.text, sql.dialect);
+  if (statement && state.base === 0 && CONNECTION_SET_UP.test(statement)) return undefined;
+  const transaction = sql && followTransaction(sql, statement!, recording);
+  const url = request && URL.parse(request.url);
+  const message = url && {
+    ...request,
+    port: Number(url.port || (url.protocol === "https:" ? 443 : 80)),
+    target: url.pathname + url.search,
+  };
+  return {
+    name: statement ? `${label} ${statement}` : label,
+    parts,
+    async,
+    onStart(frame): void {
+      if (transaction) noteOf(frame).transaction = transaction;
+      if (message) noteSent(frame, message);
+    },
+  };
+}
+
+/** The connections that are in a transaction, each with the test that began it. */
+const transactions = new WeakMap<object, Recording>();
+
+function followTransaction(
+  { connection, inTransaction }: Statement,
+  statement: string,
+  recording: Recording,
+): Note["transaction"] {
+  const edge = transactionEdge(statement);
+  if (inTransaction) return edge ?? "inside";
+  if (!connection) return undefined;
+  // One that a hook wraps around the whole test is not part of the flow.
+  const isOpen = transactions.get(connection) === recording;
+  if (edge === "begin" && !isOpen) {
+    transactions.set(connection, recording);
+    return edge;
+  }
+  if (edge === "end") transactions.delete(connection);
+  return isOpen ? edge === "end" ? edge : "inside" : undefined;
+}

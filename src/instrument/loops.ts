@@ -1,0 +1,65 @@
+// Whether the number of a loop's rounds says something about the program, or only about the clock.
+
+import { dottedName, isFunction, isLoop, type Node, type Path, walkOwnCode } from "./ast.ts";
+import type { Loop } from "./table.ts";
+
+const SLEEP =
+  /^_?(?:sleep|delay|pause|wait|backoff|timeout|yield)(?:Ms|For|Async|Now)?$|^(?:set(?:Timeout|Immediate)|(?:next)?[tT]ick(?:Async)?|queueMicrotask)$/;
+/** Each gives whatever has arrived by then. */
+const TRANSFER = /^(?:read\w*|write|next|peek|receive|recv|accept|once|on|addEventListener|race|any)$/;
+
+/** The kind of loop that an `await` of `operand` stands in. */
+export function loopAround(path: Path, operand: Node): Loop {
+  const loops: Node[] = [];
+  let isCondition = false;
+  for (let { node, parent } = path; parent && !isFunction(node); { node, parent } = parent) {
+    const holder = parent.node;
+    if (loops.length === 0 && "test" in holder && holder.test === node) isCondition = true;
+    // A loop over items has as many rounds as items.
+    if (isLoop(holder) && (holder.type !== "ForOfStatement" || holder.await)) loops.push(holder);
+  }
+  if (loops.length === 0) return "none";
+  if (isSleep(operand)) return onlySleeps(loops[0]!) ? "sleeping" : "timed";
+  const isTimed = !isWork(operand) || isCondition && awaitedIn(loops[0]!).some(isSleep)
+    || loops.some((loop) => loop.type === "ForOfStatement" || awaitedIn(loop).some(isTransfer));
+  return isTimed ? "timed" : "working";
+}
+
+function awaitedIn(loop: Node): Node[] {
+  const operands: Node[] = [];
+  walkOwnCode(loop, (node) => node.type === "AwaitExpression" && operands.push(node.argument));
+  return operands;
+}
+
+function onlySleeps(loop: Node): boolean {
+  let works = false;
+  walkOwnCode(loop, (node) => {
+    works ||= node.type === "ExpressionStatement" && node.expression.type === "CallExpression";
+  });
+  return !works && awaitedIn(loop).every(isSleep);
+}
+
+function isSleep(operand: Node): boolean {
+  return calledBy(operand).some((name) => SLEEP.test(name));
+}
+
+function isTransfer(operand: Node): boolean {
+  return calledBy(operand).some((name) => TRANSFER.test(name));
+}
+
+function isWork(operand: Node): boolean {
+  return calledBy(operand).some((name) => name !== "resolve" && name !== "push");
+}
+
+/** The function that an operand calls, or those that the executor of a `new Promise` does. */
+function calledBy(operand: Node): string[] {
+  if (operand.type === "ChainExpression") return calledBy(operand.expression);
+  if (operand.type === "CallExpression") return [dottedName(operand.callee).at(-1)!];
+  if (operand.type === "TaggedTemplateExpression") return [dottedName(operand.tag).at(-1)!];
+  const executor = operand.type === "NewExpression" ? operand.arguments[0] : undefined;
+  const names: string[] = [];
+  if (isFunction(executor)) {
+    walkOwnCode(executor, (node) => node.type === "CallExpression" && names.push(...calledBy(node)));
+  }
+  return names;
+}

@@ -1,0 +1,130 @@
+// Where the running code is in the tree of strands, and the probes that tell one handover from the next.
+
+import { types } from "node:util";
+import { HANDS_CLOSURE } from "../instrument/table.ts";
+import { carriedStrand, carry, carrying } from "./context.ts";
+import { extraOf, type Frame } from "./frame.ts";
+import * as memory from "./memory.ts";
+import type { Recording } from "./recording.ts";
+import { apart, topFrame } from "./stack.ts";
+import { clock, Handover, Strand, UNORDERED } from "./strand.ts";
+
+const { COUNT, STATEMENT, stack, state } = memory;
+const { isPromise } = types;
+// Taken now, before a test can fake it.
+const { queueMicrotask } = globalThis;
+
+/** The strand that is running now, as opposed to one that a later callback merely carries. */
+export const running: { strand: Strand | undefined } = { strand: undefined };
+
+/** Probe before a statement that calls something. */
+export function statement(id: number): void {
+  stack[state.base + STATEMENT] = id;
+}
+
+/** What the running statement calls from here on is another handover. */
+export function renew(base: number): void {
+  if (stack[base + STATEMENT]! < 0) stack[base + STATEMENT] = ~stack[base + STATEMENT]!;
+}
+
+/** The handover of the statement that a frame on the stack is in, if that has one yet. */
+export function currentHandover(frame: Frame): Handover | undefined {
+  return stack[frame.base + STATEMENT]! < 0 ? frame.handover : undefined;
+}
+
+export function handoverIn(frame: Frame): Handover {
+  const id = stack[frame.base + STATEMENT]!;
+  if (id < 0) return frame.handover!;
+  stack[frame.base + STATEMENT] = ~id;
+  const handover = frame.handover = new Handover(frame, stack[frame.base + COUNT]!, id);
+  if (id & HANDS_CLOSURE) {
+    const offers = extraOf(frame).offers ??= [];
+    const last = offers[offers.length - 1];
+    offers[offers.length - (last && (last.closure || last.fate || !last.promise) ? 1 : 0)] = handover;
+  }
+  return handover;
+}
+
+/** Has timers and sockets carry a handover, until its frame leaves the stack. */
+export function enterHandover(handover: Handover): Handover {
+  const outer = carriedStrand();
+  if (outer === handover) return handover;
+  if (handover.frame.outerStrand === undefined) handover.frame.outerStrand = outer ?? null;
+  carry(handover);
+  return handover;
+}
+
+/** The strand of code that has no frame under it. Undefined outside any open recording. */
+export function runningStrand(): Strand | undefined {
+  const carried = carriedStrand();
+  if (!carried || carried.handover.frame.recording.closed) return undefined;
+  if (carried === running.strand) return carried;
+  const strand = running.strand = new Strand(carried, UNORDERED);
+  carry(strand);
+  // Nothing else tells when a timer's or a socket's callback has returned.
+  queueMicrotask(() => {
+    if (running.strand === strand) running.strand = undefined;
+  });
+  return strand;
+}
+
+/**
+ * Returns a way to run callbacks as the continuation of the code that is running now. A pool or a socket would
+ * run them in the context of whoever happened to wake it.
+ */
+export function continuation(): <T>(work: () => T) => T {
+  const parent = state.base === 0 ? runningStrand() : state.recording && handoverIn(topFrame());
+  return (work) => {
+    const outer = running.strand;
+    const strand = running.strand = parent && new Strand(parent, ++clock.now);
+    try {
+      return apart(() => carrying(strand, work));
+    } finally {
+      running.strand = outer;
+    }
+  };
+}
+
+/** Probe before `Promise.all` and its kin. */
+export function gather<T>(argument: T): T {
+  if (!state.recording) return argument;
+  renew(state.base);
+  handoverIn(topFrame()).isGathering = true;
+  return argument;
+}
+
+/** Probe before a call like `setTimeout` or `.then`. */
+export function schedule<T>(argument: T): T {
+  if (!state.recording) return argument;
+  renew(state.base);
+  enterHandover(handoverIn(topFrame()));
+  return argument;
+}
+
+/** Set between the probes around `import()`: what the async context was. */
+export const importing: { outer: Strand | null | undefined } = { outer: undefined };
+
+/** Probe before `import()`. */
+export function detach<T>(argument: T): T {
+  if (state.open === 0) return argument;
+  importing.outer = carriedStrand() ?? null;
+  carry(undefined);
+  return argument;
+}
+
+/** Probe after `schedule` or `detach`. */
+export function scheduled<T>(result: T): T {
+  if (importing.outer !== undefined) {
+    carry(importing.outer ?? undefined);
+    importing.outer = undefined;
+  } else if (state.recording && isPromise(result)) {
+    const handover = currentHandover(topFrame());
+    if (handover) state.recording.expect(handover, result);
+  }
+  return result;
+}
+
+/** The recording that the running code belongs to, even if that has ended. */
+export function currentRecording(): Recording | undefined {
+  return (state.base !== 0 ? topFrame() : carriedStrand()?.handover.frame)?.recording;
+}

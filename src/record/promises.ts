@@ -1,0 +1,144 @@
+// V8's promise hooks say where each promise is made, and when a reaction to one runs. That is all that is seen of
+// code with no probes. A hook adds no tick and no handler, so the program cannot tell.
+
+import { inspect, types } from "node:util";
+import { carriedStrand, carry } from "./context.ts";
+import { showStandIns } from "./effects/stubs.ts";
+import { follow } from "./fates.ts";
+import { Frame } from "./frame.ts";
+import { enterHandover, handoverIn, importing, running, runningStrand } from "./handovers.ts";
+import * as memory from "./memory.ts";
+import { withPristineBuiltins } from "./pristine.ts";
+import { topFrame } from "./stack.ts";
+import { Stamp } from "./stamp.ts";
+import { clock, Handover, RETURNED, Strand } from "./strand.ts";
+
+const { state } = memory;
+const { isPromise } = types;
+const { getPrototypeOf } = Reflect;
+const PROMISE = Promise.prototype;
+
+let isWatching = false;
+
+/** Hooks slow every promise a little, so a file with no traced test goes without. */
+export function watchPromises(): void {
+  if (isWatching) return;
+  isWatching = true;
+  process.getBuiltinModule("node:v8").promiseHooks.createHook({ init, before, after });
+}
+
+/** A promise that `await` takes as it is. Anything else gets a wrapper, and has its `then` called. */
+export function isPlainPromise(value: unknown): boolean {
+  return typeof value === "object" && value !== null && (Stamp.isOn(value) || isPromise(value))
+    && getPrototypeOf(value) === PROMISE;
+}
+
+/** The only public way to ask that does not mark the promise as handled. */
+export function isPending(promise: object): boolean {
+  return withPristineBuiltins(() =>
+    /^[^{]*\{\s*<pending>/.test(
+      inspect(promise, { depth: 0, customInspect: false, showProxy: true, maxStringLength: 0 }),
+    )
+  );
+}
+
+const hooks = {
+  /** How many of the next promises are the engine's own, for an `await` that has a probe. */
+  toSkip: 0,
+  /** Where the `then` of what is being awaited is to run, if it has one. */
+  thenableIn: undefined as Handover | undefined,
+  /** The promise that was made last, and the handover whose first it was. */
+  latest: undefined as object | undefined,
+  openedBy: undefined as Handover | undefined,
+  /** What the async context was before that handover entered it, if it did. */
+  contextBefore: undefined as Strand | null | undefined,
+};
+
+/** Call just before the engine awaits a value for a frame, which by then has left the stack. */
+export function expectAwait(isPlain: boolean, thenableIn?: Handover): void {
+  hooks.toSkip = isPlain ? 1 : 2;
+  hooks.thenableIn = thenableIn;
+}
+
+/**
+ * An async function makes its promise before its first probe runs, so it looks like any other code until then. A
+ * statement that has only ever called project functions is spared the cost of the async context.
+ */
+const projectCalls: Record<number, number> = Object.create(null);
+const ENOUGH_TO_TRUST = 3;
+
+function keyOf({ statement, frame }: Handover): number {
+  return statement || -frame.site;
+}
+
+/** Call as an async function starts: the promise that was made last is its own. */
+export function claimLatestPromise(frame: Frame | undefined): void {
+  const { latest, openedBy, contextBefore } = hooks;
+  hooks.latest = hooks.openedBy = hooks.contextBefore = undefined;
+  if (latest && frame) Stamp.reassign(latest, frame);
+  if (!openedBy || !frame) return;
+  openedBy.promise = undefined;
+  if (contextBefore === undefined) return;
+  projectCalls[keyOf(openedBy)] = (projectCalls[keyOf(openedBy)] ?? 0) + 1;
+  carry(contextBefore ?? undefined);
+}
+
+function init(promise: object, parent: object | undefined): void {
+  if (state.open === 0) return;
+  hooks.latest = hooks.openedBy = hooks.contextBefore = undefined;
+  if (hooks.toSkip > 0) {
+    if (--hooks.toSkip > 0 && hooks.thenableIn) new Stamp(promise, hooks.thenableIn);
+    return;
+  }
+  if (importing.outer !== undefined) return;
+  const strand = state.base === 0 ? runningStrand() : state.recording && handoverMaking(promise);
+  if (!strand) return;
+  new Stamp(promise, strand);
+  const source = parent && Stamp.originOf(parent);
+  if (source) follow(strand.handover, source);
+  else if (!parent) hooks.latest = promise;
+}
+
+function handoverMaking(promise: object): Handover {
+  const handover = handoverIn(topFrame());
+  if (handover.promise) {
+    projectCalls[keyOf(handover)] = -Infinity;
+    return enterHandover(handover);
+  }
+  handover.promise = promise;
+  hooks.openedBy = handover;
+  if (projectCalls[keyOf(handover)]! >= ENOUGH_TO_TRUST) return handover;
+  hooks.contextBefore = carriedStrand() ?? null;
+  return enterHandover(handover);
+}
+
+function before(promise: object): void {
+  hooks.toSkip = 0;
+  const origin = state.open === 0 ? undefined : Stamp.originOf(promise);
+  if (!origin) return;
+  const strand = origin instanceof Frame ? returnedBy(origin) : reactionIn(origin, Stamp.orderOf(promise));
+  if (!strand || strand.handover.frame.recording.closed) return;
+  carry(running.strand = strand);
+  showStandIns(true);
+}
+
+function after(): void {
+  if (!running.strand) return;
+  running.strand = undefined;
+  showStandIns(false);
+}
+
+function reactionIn(maker: Strand, order: number): Strand {
+  // A promise that is resolved with a thenable calls its `then` as a sequel to whatever resolved it.
+  const resolver = carriedStrand();
+  const isSequel = resolver?.parent && resolver.handover === maker.handover && resolver.order >= order;
+  return isSequel ? new Strand(resolver, ++clock.now) : new Strand(maker, order);
+}
+
+/** An async function has returned a thenable, such as a query builder, whose `then` is about to run. */
+function returnedBy(frame: Frame): Strand | undefined {
+  if (!frame.mayReturnThenable) return undefined;
+  const handover = new Handover(frame, frame.count, 0);
+  handover.fate = { at: RETURNED, isGathered: false };
+  return handover;
+}

@@ -1,0 +1,90 @@
+// What an `await` or a `return` of a promise adds to the top frame.
+
+import { waitCode, WAITS } from "../instrument/table.ts";
+import { cover, type Covered, settle } from "./fates.ts";
+import type { Frame } from "./frame.ts";
+import { currentHandover, handoverIn } from "./handovers.ts";
+import * as memory from "./memory.ts";
+import { RETURN, RETURN_LAST } from "./sites.ts";
+import { append } from "./stack.ts";
+import { Stamp } from "./stamp.ts";
+import { type Handover, type Origin, RETURNED } from "./strand.ts";
+
+const { COUNT, stack } = memory;
+
+// By code. A recorded `call` is a wait for the frame's last call, whatever was written.
+const IS_CALL = [false, ...WAITS.map(({ form }) => form === "call")];
+const AS_CALL = [0, ...WAITS.map(({ loop }) => waitCode("call", loop))];
+const AS_OTHER = [0, ...WAITS.map(({ form, loop }) => waitCode(form === "call" ? "other" : form, loop))];
+
+/** Returns the handover in which to call the value's `then`, if it may have one. */
+export function noteWait(frame: Frame, code: number, value: unknown, isPlain: boolean): Handover | undefined {
+  const at = stack[frame.base + COUNT]!;
+  const isObject = Object(value) === value;
+  const origin = isObject ? Stamp.originOf(value as object) : undefined;
+  const thenableIn = isObject && !isPlain ? handoverIn(frame) : undefined;
+  const current = IS_CALL[code] ? currentHandover(frame) : thenableIn;
+  const covered = waitFor(frame, at, origin, current);
+  const isLast = settleUnlessLast(frame, covered);
+  // At the deepest level that `depth` keeps, awaits are cut off along with the calls.
+  if ((frame.extra?.level ?? 0) < frame.recording.options.depth) {
+    const endsInCall = IS_CALL[code] && covered?.length === 0 && at > frame.mark;
+    append((isLast || endsInCall ? AS_CALL : AS_OTHER)[code]!);
+  }
+  return thenableIn;
+}
+
+/** @param origin Of the promise that the frame returns. */
+export function noteReturn(frame: Frame, origin: Origin): void {
+  const isLast = settleUnlessLast(frame, waitFor(frame, RETURNED, origin, undefined));
+  if ((frame.extra?.level ?? 0) < frame.recording.options.depth) append(isLast ? RETURN_LAST : RETURN);
+}
+
+/** Waits for all that the running statement has started, as a runner does for a test, or a server for a handler. */
+export function noteWaitForAll(frame: Frame, value: unknown): void {
+  const at = stack[frame.base + COUNT]!;
+  const origin = Object(value) === value ? Stamp.originOf(value as object) : undefined;
+  const covered = waitFor(frame, at, origin, handoverIn(frame));
+  append(waitCode(settleUnlessLast(frame, covered) ? "call" : "other", "none"));
+}
+
+/** Undefined in the usual case, where it is the promise of the last call and there is nothing more to it. */
+function waitFor(
+  frame: Frame,
+  at: number,
+  origin: Origin | undefined,
+  current: Handover | undefined,
+): Covered[] | undefined {
+  const count = stack[frame.base + COUNT]!;
+  const latest = currentHandover(frame);
+  if (origin && latest?.members?.length === 1 && latest.members[0] === origin && !latest.promise) {
+    const call = origin as Frame;
+    if (call.index === count - 1 && !call.isWaitedFor && !latest.isGathering) {
+      call.isWaitedFor = true;
+      return undefined;
+    }
+  }
+  const origins = current ? origin ? [current, origin] : [current] : origin ? [origin] : [];
+  const wasOpen = latest && !latest.fate;
+  const covered = cover(frame, origins, { at, isGathered: false });
+  // What the statement does later comes after all that it did at once.
+  if (wasOpen && latest.fate) latest.index = count;
+  return covered;
+}
+
+/** Returns whether all that was covered is the frame's last call. That needs no mark, as the next step says it. */
+function settleUnlessLast(frame: Frame, covered: Covered[] | undefined): boolean {
+  if (!covered) return true;
+  let own: Covered | undefined;
+  let count = 0;
+  for (let i = 0; i < covered.length; i++) if (covered[i]!.call.parent === frame && ++count) own = covered[i];
+  const isLast = count === 1 && isLastCall(frame, own!);
+  settle(covered, isLast ? own : undefined);
+  return isLast;
+}
+
+function isLastCall(frame: Frame, { call, fate }: Covered): boolean {
+  const since = frame.handover;
+  return call.index === stack[frame.base + COUNT]! - 1 && !fate.isGathered
+    && (!since || since.order < call.order || since === call.calledBy || since.fate !== undefined);
+}

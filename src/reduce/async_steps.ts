@@ -1,0 +1,229 @@
+// What a frame's stored call does not hold: the calls that ended after it went on, how it came to wait for them, and
+// all that other people's code called on its behalf.
+
+import { WAITS } from "../instrument/table.ts";
+import { type Frame, LATER } from "../record/frame.ts";
+import { BY_CALLER, type Fate, type Handover, RETURNED, type Strand } from "../record/strand.ts";
+import { isBlank, Level, type LevelOptions, type Reduced } from "./level.ts";
+import { callsIn, compareStrays } from "./strands.ts";
+import { type Call, call, isCall, repeat, type Step } from "./trace.ts";
+
+/** Calls that ran one after another on behalf of one statement. */
+interface Sequence {
+  /** The position of the frame's own step before which it stands. */
+  index: number;
+  fate: Fate | undefined;
+  frames: Frame[];
+  /** Nothing came between its start and the wait for it. */
+  isDirect: boolean;
+}
+
+/** Weaves those into the frame's own steps, as these are given to it in order. */
+export class AsyncSteps {
+  readonly #level: Level;
+  /** Each of these lists has the next item last. */
+  readonly #patches: Frame[];
+  readonly #sequences: Sequence[];
+  readonly #floating: Sequence[];
+  readonly #strays: Frame[];
+  /** The positions of the waits that join something. */
+  readonly #joins: number[];
+  /** The calls that stand in a sequence, and not at their own position. */
+  readonly #moved = new Set<Frame>();
+  /** The waits that turned out to be for the call just before them, and no other. */
+  readonly #plainWaits = new Set<number>();
+  #plainWait: number | undefined;
+  #returnsShownCall = false;
+
+  constructor(frame: Frame, level: Level, readonly reducedOf: (frame: Frame) => Reduced) {
+    const attached = frame.extra!.attached ?? [];
+    this.#level = level;
+    this.#patches = attached.filter(({ index }) => index !== LATER).sort((a, b) => b.index - a.index);
+    this.#strays = attached.filter(({ index, extra }) => index === LATER && !extra!.isInStrand);
+    const sequences = (frame.extra!.handovers ?? []).toSorted((a, b) => a.order - b.order)
+      .flatMap((handover) => this.#sequencesOf(handover));
+    this.#floating = sequences.filter(({ fate }) => !fate);
+    const waited = sequences.filter(({ fate }) => fate).sort((a, b) => a.index - b.index);
+    this.#findDirect(waited);
+    const patches = this.#patches.filter((patch) => patch.extra!.fate && this.#isShown(patch));
+    const joined = Map.groupBy(
+      [
+        ...waited.filter(({ isDirect }) => !isDirect).map(({ fate }) => fate!),
+        ...patches.map(({ extra }) => extra!.fate!),
+      ],
+      ({ at }) => at,
+    );
+    for (const { index, extra } of patches) {
+      const { at, isGathered } = extra!.fate!;
+      if (at !== index + 1 || isGathered || joined.get(at)!.length > 1) continue;
+      joined.delete(at);
+      this.#plainWaits.add(at);
+    }
+    this.#joins = [...joined.keys()].filter((at) => at >= 0).sort((a, b) => b - a);
+    this.#sequences = waited.reverse();
+  }
+
+  /** The first position from which on the frame's own steps cannot be added as they are. */
+  get next(): number {
+    return Math.min(
+      this.#patches.at(-1)?.index ?? Infinity,
+      this.#sequences.at(-1)?.index ?? Infinity,
+      this.#joins.at(-1) ?? Infinity,
+      this.#plainWait ?? Infinity,
+    );
+  }
+
+  addCall(position: number, stored: () => Reduced): void {
+    this.#addSequences(position);
+    const patch = this.#patches.at(-1)?.index === position ? this.#patches.pop()! : undefined;
+    if (patch && this.#moved.has(patch)) return;
+    const reduced = patch ? this.reducedOf(patch) : stored();
+    const fate = isBlank(reduced.call) ? undefined : patch?.extra!.fate;
+    if (fate && this.#plainWaits.has(fate.at)) {
+      this.#level.addCall(reduced, 1);
+      this.#level.awaitLast();
+      this.#plainWait = fate.at;
+    } else if (fate) this.#level.addSteps([this.#withFate(reduced.call, fate)], reduced.height);
+    else this.#level.addCall(reduced, 1);
+  }
+
+  addWait(position: number, code: number): void {
+    const level = this.#level;
+    const direct: Sequence[] = [];
+    this.#addSequences(position, direct);
+    const joins = this.#joins.at(-1) === position;
+    if (joins) {
+      this.#joins.pop();
+      // Two waits in a row are one, in whichever order they are written.
+      if (this.#joins.at(-1) !== position + 1) level.addJoin(code);
+    } else if (this.#plainWait === position) this.#plainWait = undefined;
+    else if (direct.length === 0) level.addWait(code, 1);
+    else if (WAITS[code - 1]!.form === "call") level.awaitLast();
+    for (const { frames } of direct) this.#addInTurn(level, frames, !level.options.quiet);
+  }
+
+  /** The frame has returned a promise: that of its last call, or another. */
+  addReturn(isOfLast: boolean): void {
+    const level = this.#level;
+    const isFollowed = this.#sequences.some(({ isDirect }) => isDirect);
+    if (isOfLast && isFollowed) level.awaitLast();
+    else if (isOfLast) level.returnLast();
+    this.#addSequences(Infinity);
+    level.hasReturnedPromise = true;
+    if (!isOfLast && !this.#returnsShownCall) level.addReturn();
+  }
+
+  /** Adds all that stands after the frame's own steps. */
+  finish(): void {
+    const level = this.#level;
+    this.#addSequences(Infinity);
+    for (const { frames } of this.#floating) {
+      const inner = this.#levelOf(frames);
+      level.addSteps(asLater(inner.finish()), inner.height);
+    }
+    for (const frame of this.#strays.sort((a, b) => compareStrays(a, b, this.#callOf))) {
+      const { call: stray, height } = this.reducedOf(frame);
+      const isAnswer = frame.extra!.status && frame.parent!.parent;
+      const steps = stray.kind === "task" && !stray.unfinished ? stray.steps : [stray];
+      level.addSteps(isAnswer ? steps : asLater(steps), height);
+    }
+  }
+
+  readonly #callOf = (frame: Frame): Call => this.reducedOf(frame).call;
+  readonly #isShown = (frame: Frame): boolean => !isBlank(this.#callOf(frame));
+
+  #sequencesOf(handover: Handover): Sequence[] {
+    const { index, isGathering } = handover;
+    const fate = handover.fate && isGathering ? { ...handover.fate, isGathered: true } : handover.fate;
+    // Each thenable that is given to `Promise.all` starts a branch of its own.
+    const roots: Strand[] = isGathering
+      ? handover.branches!.toSorted((a, b) => a.order - b.order)
+      : [handover];
+    return roots.map((root) => callsIn(root, this.#callOf).filter(this.#isShown))
+      .filter((frames) => frames.length > 0)
+      .map((frames) => ({ index, fate, frames, isDirect: false }));
+  }
+
+  #findDirect(waited: Sequence[]): void {
+    const byHandover = Map.groupBy(this.#patches.toReversed(), ({ calledBy }) => calledBy);
+    for (let i = waited.length - 1; i >= 0; i--) {
+      const [sequence, following] = [waited[i]!, waited[i + 1]];
+      const { at, isGathered } = sequence.fate!;
+      const isLast = !following || following.index > sequence.index && at !== RETURNED
+        || following.isDirect && following.fate!.at === at;
+      sequence.isDirect = !isGathered && isLast && (at === sequence.index || at === RETURNED);
+      if (sequence.isDirect || sequence.frames[0]!.calledBy!.isGathering) continue;
+      // A library may make its first call at once and the rest later. They are one sequence all the same.
+      const members = byHandover.get(sequence.frames[0]!.calledBy)?.filter(({ extra }) => extra!.fate) ?? [];
+      for (const member of members) this.#moved.add(member);
+      sequence.frames = [...members, ...sequence.frames];
+    }
+  }
+
+  /** @param direct Takes those that the wait at `position` is for, which stand in its place. */
+  #addSequences(position: number, direct?: Sequence[]): void {
+    const level = this.#level;
+    while (this.#sequences.length > 0 && this.#sequences.at(-1)!.index <= position) {
+      const sequence = this.#sequences.pop()!;
+      const { frames, fate, isDirect } = sequence;
+      if (isDirect && direct && fate!.at === position) {
+        direct.push(sequence);
+        continue;
+      }
+      const inner = this.#levelOf(frames);
+      const steps = inner.finish();
+      const last = steps.at(-1)!;
+      if (!isDirect) {
+        const whole = steps.length === 1 && isCall(last) ? last : call({ kind: "task", steps });
+        level.addSteps([this.#withFate(whole, fate!)], inner.height);
+        continue;
+      }
+      // Of a chain that is returned, each call but the last is waited for by the next.
+      const isReturned = fate!.at === RETURNED && this.#sequences.length === 0 && !level.options.quiet;
+      const ending = isReturned && isCall(last) ? this.#withFate(last, fate!) : last;
+      this.#returnsShownCall = true;
+      level.addSteps(steps.with(-1, ending), inner.height);
+    }
+  }
+
+  #levelOf(frames: Frame[]): Level {
+    const options: LevelOptions = this.#level.options;
+    const level = new Level(options);
+    this.#addInTurn(level, frames, false);
+    return level;
+  }
+
+  /** @param awaitsLast The last call stands for the `await` that was written, even if it is synchronous. */
+  #addInTurn(level: Level, frames: Frame[], awaitsLast: boolean): void {
+    for (const frame of frames) {
+      const reduced = this.reducedOf(frame);
+      level.addCall(reduced, 1);
+      const { kind, unfinished } = reduced.call;
+      // The top level of a script has no probes to tell what it awaits.
+      const isAwaited = frame.parent!.parent || !frame.recording.options.ambient
+        ? reduced.async || awaitsLast && frame === frames.at(-1)
+        : false;
+      if (kind === "task" ? !unfinished : isAwaited) level.awaitLast();
+    }
+  }
+
+  #withFate(step: Call, { at }: Fate): Call {
+    if (at === RETURNED) this.#returnsShownCall = true;
+    let joined = at === BY_CALLER ? 1 : 0;
+    for (let i = this.#joins.length - 1; at >= 0 && i >= 0 && this.#joins[i]! <= at; i--) {
+      if (this.#joins[i + 1] !== this.#joins[i]! - 1) joined++;
+    }
+    return call({ ...step, awaited: false, returned: at === RETURNED, joined });
+  }
+}
+
+function asLater(steps: readonly Step[]): Step[] {
+  return steps.flatMap((step): Step[] => {
+    if (step.kind === "wait") return [];
+    if (step.kind !== "repeat") {
+      return [call({ ...step, later: true, awaited: false, returned: false, joined: 0 })];
+    }
+    const body = asLater(step.steps);
+    return body.length === 0 ? [] : [repeat(step.count, body)];
+  });
+}

@@ -1,0 +1,48 @@
+// The calls that came from other people's code, in an order that timing cannot change.
+
+import type { Frame } from "../record/frame.ts";
+import { type Strand, UNORDERED } from "../record/strand.ts";
+import { Hasher } from "../shared/hash.ts";
+import { type Call, compareText } from "./trace.ts";
+
+/** What a strand and its branches did, in brief. */
+interface Gist {
+  first: Frame;
+  hash: number;
+}
+
+/** Depth first: a run's own calls, then those of the timers and the reactions that it asked for. */
+export function callsIn(root: Strand, callOf: (frame: Frame) => Call): Frame[] {
+  const strands = [root];
+  for (const strand of strands) for (const branch of strand.branches ?? []) strands.push(branch);
+  const gists = new Map<Strand, Gist>();
+  for (const strand of strands.reverse()) {
+    const { calls = [], branches = [] } = strand;
+    branches.sort((a, b) => {
+      const [left, right] = [gists.get(a)!, gists.get(b)!];
+      return a.order - b.order
+        || (a.order === UNORDERED
+          ? compareStrays(left.first, right.first, callOf) || left.hash - right.hash
+          : 0);
+    });
+    const parts = [
+      ...calls.map((first) => ({ first, hash: callOf(first).hash })),
+      ...branches.map((branch) => gists.get(branch)!),
+    ];
+    const hash = parts.reduce((hasher, { hash }) => hasher.integer(hash), new Hasher()).finish();
+    gists.set(strand, parts.length === 1 ? parts[0]! : { first: parts[0]!.first, hash });
+  }
+
+  const frames: Frame[] = [];
+  for (let stack = [root], strand; (strand = stack.pop());) {
+    for (const frame of strand.calls ?? []) frames.push(frame);
+    for (const branch of strand.branches?.toReversed() ?? []) stack.push(branch);
+  }
+  return frames;
+}
+
+/** Orders calls that nothing else does: by where their closures are written, and then by what they did. */
+export function compareStrays(a: Frame, b: Frame, callOf: (frame: Frame) => Call): number {
+  return a.extra!.position - b.extra!.position || a.extra!.arrival - b.extra!.arrival
+    || compareText(callOf(a).name, callOf(b).name) || callOf(a).hash - callOf(b).hash;
+}
