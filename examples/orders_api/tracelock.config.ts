@@ -1,3 +1,3 @@
 import { setup } from "tracelock";
 
-export default await setup();
+export default await setup({ all: true, libraries: ["zod"] });

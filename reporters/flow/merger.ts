@@ -152,7 +152,7 @@ function lineOf(step: Step, show: (text: string) => string = shown): Line {
   if (subject.kind === "wait") {
     return subject.on === "return"
       ? { kind: "wait", name: "", count, returned: true }
-      : { kind: "wait", name: show(subject.on), count };
+      : { kind: "wait", name: show(subject.on === "joined" ? "(joined)" : subject.on), count };
   }
   const { kind, name, file, awaited, returned, later, unfinished, throws, args, result } = subject;
   return {

@@ -135,8 +135,8 @@ export function callOf(line: Line, from: number, to: number, mark: Mark, ellipsi
   const { later, joined, awaited, returned, resumed, name, transaction, args } = line;
   const text = [
     later ? "later:" : joined && "joined:",
+    resumed && "resumed:",
     awaited ? "await" : returned && "return",
-    resumed && "resume",
     name,
     transaction && `(${transaction} transaction)`,
     args && `← ${args}`,

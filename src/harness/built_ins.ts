@@ -4,6 +4,7 @@ import Module, { type LoadFnOutput, type ResolveFnOutput, type ResolveHookContex
 import { types } from "node:util";
 import type { AdapterRegistry } from "../adapters/registry.ts";
 import { patch } from "../record/effects/patch.ts";
+import { state } from "../record/memory.ts";
 import { withPristineBuiltins } from "../record/pristine.ts";
 
 /** Starts the URL of a module that exports a built-in as it is once patched. */
@@ -32,7 +33,8 @@ export class BuiltIns {
         this.#prepared.set(url, false);
         const isPatched = this.adapters.prepareBuiltIn(url, this.#get);
         this.#prepared.set(url, isPatched);
-        if (isPatched && !this.hasFixedBindings) Module.syncBuiltinESMExports();
+        // For what the configuration has imported. In a test, it would also pin down the test's own stubs.
+        if (isPatched && !this.hasFixedBindings && state.open === 0) Module.syncBuiltinESMExports();
       }
       return this.#prepared.get(url) ?? false;
     });

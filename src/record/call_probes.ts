@@ -55,8 +55,19 @@ function storeLevel(base: number): number {
   return call;
 }
 
+/** About 500 calls. */
+const DEEP = 500 * HEADER;
+/**
+ * Arguments that take as much stack as V8 wants for compiling a function. Runaway recursion must overflow before a
+ * call starts: in a promise hook V8 would print the error, and in a later probe it would leave a promise unhandled.
+ */
+const HEADROOM: undefined[] = new Array(7000).fill(undefined);
+const { apply } = Reflect;
+const ignore = (): void => {};
+
 /** Starts a call that can suspend. */
 export function begin(site: number, creator?: Frame): Frame | undefined {
+  if (state.top > DEEP) apply(ignore, undefined, HEADROOM);
   const frame = admit(site, creator, true);
   if (functionAt(site)!.async) startAsync(frame);
   return frame;

@@ -60,6 +60,11 @@ export function expectAwait(isPlain: boolean, thenableIn?: Handover): void {
   hooks.thenableIn = thenableIn;
 }
 
+/** A frame may go on with no `await` after all, as when an iterator throws. */
+export function expectNoAwait(): void {
+  hooks.toSkip = 0;
+}
+
 /**
  * An async function makes its promise before its first probe runs, so it looks like any other code until then. A
  * statement that has only ever called project functions is spared the cost of the async context.

@@ -7,7 +7,7 @@ import { startAsync } from "./call_probes.ts";
 import { type Frame, noteOf } from "./frame.ts";
 import { renew } from "./handovers.ts";
 import * as memory from "./memory.ts";
-import { expectAwait, isPlainPromise } from "./promises.ts";
+import { expectAwait, expectNoAwait, isPlainPromise } from "./promises.ts";
 import { driving } from "./relays.ts";
 import { functionAt } from "./sites.ts";
 import { finish, push, suspend, unwindTo } from "./stack.ts";
@@ -46,6 +46,7 @@ export function pause<T>(first: Frame | undefined, wait: number, value?: T): T |
 export function resume<T>(first: Frame | undefined, value?: T): T | undefined {
   const frame = first && first.latest;
   if (frame && frame.base === 0 && !frame.recording.closed) {
+    expectNoAwait();
     if (frame.waiting || !resumeUnderConsumer(first)) push(frame);
   }
   return value;
@@ -65,7 +66,7 @@ function resumeUnderConsumer(first: Frame): boolean {
   finish(previous);
   const frame = admit(previous.site, undefined, true);
   if (!frame) return true;
-  first.latest = previous.latest = frame;
+  first.latest = frame;
   frame.statement = previous.statement;
   noteOf(frame).resumed = true;
   if (async) startAsync(frame);

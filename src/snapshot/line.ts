@@ -1,13 +1,13 @@
 // One step as one line:
 //
-//   [3× ][later: |joined: ][await |return ][resume ]name[ (file)| [effect]| [spy]][ outside transaction]
+//   [3× ][later: |joined: ][resumed: ][await |return ]name[ (file)| [effect]| [spy]][ outside transaction]
 //   [ throws Class][ unfinished][ ← args][ → result]
 
 import { type Arm, type Call, call, repeat, type Step, wait } from "../reduce/trace.ts";
 import { escapeText, unescapeText } from "./escape.ts";
 
 const START_SYNTAX = String
-  .raw`[←→]|^a(?=wait(?: |$))|^r(?=eturn(?: |$)|esume )|^P(?=romise\.)|^j(?=oined(?: \d+:|$))|(?<=^\d+)×|(?<=^\w+):`;
+  .raw`[←→]|^a(?=wait(?: |$))|^r(?=eturn(?: |$))|^P(?=romise\.)|^j(?=oined \d+:)|(?<=^\d+)×|(?<=^\w+):`;
 const LEAF_SYNTAX = new RegExp(START_SYNTAX, "g");
 const FUNCTION_SYNTAX = new RegExp(
   String
@@ -19,6 +19,8 @@ const CLASS_SYNTAX = /[ ()[\]←→]/g;
 const VALUE_SYNTAX = /[←→]/g;
 /** A request that the program answers is recorded like an effect, but is not one to the reader. */
 const SERVED = /^serve [A-Z]+ \/[^ ()]*$/;
+
+const WAIT_LINES = new Map([["", "await"], ["joined", "await (joined)"], ["return", "return"]]);
 
 /** A call that is repeated on its own shares its line with the count. */
 export function subjectOf(step: Step): Step {
@@ -35,14 +37,14 @@ export function fileUnder(step: Step, callerFile: string): string {
 
 /** A step's own line. The file is left out where it is the caller's. */
 export function renderLine(step: Step, callerFile: string): string {
-  if (step.kind === "wait") return step.on === "return" ? step.on : `await ${step.on}`.trimEnd();
+  if (step.kind === "wait") return WAIT_LINES.get(step.on) ?? `await ${step.on}`;
   if (step.kind === "repeat") {
     const subject = subjectOf(step);
     return subject === step ? `${step.count}×` : `${step.count}× ${renderLine(subject, callerFile)}`;
   }
   return (step.later ? "later: " : "")
     + (step.joined > 1 ? `joined ${step.joined}: ` : step.joined ? "joined: " : "")
-    + (step.awaited ? "await " : step.returned ? "return " : "") + (step.resumed ? "resume " : "")
+    + (step.resumed ? "resumed: " : "") + (step.awaited ? "await " : step.returned ? "return " : "")
     + renderName(step, callerFile)
     + (step.transaction ? ` ${step.transaction} transaction` : "")
     + (step.throws === undefined ? "" : ` throws ${escapeText(step.throws, CLASS_SYNTAX)}`)
@@ -61,7 +63,7 @@ function renderName({ kind, name, file }: Call, callerFile: string): string {
 
 const LINE = new RegExp(
   String
-    .raw`^(?<later>later: )?(?<joined>joined(?: [1-9]\d{0,6})?: )?(?<keyword>await |return )?(?<resumed>resume )?`
+    .raw`^(?<later>later: )?(?<joined>joined(?: [1-9]\d{0,6})?: )?(?<resumed>resumed: )?(?<keyword>await |return )?`
     + String
       .raw`(?:\[task\]|(?<leaf>[^←→]+?) \[(?<tag>effect|spy)\](?: (?<transaction>inside|outside) transaction)?`
     + String.raw`|(?<served>serve [A-Z]+ /[^ ()]*)|(?<name>[^()←→]+?)(?: \((?<ownFile>[^()]+)\))?)`
@@ -92,11 +94,11 @@ export function parseLine(text: string, callerFile: string): ParsedLine | undefi
       },
     };
   }
-  const waiting = /^await(?: (Promise\.\w+|joined))?$|^(return)$/.exec(text);
+  const waiting = /^await(?: (Promise\.\w+)| \((joined)\))?$|^(return)$/.exec(text);
   if (waiting) {
     return {
       file: callerFile,
-      build: (steps) => steps.length === 0 ? wait(waiting[1] ?? waiting[2]) : undefined,
+      build: (steps) => steps.length === 0 ? wait(waiting[1] ?? waiting[2] ?? waiting[3]) : undefined,
     };
   }
 

@@ -215,6 +215,17 @@ Deno.test("a request is seen however it is sent", (t) =>
           ],
         },
       },
+      undici: {
+        fixture: PAYMENTS,
+        source: `import { fetch, request } from "undici";
+        export async function main(url) { return [(await fetch(url + "/a")).status, (await request(url + "/b", { method: "PUT" })).statusCode]; }`,
+        trace: `
+        await main
+          await fetch GET http://localhost/a [effect]
+            serve GET /a → 200
+          await fetch PUT http://localhost/b [effect]
+            serve PUT /b → 200`,
+      },
       "node:http, imported by name": {
         fixture: PAYMENTS,
         source: `import { get } from "node:http";

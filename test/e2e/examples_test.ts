@@ -18,13 +18,14 @@ Deno.test("the demo sees the checkout pass, and then drift", async () => {
   expectCode(run, 0, "`checkout` now calls `charge` before `reserve`", "The assertions missed it");
 });
 
-Deno.test("the orders API matches its traces, and the N+1 of its README is caught", async () => {
+Deno.test("the orders API matches its traces, and the edits of its README are caught", async () => {
   using project = copyOf("orders_api");
-  expectCode(await project.deno(TEST, IN_CI), 0, "2 passed");
-  project.edit("src/orders.ts", "  const names = customerNames(db, rows.map(({ owner }) => owner));\n", "");
-  project.edit("src/orders.ts", "names.get(owner)", "customerNames(db, [owner]).get(owner)");
-  const [, sentence] = /```text\n(.*)\n/.exec(project.read("README.md"));
-  expectCode(await project.deno([...TEST, "--no-check"], IN_CI), 1, sentence);
+  expectCode(await project.deno(TEST, IN_CI), 0, "4 passed");
+  project.edit("src/orders.ts", "  const all = await linesOf(db, found.map(({ id }) => id));\n", "");
+  project.edit("src/orders.ts", "all.get(id)", "(await linesOf(db, [id])).get(id)");
+  project.edit("src/orders.ts", ".where(eq(orders.customer, customer))", "");
+  const sentences = project.read("README.md").match(/(?<=```text\n).*/g);
+  expectCode(await project.deno([...TEST, "--no-check"], IN_CI), 1, sentences[0], sentences[1]);
 });
 
 Deno.test("record() shows a super chain", async () => {

@@ -62,7 +62,7 @@ Deno.test("async order is causal", (t) =>
           joined: step
             joined: a
           997× step
-          await joined`,
+          await (joined)`,
       },
       "a closure that a library calls later stands where it was handed over": {
         source:
@@ -166,7 +166,7 @@ Deno.test("async order is causal", (t) =>
               a
           2×
             c
-            await resume items
+            resumed: await items
           await slowB
             await
             b

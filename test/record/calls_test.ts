@@ -58,6 +58,13 @@ Deno.test("synchronous calls", (t) =>
           f
             b`,
     },
+    "runaway async recursion is one line, and leaves no promise unhandled": {
+      source:
+        "async function again() { await again(); } export async function main() { await again().catch(Boolean); }",
+      trace: `
+        await main
+          await again throws RangeError`,
+    },
     "a generator interleaves with its consumer": {
       source: `${LEAVES} function* items() { a(); yield; a(); yield; c(); }
         export function main() { for (const _ of items()) b(); items().next(); }`,
@@ -66,10 +73,10 @@ Deno.test("synchronous calls", (t) =>
           items
             a
           b
-          resume items
+          resumed: items
             a
           b
-          resume items
+          resumed: items
             c
           items
             a`,

@@ -114,7 +114,7 @@ Deno.test("a wait shows which calls it is for", (t) =>
         await main
           joined: a
           c
-          await joined
+          await (joined)
           await
           later: b`,
       },
@@ -128,7 +128,7 @@ Deno.test("a wait shows which calls it is for", (t) =>
             a
           await b
           c
-          await joined`,
+          await (joined)`,
       },
       "a promise that goes through a library, or is returned with others": {
         source: `function both() { return Promise.all([slowA(), together(b, c)]); }

@@ -1,12 +1,17 @@
-import { DatabaseSync } from "node:sqlite";
+import { PGlite } from "@electric-sql/pglite";
+import { drizzle, type PgliteDatabase } from "drizzle-orm/pglite";
 
-export function openDatabase(): DatabaseSync {
-  const db = new DatabaseSync(":memory:");
-  db.exec(`
-    CREATE TABLE customers (id INTEGER PRIMARY KEY, name TEXT);
-    CREATE TABLE orders (id INTEGER PRIMARY KEY, customer_id INTEGER, cents INTEGER);
-    INSERT INTO customers VALUES (1, 'Corner Cafe'), (2, 'Tea House');
-    INSERT INTO orders VALUES (1, 1, 3900), (2, 2, 900), (3, 1, 450), (4, 2, 1800);
+export type Database = PgliteDatabase & { $client: PGlite };
+export type Transaction = Parameters<Parameters<Database["transaction"]>[0]>[0];
+
+/** Postgres in this process, so there is nothing to install or to start. */
+export async function openDatabase(): Promise<Database> {
+  const client = new PGlite();
+  await client.exec(`
+    CREATE TABLE sessions (token text PRIMARY KEY, customer int NOT NULL);
+    CREATE TABLE stock (sku text PRIMARY KEY, cents int NOT NULL, units int NOT NULL);
+    CREATE TABLE orders (id serial PRIMARY KEY, customer int NOT NULL, cents int NOT NULL);
+    CREATE TABLE lines (order_id int NOT NULL REFERENCES orders, sku text NOT NULL, units int NOT NULL);
   `);
-  return db;
+  return drizzle(client);
 }

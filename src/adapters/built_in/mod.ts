@@ -4,7 +4,7 @@ import { childProcess, denoCommand } from "./commands.ts";
 import { denoKv } from "./deno_kv.ts";
 import { denoPostgres } from "./deno_postgres.ts";
 import { denoServe } from "./deno_serve.ts";
-import { fetchAdapter } from "./fetch.ts";
+import { fetchAdapter, undici } from "./fetch.ts";
 import { denoFiles, nodeFiles } from "./files.ts";
 import { ioredis } from "./ioredis.ts";
 import { mysql2 } from "./mysql2.ts";
@@ -21,6 +21,7 @@ export const BUILT_IN: readonly Adapter[] = [
   nodeFiles,
   childProcess,
   nodeHttp,
+  undici,
   nodeSqlite,
   betterSqlite3,
   pg,
