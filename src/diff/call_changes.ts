@@ -114,7 +114,12 @@ export class CallComparison {
           const inside = b.call.transaction === "inside" || a.call.transaction === "outside";
           this.changes.push({ type: "transaction", caller, callee, inside });
         }
-        if (wasTiming !== nowTiming || a.timing === b.timing && a.call.joined !== b.call.joined) {
+        // A function that no longer hands a promise on cannot be waited for, which says nothing more.
+        const isMoot = (a.call.joined > 0 || b.call.joined > 0)
+          && endsInReturn(a.call) !== endsInReturn(b.call);
+        if (
+          !isMoot && (wasTiming !== nowTiming || a.timing === b.timing && a.call.joined !== b.call.joined)
+        ) {
           this.changes.push({ type: "awaiting", caller, callee, was: wasTiming, now: nowTiming });
         }
         this.#compareCalls(a.call, b.call);
@@ -268,6 +273,10 @@ function passesOn(a: Call, b: Call): boolean {
     thrower && keyOf(call) === keyOf(thrower)
   );
   return counterparts.length > 0 && counterparts.every(({ call }) => call.throws !== thrower!.throws);
+}
+
+function endsInReturn({ steps }: Call): boolean {
+  return handsOnPromise(steps) || runsOf(steps).some(({ call }) => call.returned);
 }
 
 function handsOnPromise(steps: readonly Step[]): boolean {

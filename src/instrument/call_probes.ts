@@ -1,7 +1,7 @@
 // The few calls that need a probe where they are written. Arguments reach the callee as they were, apart
 // from the body of a `node:test` test.
 
-import { type acorn, dottedName, hasCall, type Node, type Path } from "./ast.ts";
+import { type acorn, dottedName, hasCall, type Node, type Path, walkOwnCode } from "./ast.ts";
 import type { ModuleContext, Scope } from "./context.ts";
 import { declaresNodeTest } from "./imports.ts";
 
@@ -37,6 +37,7 @@ export function visitCall(context: ModuleContext, path: Path<acorn.CallExpressio
     }
   };
   if (schedules) edits.wrap(node, `${probes}.scheduled(`, visitParts, ")");
+  else if (returnsReadyPromise(path, callee)) edits.wrap(node, `${probes}.ready(`, visitParts, ")");
   else visitParts();
 }
 
@@ -71,6 +72,14 @@ function visitCallee(
 function wrapArgument({ edits }: ModuleContext, argument: Node, probes: string[], visit: () => void): void {
   const value = argument.type === "SpreadElement" ? argument.argument : argument;
   edits.wrap(value, `${probes.join("")}(`, visit, ")".repeat(probes.length + 1));
+}
+
+/** `return Promise.resolve(x)` is another way to write an async function. */
+function returnsReadyPromise({ node, parent }: Path<acorn.CallExpression>, callee: string[]): boolean {
+  if (!/^Promise\.(?:resolve|reject)$/.test(callee.join("."))) return false;
+  let callsMore = false;
+  walkOwnCode(node, ({ type }) => callsMore ||= type === "CallExpression");
+  return !callsMore && /^(?:ReturnStatement|ArrowFunctionExpression)$/.test(parent!.node.type);
 }
 
 /** In `await f().then(g)`, the awaited call is `f`. */

@@ -79,6 +79,14 @@ export function startAsync(frame: Frame | undefined): void {
   if (frame && frame.index !== LATER) addMember(handoverIn(frame.parent!), frame);
 }
 
+let readyPromise: unknown;
+
+/** Probe around a promise that is returned with nothing left to wait for. */
+export function ready<T>(promise: T): T {
+  if (state.recording) readyPromise = promise;
+  return promise;
+}
+
 export function end(first: Frame, result?: unknown): void {
   const frame = first.latest;
   const { recording, recording: { closed, options: { values } } } = frame;
@@ -95,7 +103,7 @@ export function end(first: Frame, result?: unknown): void {
     const origin = Stamp.originOf(result as object);
     // Whether a promise from before the test has a stamp depends on which tests have run.
     if (origin && frameOf(origin).recording === recording) {
-      noteReturn(frame, origin);
+      if (result !== readyPromise || origin !== frame.handover) noteReturn(frame, origin);
       if (!declared.async && frame.index !== LATER) addMember(handoverIn(frame.parent!), frame);
     }
   }

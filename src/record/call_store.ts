@@ -25,6 +25,8 @@ export interface Note {
 }
 
 export const NO_NOTE = 0;
+/** The note of a generator that has been resumed, and of which no more is known. It is too common to look up. */
+export const RESUMED = 1;
 
 /** No two stored calls are closer together than this. */
 export const SMALLEST_CALL: number = HEADER;
@@ -35,7 +37,7 @@ export class CallStore {
   #data = new Int32Array(1 << 10);
   #table = new Int32Array(1 << 8);
   #calls = 0;
-  readonly #notes: Note[] = [{}];
+  readonly #notes: Note[] = [{}, { resumed: true }];
   readonly #noteIds: Record<string, number> = Object.create(null);
 
   /** The id of the call whose callees are `pairs[start..end]`. */

@@ -39,6 +39,7 @@ export class Frame {
   outerStrand: Strand | null | undefined = undefined;
   /** For a generator: the frame of its latest resumption. Instrumented code holds on to the first. */
   latest: Frame = this;
+  isResumed = false;
   /** What only a few frames need. */
   extra: Extra | undefined = undefined;
   // Declared only: a field that starts out undefined loses V8's fast form for integers.

@@ -4,7 +4,7 @@
 //
 // This runs inside the user's code, so it calls no method that a test could have replaced.
 
-import { NO_NOTE } from "./call_store.ts";
+import { NO_NOTE, RESUMED } from "./call_store.ts";
 import { carry } from "./context.ts";
 import { showStandIns } from "./effects/stubs.ts";
 import { Frame, LATER } from "./frame.ts";
@@ -191,9 +191,16 @@ export function finish(frame: Frame): void {
 
 /** Stores what a frame has done so far as its `call`, and takes it off the stack. */
 export function store(frame: Frame): void {
-  const { extra, base, recording } = frame;
+  const { extra, base, recording, isResumed } = frame;
   const site = frame.hidden ? HIDDEN : frame.site;
-  const note = extra?.note && !frame.hidden ? recording.store.noteId(extra.note) : NO_NOTE;
+  if (isResumed && extra?.note) extra.note.resumed = true;
+  const note = frame.hidden
+    ? NO_NOTE
+    : extra?.note
+    ? recording.store.noteId(extra.note)
+    : isResumed
+    ? RESUMED
+    : NO_NOTE;
   if (extra?.overflowed) frame.call = recording.store.intern(site, note, stack, 0, 0);
   else if (base !== 0 && !frame.pairs) {
     frame.call = recording.store.intern(site, note, stack, base + HEADER, state.top);

@@ -4,7 +4,7 @@
 import { NO_WAIT } from "../instrument/table.ts";
 import { admit } from "./admit.ts";
 import { startAsync } from "./call_probes.ts";
-import { type Frame, noteOf } from "./frame.ts";
+import type { Frame } from "./frame.ts";
 import { renew } from "./handovers.ts";
 import * as memory from "./memory.ts";
 import { expectAwait, expectNoAwait, isPlainPromise } from "./promises.ts";
@@ -68,7 +68,7 @@ function resumeUnderConsumer(first: Frame): boolean {
   if (!frame) return true;
   first.latest = frame;
   frame.statement = previous.statement;
-  noteOf(frame).resumed = true;
+  frame.isResumed = true;
   if (async) startAsync(frame);
   return true;
 }

@@ -16,6 +16,7 @@ const { COUNT, stack } = memory;
 const IS_CALL = [false, ...WAITS.map(({ form }) => form === "call")];
 const AS_CALL = [0, ...WAITS.map(({ loop }) => waitCode("call", loop))];
 const AS_OTHER = [0, ...WAITS.map(({ form, loop }) => waitCode(form === "call" ? "other" : form, loop))];
+const PLAIN_WAIT = waitCode("other", "none");
 
 /** Returns the handover in which to call the value's `then`, if it may have one. */
 export function noteWait(frame: Frame, code: number, value: unknown, isPlain: boolean): Handover | undefined {
@@ -45,7 +46,7 @@ export function noteWaitForAll(frame: Frame, value: unknown): void {
   const at = stack[frame.base + COUNT]!;
   const origin = Object(value) === value ? Stamp.originOf(value as object) : undefined;
   const covered = waitFor(frame, at, origin, handoverIn(frame));
-  append(waitCode(settleUnlessLast(frame, covered) ? "call" : "other", "none"));
+  append((settleUnlessLast(frame, covered) ? AS_CALL : AS_OTHER)[PLAIN_WAIT]!);
 }
 
 /** Undefined in the usual case, where it is the promise of the last call and there is nothing more to it. */

@@ -51,7 +51,7 @@ Deno.test("node:test with suites, hooks, subtests and callbacks", () =>
     test("callback", traced((_, done) => { setTimeout(() => { charge(); done(); }, 1); }));
     test("skips", traced((t) => { charge(); t.skip(); }));`,
     {
-      callback: "later: charge",
+      callback: "charge",
       parent: "reserve",
       "parent > child": "charge",
       "shop > buys": "checkout, reserve, charge",

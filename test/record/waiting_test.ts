@@ -194,6 +194,10 @@ Deno.test("edits to async flow drift, and timing does not", async (t) => {
       }`,
       ["0, 3", "0, 1"],
     ],
+    "a function that returned a ready promise, made async": [
+      "function load() { return Promise.resolve(1); } export async function main() { await load(); await Promise.all([load()]); }",
+      ["function load() { return Promise.resolve(1)", "async function load() { return (1)"],
+    ],
     "two waits in another order": [
       "export async function main() { const x = slowA(), y = slowB(); c(); await x; await y; }",
       ["await x; await y", "await y; await x"],

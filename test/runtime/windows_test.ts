@@ -24,7 +24,8 @@ const hooks = registerHooks({
 const { pathOfScript } = await import(`${SOURCE}runtime/script_url.ts`);
 const { findRoot, relativePath } = await import(`${SOURCE}harness/project.ts`);
 const { projectScope } = await import(`${SOURCE}harness/project_scope.ts`);
-const { labelProgram, labelRequest } = await import(`${SOURCE}record/effects/labels.ts`);
+const { labelProgram } = await import(`${SOURCE}labels/shell.ts`);
+const { labelUrl } = await import(`${SOURCE}labels/url.ts`);
 const { maskPath, maskText } = await import(`${SOURCE}record/masks.ts`);
 const { snapshotOf, SnapshotStore } = await import(`${SOURCE}snapshot/store.ts`);
 hooks.deregister();
@@ -75,7 +76,14 @@ Deno.test("the root is found on a drive and on a share", () => {
 Deno.test("modules get the names that they have on other systems", () => {
   const runtime = runtimeWith([`${ROOT}\\src\\cart.ts`]);
   const config = { include: [".\\src\\**"], exclude: ["src\\generated"] };
-  const scope = projectScope(runtime, ROOT, config, `${ROOT}\\preload.ts`, `${ROOT}\\src\\check.ts`);
+  const scope = projectScope(
+    runtime,
+    ROOT,
+    config,
+    assert.fail,
+    `${ROOT}\\preload.ts`,
+    `${ROOT}\\src\\check.ts`,
+  );
   const describe = (path) => {
     const module = scope.classify(path);
     return module && `${module.role} ${module.file}`;
@@ -129,7 +137,7 @@ Deno.test("effects and values hide this machine's folders", () => {
   assert.equal(mask(`c${ROOT.slice(1)}\\data`), "data");
   assert.equal(mask(String.raw`C:\Users\Zoë\AppData\Local\Temp\a1b2\out.txt`), "<tmp>/out.txt");
   assert.equal(mask(String.raw`C:\Users\Zoë\.config\shop`), "~/.config/shop");
-  assert.equal(labelRequest(["file:///C:/Users/Zo%C3%AB/my%20shop/a.json"], mask), "fetch GET file:a.json");
+  assert.equal(labelUrl("file:///C:/Users/Zo%C3%AB/my%20shop/a.json", mask), "file:a.json");
   assert.equal(labelProgram(String.raw`C:\Program Files\Git\bin\git.EXE`), "git");
   assert.equal(maskText(`cannot open ${ROOT}\\data\\a.json`, PLACES), "cannot open <root>/data/a.json");
 });
