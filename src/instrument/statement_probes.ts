@@ -62,7 +62,7 @@ function isFirstCall({ node, parent }: Path, scope: Scope): boolean {
   return body.body.find((statement) => !isFunction(statement) && hasCall(statement)) === node;
 }
 
-/** Unique in its module, and most likely among all. It stays within V8's small integers. */
+/** Unique in its module, and most likely among all. It leaves the recorder room for its flags. */
 function statementId({ seed }: ModuleContext, node: Node): number {
   let handsClosure = false;
   const look = (call: Node): void => {
@@ -72,5 +72,5 @@ function statementId({ seed }: ModuleContext, node: Node): number {
   };
   look(node);
   if (!isFunction(node)) walkOwnCode(node, look);
-  return (seed + node.start) % 0x1fff_ffff * 2 + 2 + (handsClosure ? HANDS_CLOSURE : 0);
+  return (seed + node.start) % 0x7ff_fff0 * 2 + 2 + (handsClosure ? HANDS_CLOSURE : 0);
 }

@@ -14,8 +14,7 @@ import { Stamp } from "./stamp.ts";
 import { describeThrown, STACK_OVERFLOW } from "./thrown.ts";
 import { noteReturn } from "./waits.ts";
 
-const { BELOW, CAPACITY, COUNT, FAST, FRAMED, HEADER, SITE, STATEMENT, stack, state } = memory;
-const { isOn: isStamped } = Stamp;
+const { BELOW, CAPACITY, COUNT, FAST, FRAMED, HEADER, SITE, STATE, stack, state } = memory;
 
 /** Starts a synchronous call. Returns its place on the stack, or 0 if it is not recorded. */
 export function enter(site: number, creator?: Frame): number {
@@ -24,8 +23,7 @@ export function enter(site: number, creator?: Frame): number {
   stack[base + SITE] = site;
   stack[base + BELOW] = state.base;
   stack[base + COUNT] = 0;
-  stack[base + FRAMED] = 0;
-  stack[base + STATEMENT] = 0;
+  stack[base + STATE] = 0;
   state.base = base;
   state.top = base + HEADER;
   return base;
@@ -37,14 +35,17 @@ export function enterRarely(site: number, creator?: Frame): number {
 }
 
 export function exit(base: number, result?: unknown): void {
-  if (
-    base !== state.base || stack[base + FRAMED] !== 0 || state.values
-    || typeof result === "object" && result !== null && isStamped(result)
-  ) return end(unwindTo(base), result);
+  if (base !== state.base || stack[base + STATE]! & FRAMED || state.results && isOfNote(result)) {
+    return end(unwindTo(base), result);
+  }
   const call = state.top === base + HEADER ? stack[base + SITE]! : storeLevel(base);
   state.top = base;
   state.base = stack[base + BELOW]!;
   append(call);
+}
+
+function isOfNote(result: unknown): boolean {
+  return state.values || typeof result === "object" && result !== null && Stamp.isOn(result);
 }
 
 function storeLevel(base: number): number {
@@ -76,6 +77,7 @@ export function begin(site: number, creator?: Frame): Frame | undefined {
 /** A frame has just been pushed for a call, or a resumption, that has a promise of its own. */
 export function startAsync(frame: Frame | undefined): void {
   claimLatestPromise(frame);
+  if (frame && !frame.hidden) state.results = frame.recording.hasPromises = true;
   if (frame && frame.index !== LATER) addMember(handoverIn(frame.parent!), frame);
 }
 

@@ -9,7 +9,7 @@ import type { Recording } from "./recording.ts";
 import { apart, topFrame } from "./stack.ts";
 import { clock, Handover, Strand, UNORDERED } from "./strand.ts";
 
-const { COUNT, STATEMENT, stack, state } = memory;
+const { COUNT, FLAG_BITS, FRAMED, HANDED_OVER, STATE, stack, state } = memory;
 const { isPromise } = types;
 // Taken now, before a test can fake it.
 const { queueMicrotask } = globalThis;
@@ -19,23 +19,25 @@ export const running: { strand: Strand | undefined } = { strand: undefined };
 
 /** Probe before a statement that calls something. */
 export function statement(id: number): void {
-  stack[state.base + STATEMENT] = id;
+  const at = state.base + STATE;
+  stack[at] = stack[at]! & FRAMED | id << FLAG_BITS;
 }
 
 /** What the running statement calls from here on is another handover. */
 export function renew(base: number): void {
-  if (stack[base + STATEMENT]! < 0) stack[base + STATEMENT] = ~stack[base + STATEMENT]!;
+  stack[base + STATE]! &= ~HANDED_OVER;
 }
 
 /** The handover of the statement that a frame on the stack is in, if that has one yet. */
 export function currentHandover(frame: Frame): Handover | undefined {
-  return stack[frame.base + STATEMENT]! < 0 ? frame.handover : undefined;
+  return stack[frame.base + STATE]! & HANDED_OVER ? frame.handover : undefined;
 }
 
 export function handoverIn(frame: Frame): Handover {
-  const id = stack[frame.base + STATEMENT]!;
-  if (id < 0) return frame.handover!;
-  stack[frame.base + STATEMENT] = ~id;
+  const word = stack[frame.base + STATE]!;
+  if (word & HANDED_OVER) return frame.handover!;
+  stack[frame.base + STATE] = word | HANDED_OVER;
+  const id = word >> FLAG_BITS;
   const handover = frame.handover = new Handover(frame, stack[frame.base + COUNT]!, id);
   if (id & HANDS_CLOSURE) {
     const offers = extraOf(frame).offers ??= [];

@@ -10,11 +10,15 @@ import type { Recording } from "./recording.ts";
 export const SITE = 0;
 export const BELOW = 1;
 export const COUNT = 2;
-/** 1 if the level has a Frame. */
-export const FRAMED = 3;
-/** The id of the running statement, or its complement once that has a Handover. */
-export const STATEMENT = 4;
-export const HEADER = 5;
+/** The id of the running statement, above the two flags below. One more integer would slow every call. */
+export const STATE = 3;
+export const HEADER = 4;
+
+/** The level has a Frame. */
+export const FRAMED = 1;
+/** The running statement has a Handover. */
+export const HANDED_OVER = 2;
+export const FLAG_BITS = 2;
 
 /** A level with this many integers moves them to its frame, which packs them. */
 export const STRETCH_LENGTH = 256;
@@ -40,6 +44,8 @@ export const state = {
   /** The id of `recording`, or 0. */
   stamp: 0,
   values: false,
+  /** Whether a call's result needs a look: for `values`, or as it may be a promise that the project has made. */
+  results: false,
   /** How many recordings are open. */
   open: 0,
 };

@@ -61,6 +61,8 @@ export class Recording {
   readonly selective: boolean;
   /** Steps held outside the store, counted against the size limit. */
   held = 0;
+  /** The project's code has made a promise, or has had one made. */
+  hasPromises = false;
   closed = false;
   exceeded: keyof Limits | undefined = undefined;
 

@@ -22,7 +22,9 @@ const {
   HEADER,
   IDLE,
   SITE,
-  STATEMENT,
+  FLAG_BITS,
+  HANDED_OVER,
+  STATE,
   STRETCH_LENGTH,
   stack,
   state,
@@ -47,13 +49,14 @@ export function refresh(): void {
   state.recording = recording;
   state.stamp = recording.id;
   state.values = recording.options.values !== undefined;
+  state.results = state.values || recording.hasPromises;
   state.mode = recording.selective ? CAREFUL : FAST;
 }
 
 function leaveAll(): void {
   state.recording = undefined;
   state.stamp = 0;
-  state.values = false;
+  state.values = state.results = false;
   state.mode = state.open > 0 ? CAREFUL : IDLE;
 }
 
@@ -76,8 +79,7 @@ export function push(frame: Frame): void {
   stack[base + SITE] = frame.site;
   stack[base + BELOW] = state.base;
   stack[base + COUNT] = frame.count;
-  stack[base + FRAMED] = 1;
-  stack[base + STATEMENT] = frame.statement;
+  stack[base + STATE] = frame.statement << FLAG_BITS | FRAMED;
   frames[frameCount++] = frame;
   state.base = frame.base = base;
   state.top = base + HEADER;
@@ -89,8 +91,7 @@ export function push(frame: Frame): void {
 
 function pop(frame: Frame): void {
   frame.count = stack[frame.base + COUNT]!;
-  const statement = stack[frame.base + STATEMENT]!;
-  frame.statement = statement < 0 ? ~statement : statement;
+  frame.statement = stack[frame.base + STATE]! >> FLAG_BITS;
   state.top = frame.base;
   state.base = stack[frame.base + BELOW]!;
   frame.base = 0;
@@ -136,7 +137,7 @@ export function topFrame(): Frame {
     const base = bases[i]!;
     parent = childOf(parent, stack[base + SITE]!, false);
     parent.base = base;
-    stack[base + FRAMED] = 1;
+    stack[base + STATE]! |= FRAMED;
     frames[frameCount++] = parent;
   }
   return parent;
@@ -145,14 +146,14 @@ export function topFrame(): Frame {
 /** A frame for the next call of a frame that is on the stack. */
 export function childOf(parent: Frame, site: number, hidden: boolean): Frame {
   const frame = new Frame(parent.recording, parent, stack[parent.base + COUNT]!, site, hidden);
-  if (stack[parent.base + STATEMENT]! < 0) frame.calledBy = parent.handover;
+  if (stack[parent.base + STATE]! & HANDED_OVER) frame.calledBy = parent.handover;
   return frame;
 }
 
 /** The frame at `base`, once the levels that a stack overflow stranded above it are gone. */
 export function unwindTo(base: number): Frame {
   while (state.base > base) {
-    if (stack[state.base + FRAMED] !== 0) pop(frames[frameCount - 1]!);
+    if (stack[state.base + STATE]! & FRAMED) pop(frames[frameCount - 1]!);
     else {
       state.top = state.base;
       state.base = stack[state.base + BELOW]!;
