@@ -228,7 +228,8 @@ export class CallComparison {
     if (!this.#hasOutsideCalls) return undefined;
     for (const [key, { call }] of takeCensus([runs[0]!.call])) {
       const { times } = this.after.get(key)!;
-      const isOutside = call.kind === "effect" || call.kind === "spy";
+      const isOutside = call.kind === "spy"
+        || call.kind === "effect" && !/^\S+ (?:COMMIT|ROLLBACK)$/.test(call.name);
       const was = this.before.get(key)?.times ?? 0;
       // One more call from one more place is no pattern.
       if (isOutside && was <= 1 && times > 1 && (total(runs) > 1 || times > was + 1)) {

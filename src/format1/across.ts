@@ -6,29 +6,44 @@ import { type Call, call, isCall, type Step, type Trace } from "../reduce/trace.
 import { distinctParents, forEachCall, unfold } from "../reduce/walk.ts";
 
 const ANONYMOUS = /(?:^| )(?:callback|closure|handler|middleware|hook)\b|^default$/;
-const SEEN_BY_BOTH = /^(?:fetch|Deno\.|fs\.|run|sqlite|kv\.)/;
+/** Format 2 has no line for it. */
+const BEGIN = /^sqlite begin\b/i;
 
 /** Each trace, as far as the other's format would have had it too. */
 export function commonGround(former: Trace, current: Trace): [former: Trace, current: Trace] {
   const [olds, news] = [callsOf(former), callsOf(current)];
-  const [oldKeys, newKeys] = [new Set(olds.map(keyOf)), new Set(news.map(keyOf))];
-  // Format 2 may name a function that format 1 did not.
-  const renamedIn = new Set(olds.filter(({ name }) => ANONYMOUS.test(name)).map(({ file }) => file));
+  const oldNames = new Map(olds.map((step) => [keyOf(step), step.name]));
+  const newKeys = new Set(news.map(keyOf));
+  // An effect that is gone may only be masked in another way, if there is a new one of its kind.
+  const relabelled = new Set(
+    news.filter((step) => step.kind === "effect" && !oldNames.has(keyOf(step))).map(familyOf),
+  );
+  // Format 2 may name a function that format 1 did not, or give it another holder.
+  const isUnsure = (step: Call): boolean =>
+    ANONYMOUS.test(step.name) || step.name.includes(".") && !newKeys.has(keyOf(step));
+  const renamedIn = new Set(olds.filter(isUnsure).map(({ file }) => file));
+  const filesWithNewNames = new Set(
+    news.filter((step) => !oldNames.has(keyOf(step))).map(({ file }) => file),
+  );
   // What format 1 put at the end, or under one generator, now stands wherever it ran.
   const moved = new Set([
     ...callsOf({ ...former, steps: olds.filter(({ later }) => later) }).map(keyOf),
     ...callsOf({ ...current, steps: news.filter(({ resumed }) => resumed) }).map(keyOf),
   ]);
-  const isShared = (step: Call): boolean => {
+  const sharedName = (step: Call): string | undefined => {
     const key = keyOf(step);
-    if (moved.has(key) || step.kind === "task") return false;
-    if (step.kind === "effect") return oldKeys.has(key) && SEEN_BY_BOTH.test(step.name);
-    if (ANONYMOUS.test(step.name) || step.file.startsWith("npm:") && !oldKeys.has(key)) return false;
-    return oldKeys.has(key) || !renamedIn.has(step.file) || !newKeys.has(key);
+    if (moved.has(key) || step.kind === "task" || ANONYMOUS.test(step.name)) return undefined;
+    if (step.kind === "effect") {
+      const isComparable = !BEGIN.test(step.name) && (newKeys.has(key) || !relabelled.has(familyOf(step)));
+      return isComparable ? oldNames.get(key) : undefined;
+    }
+    if (step.kind === "function" && isUnsure(step) && filesWithNewNames.has(step.file)) return undefined;
+    return oldNames.get(key)
+      ?? (renamedIn.has(step.file) || step.file.startsWith("npm:") ? undefined : step.name);
   };
   const cut = ({ options: { redact: _, ...options }, steps, arms }: Trace): Trace => ({
     options,
-    steps: keepOnly(steps, isShared),
+    steps: keepOnly(steps, sharedName),
     // An arm's owner and its number go by names, and so does its mark.
     arms: [...new Map(arms.map(({ file, label }) => {
       const bare = label.replace(/ \[\d+\]$/, "");
@@ -44,20 +59,20 @@ function callsOf({ steps }: Trace): Call[] {
   return calls;
 }
 
-/** Format 2 qualifies more names, and masks the details of an effect in other ways. */
-function shortName({ kind, name }: Call): string {
-  if (kind === "effect") {
-    return /^\S+(?: [A-Za-z]+\b(?!:))?/.exec(name)![0].replace(/ .*/, (verb) => verb.toUpperCase());
-  }
-  return name.replace(/ in .*/, "").replace(/^static /, "").replace(/\S*\.(?=[^.\]]+$)/, "");
+/** Format 2 qualifies more names, and spells a statement in one way. */
+function keyOf({ kind, name, file }: Call): string {
+  const bare = kind === "effect"
+    ? name.toLowerCase().replace(/[\s"`]/g, "")
+    : name.replace(/ in .*/, "").replace(/^static /, "").replace(/\S*\.(?=[^.\]]+$)/, "");
+  return `${kind}\0${file}\0${bare}`;
 }
 
-function keyOf(step: Call): string {
-  return `${step.file}\0${shortName(step)}`;
+function familyOf({ name }: Call): string {
+  return name.split(" ")[0]!;
 }
 
-/** The calls that are wanted, with those under the others moved up, and nothing of how they were awaited. */
-function keepOnly(steps: readonly Step[], isWanted: (step: Call) => boolean): readonly Step[] {
+/** The calls that are given a name, with those under the others moved up, and nothing of how they were awaited. */
+function keepOnly(steps: readonly Step[], nameOf: (step: Call) => string | undefined): readonly Step[] {
   const kept = new Map<number, readonly Step[]>();
   const fold = (steps: readonly Step[]): readonly Step[] => {
     const folder = new Folder();
@@ -65,9 +80,9 @@ function keepOnly(steps: readonly Step[], isWanted: (step: Call) => boolean): re
       if (!isCall(step)) continue;
       const { kind, file, throws } = step;
       const inner = kept.get(step.hash) ?? [];
-      if (isWanted(step)) {
-        folder.add(call({ kind, name: shortName(step), file, throws, steps: inner }), count);
-      } else {
+      const name = nameOf(step);
+      if (name !== undefined) folder.add(call({ kind, name, file, throws, steps: inner }), count);
+      else {
         for (let i = 0; i < count && inner.length > 0; i++) {
           for (const run of unfold(inner)) folder.add(...run);
         }

@@ -151,7 +151,7 @@ Deno.test("a driver that its adapter does not fit is reported", async (t) => {
 });
 
 Deno.test("a driver that arrives as a remote module is adapted before the first test", async () => {
-  const driver = `export class Connection { async query(_: { text: string }) { await 0; } }`;
+  const driver = `export class Connection { startup() {} async query(_: { text: string }) { await 0; } }`;
   await using server = Deno.serve(
     { port: 0, hostname: "127.0.0.1", onListen() {} },
     () => new Response(driver, { headers: { "content-type": "application/typescript" } }),
@@ -160,10 +160,11 @@ Deno.test("a driver that arrives as a remote module is adapted before the first 
     "tracelock.config.ts": config("{ all: true }"),
     "a_test.ts":
       `import { Connection } from "http://127.0.0.1:${server.addr.port}/@db/postgres/0.19.5/connection/connection.ts";
-      Deno.test("queries", () => new Connection().query({ text: "select 1" }));`,
+      import { Connection as Mirrored } from "http://127.0.0.1:${server.addr.port}/connection/connection.ts";
+      Deno.test("queries", async () => { for (const Driver of [Connection, Mirrored]) await new Driver().query({ text: "select 1" }); });`,
   });
   await project.update(["--reload=http://127.0.0.1"]);
-  assert.match(project.read("__traces__/a_test.ts.trace"), /^  await postgres SELECT \? \[effect\]$/m);
+  assert.match(project.read("__traces__/a_test.ts.trace"), /^ {2}2× await postgres SELECT \? \[effect\]$/m);
 });
 
 Deno.test("a library that is not installed, or not exported, is refused", async () => {

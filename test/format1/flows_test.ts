@@ -70,5 +70,5 @@ Deno.test("an update migrates all, and diff sees through that to a real change",
   expectCode(await project.cli(["diff", "--exit-code"]), 0);
   project.edit("shop.js", "  db.query(\"spied\");\n", "");
   await project.update();
-  expectCode(await project.cli(["diff", "--exit-code"]), 1, "`effects` no longer calls `query`");
+  expectCode(await project.cli(["diff", "--exit-code"]), 1, "`effects` no longer calls `db.query`");
 });

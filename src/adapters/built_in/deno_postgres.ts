@@ -9,3 +9,13 @@ export const denoPostgres: Adapter = {
     hooks.effect(Connection?.prototype, "query", ({ self, args }) => postgresEffect(args[0].text, self));
   },
 };
+
+/** A mirror may serve it under any name, so there it is known by its shape. */
+export const mirroredDenoPostgres: Adapter = {
+  name: denoPostgres.name,
+  module: /^(?!.*postgres)https?:[^?#]*\/connection\/connection\.[jt]s$/,
+  attach(exports, hooks): void {
+    const prototype = exports.Connection?.prototype;
+    if (prototype && "startup" in prototype && "query" in prototype) denoPostgres.attach(exports, hooks);
+  },
+};

@@ -2,7 +2,7 @@ import type { Adapter } from "../adapter.ts";
 import { betterSqlite3 } from "./better_sqlite3.ts";
 import { childProcess, denoCommand } from "./commands.ts";
 import { denoKv } from "./deno_kv.ts";
-import { denoPostgres } from "./deno_postgres.ts";
+import { denoPostgres, mirroredDenoPostgres } from "./deno_postgres.ts";
 import { denoServe } from "./deno_serve.ts";
 import { fetchAdapter, undici } from "./fetch.ts";
 import { denoFiles, nodeFiles } from "./files.ts";
@@ -17,7 +17,9 @@ import { postgresJs } from "./postgres_js.ts";
 
 export const BUILT_IN: readonly Adapter[] = [
   fetchAdapter,
-  ..."Deno" in globalThis ? [denoFiles, denoCommand, denoKv, denoServe, denoPostgres] : [],
+  ..."Deno" in globalThis
+    ? [denoFiles, denoCommand, denoKv, denoServe, denoPostgres, mirroredDenoPostgres]
+    : [],
   nodeFiles,
   childProcess,
   nodeHttp,
