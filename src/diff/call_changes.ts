@@ -2,6 +2,8 @@
 // linear time and yields what a person would say: who now calls whom, how often, and before what.
 
 import { type Call, hashSteps, type Step } from "../reduce/trace.ts";
+import { isTransaction } from "../reduce/transactions.ts";
+import { Awaiting } from "./awaiting.ts";
 import { takeCensus, type Tally } from "./census.ts";
 import { type Callee, calleeOf, type ChangeDetail, keyOf, type NPlusOne, type Sources } from "./change.ts";
 import { type Run, runsOf, total, without, zip } from "./runs.ts";
@@ -16,6 +18,8 @@ const MOST_CHANGES = 2500;
 
 interface Pair {
   caller: Callee | null;
+  /** The same, or for a transaction, the function that it is in. */
+  owner: Callee | null;
   before: readonly Step[];
   after: readonly Step[];
 }
@@ -36,7 +40,7 @@ export class CallComparison {
   constructor(before: readonly Step[], after: readonly Step[], readonly sources: Sources | undefined) {
     this.before = takeCensus(before);
     this.after = takeCensus(after);
-    this.#pending = isSameFlow(before, after) ? [] : [{ caller: null, before, after }];
+    this.#pending = isSameFlow(before, after) ? [] : [{ caller: null, owner: null, before, after }];
     for (const pair of this.#pending) if (this.changes.length < MOST_CHANGES) this.#compareLevel(pair);
     this.changes.splice(MOST_CHANGES);
     if (this.#pending.length > 0 && this.changes.length === 0) {
@@ -50,37 +54,18 @@ export class CallComparison {
     return renamed ? keyOf(renamed) : key;
   }
 
-  #compareLevel({ caller, before, after }: Pair): void {
+  #compareLevel({ caller, owner, before, after }: Pair): void {
     const [oldRuns, newRuns] = [runsOf(before), runsOf(after)];
     this.#findRenames(oldRuns, newRuns);
     if (this.changes.length >= MOST_CHANGES) return;
     const olds = Map.groupBy(oldRuns, ({ call }) => this.#oldKey(call));
     const news = Map.groupBy(newRuns, ({ call }) => keyOf(call));
     const found = this.changes.length;
-    // A trace of format 1 does not say which calls a `Promise.all` is for.
-    const isTold = [...oldRuns, ...newRuns].some(({ timing }) => timing === "concurrent");
-    const isGathered = !isTold && hasCombinator(after) && !hasCombinator(before);
-    const wasGathered = !isTold && hasCombinator(before) && !hasCombinator(after);
+    const awaiting = new Awaiting(before, after, [...oldRuns, ...newRuns]);
     const steady = new Set<string>();
     let differsInside = false;
 
-    const onlyIn = (side: typeof olds, other: typeof olds): Run[][] =>
-      [...side].filter(([key]) => !other.has(key)).map(([, runs]) => runs);
-    const [gone, fresh] = [onlyIn(olds, news), onlyIn(news, olds)];
-    const rewrites = pairRewrites(gone, fresh);
-    const rewritten = new Set(rewrites.values());
-    for (const old of gone) {
-      const [heir] = rewrites.get(old) ?? [];
-      if (!heir) this.#removed(caller, old);
-      else {
-        this.changes.push({
-          type: "rewritten",
-          caller,
-          callee: calleeOf(heir.call),
-          was: calleeOf(old[0]!.call),
-        });
-      }
-    }
+    const rewritten = this.#findRemovals(caller, olds, news);
     for (const [key, current] of news) {
       const old = olds.get(key);
       if (!old) {
@@ -109,35 +94,37 @@ export class CallComparison {
           break;
         }
         differsInside = true;
-        const [wasTiming, nowTiming] = [timingOf(a, wasGathered), timingOf(b, isGathered)];
         if (a.call.transaction !== b.call.transaction) {
           const inside = b.call.transaction === "inside" || a.call.transaction === "outside";
-          this.changes.push({ type: "transaction", caller, callee, inside });
+          this.changes.push({ type: "transaction", caller: owner, callee, inside });
         }
-        // A function that no longer hands a promise on cannot be waited for, which says nothing more.
-        const isMoot = (a.call.joined > 0 || b.call.joined > 0)
-          && endsInReturn(a.call) !== endsInReturn(b.call);
-        if (
-          !isMoot && (wasTiming !== nowTiming || a.timing === b.timing && a.call.joined !== b.call.joined)
-        ) {
-          this.changes.push({ type: "awaiting", caller, callee, was: wasTiming, now: nowTiming });
-        }
-        this.#compareCalls(a.call, b.call);
+        const timing = awaiting.ofCall(a, b);
+        if (timing) this.changes.push({ type: "awaiting", caller, callee, ...timing });
+        this.#compareCalls(a.call, b.call, owner);
       }
     }
     this.#findReorderings(caller, oldRuns, newRuns, steady);
     if (this.changes.length > found) return;
-    if (handsOnPromise(before) !== handsOnPromise(after)) {
-      const [was, now] = handsOnPromise(before)
-        ? ["returned", "unawaited"] as const
-        : ["unawaited", "returned"] as const;
-      this.changes.push({ type: "awaiting", caller, was, now });
-    } else if (waitsOf(before) !== waitsOf(after) || !differsInside) {
-      this.changes.push({ type: "awaiting", caller });
-    }
+    const others = awaiting.ofOthers();
+    if (others || !differsInside) this.changes.push({ type: "awaiting", caller, ...others });
   }
 
-  #compareCalls(a: Call, b: Call): void {
+  /** Returns the new statements that have taken the place of one that is gone. */
+  #findRemovals(caller: Callee | null, olds: Map<string, Run[]>, news: Map<string, Run[]>): Set<Run[]> {
+    const onlyIn = (side: typeof olds, other: typeof olds): Run[][] =>
+      [...side].filter(([key]) => !other.has(key)).map(([, runs]) => runs);
+    const gone = onlyIn(olds, news);
+    const rewrites = pairRewrites(gone, onlyIn(news, olds));
+    for (const old of gone) {
+      const [heir] = rewrites.get(old) ?? [];
+      const was = calleeOf(old[0]!.call);
+      if (heir) this.changes.push({ type: "rewritten", caller, callee: calleeOf(heir.call), was });
+      else this.#removed(caller, old);
+    }
+    return new Set(rewrites.values());
+  }
+
+  #compareCalls(a: Call, b: Call, owner: Callee | null): void {
     const pair = `${a.hash} ${b.hash}`;
     if (this.#seen.has(pair)) return;
     this.#seen.add(pair);
@@ -153,7 +140,12 @@ export class CallComparison {
       }
     }
     if (hashSteps(a.steps) !== hashSteps(b.steps)) {
-      this.#pending.push({ caller: callee, before: a.steps, after: b.steps });
+      this.#pending.push({
+        caller: callee,
+        owner: isTransaction(b) ? owner : callee,
+        before: a.steps,
+        after: b.steps,
+      });
     }
   }
 
@@ -274,38 +266,4 @@ function passesOn(a: Call, b: Call): boolean {
     thrower && keyOf(call) === keyOf(thrower)
   );
   return counterparts.length > 0 && counterparts.every(({ call }) => call.throws !== thrower!.throws);
-}
-
-function endsInReturn({ steps }: Call): boolean {
-  return handsOnPromise(steps) || runsOf(steps).some(({ call }) => call.returned);
-}
-
-function handsOnPromise(steps: readonly Step[]): boolean {
-  return steps.some((step) => step.kind === "wait" && step.on === "return");
-}
-
-function hasCombinator(steps: readonly Step[]): boolean {
-  return steps.some((step) =>
-    step.kind === "wait"
-      ? step.on.startsWith("Promise.")
-      : step.kind === "repeat" && hasCombinator(step.steps)
-  );
-}
-
-/** A call that is not awaited on its own, but along with others, is concurrent. */
-function timingOf({ timing }: Run, isGathered: boolean): Run["timing"] {
-  return timing === "unawaited" && isGathered ? "concurrent" : timing;
-}
-
-/** How often a level waits, and on what. */
-function waitsOf(steps: readonly Step[]): string {
-  const counts = new Map<string, number>();
-  const count = (steps: readonly Step[], weight: number): void => {
-    for (const step of steps) {
-      if (step.kind === "repeat") count(step.steps, weight * step.count);
-      else if (step.kind === "wait") counts.set(step.on, (counts.get(step.on) ?? 0) + weight);
-    }
-  };
-  count(steps, 1);
-  return [...counts].sort().join();
 }

@@ -4,7 +4,9 @@ import { dottedName, isFunction, isLoop, type Node, type Path, walkOwnCode } fro
 import type { Loop } from "./table.ts";
 
 const SLEEP =
-  /^_?(?:sleep|delay|pause|wait|backoff|timeout|yield)(?:Ms|For|Async|Now)?$|^(?:set(?:Timeout|Immediate)|(?:next)?[tT]ick(?:Async)?|queueMicrotask)$/;
+  /^_?(?:sleep|delay|pause|wait|backoff)(?:Ms|For|Async)?$|^(?:set(?:Timeout|Immediate)|nextTick|queueMicrotask)$/;
+/** These let time pass too, but one of the project's may well do its work meanwhile. */
+const TICK = /^(?:tick|yield|timeout)/;
 /** Each gives whatever has arrived by then. */
 const TRANSFER = /^(?:read\w*|write|next|peek|receive|recv|accept|once|on|addEventListener|race|any)$/;
 
@@ -36,11 +38,11 @@ function onlySleeps(loop: Node): boolean {
   walkOwnCode(loop, (node) => {
     works ||= node.type === "ExpressionStatement" && node.expression.type === "CallExpression";
   });
-  return !works && awaitedIn(loop).every(isSleep);
+  return !works && awaitedIn(loop).every((operand) => calledBy(operand).some((name) => SLEEP.test(name)));
 }
 
 function isSleep(operand: Node): boolean {
-  return calledBy(operand).some((name) => SLEEP.test(name));
+  return calledBy(operand).some((name) => SLEEP.test(name) || TICK.test(name));
 }
 
 function isTransfer(operand: Node): boolean {

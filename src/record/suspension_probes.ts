@@ -5,7 +5,7 @@ import { NO_WAIT } from "../instrument/table.ts";
 import { admit } from "./admit.ts";
 import { startAsync } from "./call_probes.ts";
 import type { Frame } from "./frame.ts";
-import { renew } from "./handovers.ts";
+import { enterHandover, handoverIn, renew } from "./handovers.ts";
 import * as memory from "./memory.ts";
 import { expectAwait, expectNoAwait, isPlainPromise } from "./promises.ts";
 import { driving } from "./relays.ts";
@@ -21,6 +21,8 @@ export function mark(first: Frame | undefined): Frame | undefined {
   if (frame && frame.base !== 0) {
     frame.mark = stack[frame.base + COUNT]!;
     renew(frame.base);
+    // A library may set a timer before it makes any promise. In a test, it is cheap enough to be ready for that.
+    if (frame.hidden && frame.base === state.base && state.recording) enterHandover(handoverIn(frame));
   }
   return first;
 }

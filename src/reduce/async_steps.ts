@@ -78,7 +78,7 @@ export class AsyncSteps {
     const patch = this.#patches.at(-1)?.index === position ? this.#patches.pop()! : undefined;
     if (patch && this.#moved.has(patch)) return;
     const reduced = patch ? this.reducedOf(patch) : stored();
-    const fate = isBlank(reduced.call) ? undefined : patch?.extra!.fate;
+    const fate = isBlank(reduced.call) ? undefined : patch?.extra?.fate;
     if (fate && this.#plainWaits.has(fate.at)) {
       this.#level.addCall(reduced, 1);
       this.#level.awaitLast();

@@ -36,6 +36,15 @@ export function isBlank({ kind, steps, unfinished }: Call): boolean {
   return kind === "task" && steps.length === 0 && !unfinished;
 }
 
+const TALLEST_SLEEP = 4;
+
+/** A name like `sleep` is believed only of a small function that keeps to its own file. */
+function onlySleeps({ call: { kind, file, steps }, height }: Reduced): boolean {
+  const isIdle = (step: Step): boolean =>
+    (!isCall(step) || step.kind === "function" && step.file === file) && step.steps.every(isIdle);
+  return kind === "function" && height <= TALLEST_SLEEP && steps.every(isIdle);
+}
+
 /** Turns the calls and awaits of one function into its steps. */
 export class Level {
   /** The height of the tallest call. */
@@ -78,7 +87,7 @@ export class Level {
     const isCounted = loop === "none" || loop === "working";
     let waits = count;
     if (form === "call" && this.#last) {
-      if (loop === "sleeping" && this.#last.call.kind === "function") this.#last = undefined;
+      if (loop === "sleeping" && onlySleeps(this.#last)) this.#last = undefined;
       else {
         this.awaitLast();
         waits = isCounted ? count - 1 : 0;

@@ -14,6 +14,7 @@ const OTHERS = {
       await new Promise((resolve) => setTimeout(() => resolve(second()), Math.random() * 4));
       return { then: (resolve) => resolve(third()) };
     }
+    export function hurried(step) { let done; setTimeout(() => done(step())); return { then(resolve) { done = resolve; } }; }
     export const together = (...steps) => Promise.all(steps.map(async (step) => { await sleep(); await step(); }));
     export const chain = (...steps) => new Promise(function next(done) { setTimeout(() => steps.length ? (steps.shift()(), next(done)) : done()); });`,
 };
@@ -45,6 +46,16 @@ Deno.test("order holds through other people's code", (t) =>
           c
           a
           await b`,
+      },
+      "where a library that a test calls sets a timer before it makes a promise": {
+        source: "export { a, b };",
+        test: `async () => {
+        const { hurried } = await import("./vendor/others.js");
+        await hurried(app.b); await hurried(app.a);
+      }`,
+        trace: `
+        b
+        a`,
       },
       "what a library runs side by side stands in the order in which it was started": {
         source: "export async function main() { await together(c, a, b); }",
@@ -187,6 +198,11 @@ Deno.test("edits to async flow drift, and timing does not", async (t) => {
     "more rounds of a loop that only sleeps, through a function of the project's": [
       `const delay = () => sleep(0); ${loop("while (ids.splice(0, 3).length)", "await delay();")}`,
       ["0, 3", "0, 1"],
+    ],
+    "more rounds of a function that is called like a sleep, but has an effect": [
+      `const wait = () => fetch("data:,"); ${loop("while (ids.splice(0, 3).length)", "await wait();")}`,
+      ["0, 3", "0, 1"],
+      "`main` now calls `wait` 6 times, not twice",
     ],
     "more chunks from a reader": [
       `const reader = (ids) => ({ read: send }); ${
