@@ -200,10 +200,9 @@ export class CallComparison {
     const { call } = runs[0]!;
     for (const run of runs) this.unpaired.push(run.call);
     const callee = calleeOf(call);
-    const nPlusOne = this.#nPlusOne(runs);
-    const [from] = nPlusOne ? [] : this.#callersOnlyIn(this.before, this.after, keyOf(call));
+    const [from] = this.#callersOnlyIn(this.before, this.after, keyOf(call));
     if (from !== undefined) this.changes.push({ type: "moved", caller, callee, from });
-    else this.changes.push({ type: "added", caller, callee, times: total(runs), ...nPlusOne });
+    else this.changes.push({ type: "added", caller, callee, times: total(runs), ...this.#nPlusOne(runs) });
   }
 
   /** Who calls a function on one side and not on the other, provided that it is called as often on both. */

@@ -22,7 +22,11 @@ export function libraryFinder(
   const placesOf = (folder: string, subpath: string, given: string): string[] => {
     const key = `${folder}/${subpath}`;
     if (!known.has(key)) {
-      const files = filesOfExport(runtime, folder, subpath) ?? [];
+      // Where Hono may not be read, its guards are taken to be where they have always been.
+      const usual = GUARDS.includes(given)
+        ? ["dist", "dist/cjs"].map((top) => `${top}/middleware/${subpath}/index.js`)
+        : [];
+      const files = filesOfExport(runtime, folder, subpath) ?? usual;
       if (files.length === 0 && names.includes(given)) onUnknown(given);
       // An index only gathers the files around it.
       known.set(key, files.map((file) => /\/index\.\w+$/.test(file) ? `${posix.dirname(file)}/` : file));
