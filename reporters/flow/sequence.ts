@@ -159,6 +159,7 @@ export function partyOf({ kind, name, file = "" }: Line): Party {
     ["fetch", "network"],
     ["http", "network"],
     ["serve", "server"],
+    ["respond", "server"],
     ["Deno", "files"],
     ["fs", "files"],
     ["run", "subprocess"],

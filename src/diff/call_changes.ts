@@ -5,10 +5,11 @@ import { type Call, hashSteps, type Step } from "../reduce/trace.ts";
 import { isTransaction } from "../reduce/transactions.ts";
 import { Awaiting } from "./awaiting.ts";
 import { takeCensus, type Tally } from "./census.ts";
-import { type Callee, calleeOf, type ChangeDetail, keyOf, type NPlusOne, type Sources } from "./change.ts";
+import { type Callee, calleeOf, type ChangeDetail, keyOf, type Sources } from "./change.ts";
+import { NPlusOneFinder } from "./n_plus_one.ts";
 import { type Run, runsOf, total, without, zip } from "./runs.ts";
 import { isSameFlow } from "./same_flow.ts";
-import { pairRewrites } from "./statements.ts";
+import { pairRewrites, statementsInTransactions } from "./statements.ts";
 
 /** Reorderings named for one caller. More would describe the same shuffle again. */
 const MOST_REORDERINGS = 3;
@@ -35,11 +36,15 @@ export class CallComparison {
   readonly #pending: Pair[];
   readonly #seen = new Set<string>();
   readonly #claimed = new Set<string>();
-  #hasOutsideCalls: boolean | undefined;
+  readonly #nPlusOnes: NPlusOneFinder;
+  readonly #sides: (readonly Step[])[];
+  #inTransactions: Set<string>[] | undefined;
 
   constructor(before: readonly Step[], after: readonly Step[], readonly sources: Sources | undefined) {
     this.before = takeCensus(before);
     this.after = takeCensus(after);
+    this.#nPlusOnes = new NPlusOneFinder(this.before, this.after);
+    this.#sides = [before, after];
     this.#pending = isSameFlow(before, after) ? [] : [{ caller: null, owner: null, before, after }];
     for (const pair of this.#pending) if (this.changes.length < MOST_CHANGES) this.#compareLevel(pair);
     this.changes.splice(MOST_CHANGES);
@@ -83,7 +88,7 @@ export class CallComparison {
           callee,
           was,
           now,
-          ...now > was && this.#nPlusOne(current),
+          ...now > was && this.#nPlusOnes.find(current),
         });
         for (const { call } of [...lost, ...gained]) this.unpaired.push(call);
       }
@@ -192,7 +197,7 @@ export class CallComparison {
     for (const run of runs) this.unpaired.push(run.call);
     const callee = calleeOf(call);
     const [moved] = this.#callersOnlyIn(this.after, this.before, keyOf(call));
-    if (moved !== undefined) this.changes.push({ type: "moved", caller: moved, callee, from: caller });
+    if (moved !== undefined) this.#noteMove(callee, moved, caller);
     else this.changes.push({ type: "removed", caller, callee, times: total(runs) });
   }
 
@@ -201,8 +206,10 @@ export class CallComparison {
     for (const run of runs) this.unpaired.push(run.call);
     const callee = calleeOf(call);
     const [from] = this.#callersOnlyIn(this.before, this.after, keyOf(call));
-    if (from !== undefined) this.changes.push({ type: "moved", caller, callee, from });
-    else this.changes.push({ type: "added", caller, callee, times: total(runs), ...this.#nPlusOne(runs) });
+    if (from !== undefined) this.#noteMove(callee, caller, from);
+    else {
+      this.changes.push({ type: "added", caller, callee, times: total(runs), ...this.#nPlusOnes.find(runs) });
+    }
   }
 
   /** Who calls a function on one side and not on the other, provided that it is called as often on both. */
@@ -214,20 +221,15 @@ export class CallComparison {
       .map((caller) => caller ? calleeOf(caller) : null);
   }
 
-  #nPlusOne(runs: Run[]): { nPlusOne: NPlusOne } | undefined {
-    this.#hasOutsideCalls ??= this.after.values().some(({ call }) => call.kind !== "function");
-    if (!this.#hasOutsideCalls) return undefined;
-    for (const [key, { call }] of takeCensus([runs[0]!.call])) {
-      const { times } = this.after.get(key)!;
-      const isOutside = call.kind === "spy"
-        || call.kind === "effect" && !/^\S+ (?:COMMIT|ROLLBACK)$/.test(call.name);
-      const was = this.before.get(key)?.times ?? 0;
-      // One more call from one more place is no pattern.
-      if (isOutside && was <= 1 && times > 1 && (total(runs) > 1 || times > was + 1)) {
-        return { nPlusOne: { callee: calleeOf(call), times } };
-      }
-    }
-    return undefined;
+  #noteMove(callee: Callee, caller: Callee | null, from: Callee | null): void {
+    const [was, now] = (this.#inTransactions ??= this.#sides.map(statementsInTransactions)).map((keys) =>
+      keys.has(keyOf(callee))
+    );
+    this.changes.push(
+      was && !now
+        ? { type: "transaction", caller, callee, inside: false }
+        : { type: "moved", caller, callee, from },
+    );
   }
 
   /** Among the functions that are called as often as before, names the first that has overtaken another. */

@@ -33,7 +33,7 @@ export type ChangeDetail =
   | { type: "moved"; caller: Callee | null; callee: Callee; from: Callee | null }
   /** A statement has taken the place of one much like it, as when it has lost its WHERE. */
   | { type: "rewritten"; caller: Callee | null; callee: Callee; was: Callee }
-  /** A statement has left its transaction, or has joined one, and stands where it did. */
+  /** A statement has left its transaction, or has joined one. */
   | { type: "transaction"; caller: Callee | null; callee: Callee; inside: boolean }
   /** The function has another name, or another file. */
   | { type: "renamed"; callee: Callee; was: Callee }

@@ -1,4 +1,3 @@
-import { isTransaction } from "../reduce/transactions.ts";
 import type { Callee, ChangeDetail, NPlusOne, Timing } from "./change.ts";
 import { wordsChanged } from "./statements.ts";
 
@@ -26,9 +25,6 @@ export function summarize(change: ChangeDetail): string {
       return `${who(caller)} now calls ${who(callee)} before ${who(overtaken)}`;
     }
     case "moved":
-      if (change.from && isTransaction(change.from) && !isTransaction(change.caller ?? change.callee)) {
-        return `${who(change.caller)} now runs ${who(change.callee)} outside its transaction`;
-      }
       return `${who(change.callee)} is now called by ${who(change.caller)}, not by ${who(change.from)}`;
     case "rewritten": {
       const { gone, fresh } = wordsChanged(change.was.name, change.callee.name);

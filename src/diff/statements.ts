@@ -1,5 +1,9 @@
-// What became of a statement that is gone, where a new one is much like it.
+// What a comparison needs to know of SQL statements.
 
+import type { Step } from "../reduce/trace.ts";
+import { isTransaction } from "../reduce/transactions.ts";
+import { forEachCall } from "../reduce/walk.ts";
+import { keyOf } from "./change.ts";
 import type { Run } from "./runs.ts";
 
 const STATEMENT = /^(?:postgres|mysql|sqlite) (?!transaction$)\S+/;
@@ -44,4 +48,19 @@ function likenessOf(was: string, now: string): number {
   if (STATEMENT.exec(was)![0] !== STATEMENT.exec(now)![0]) return 0;
   const { gone, fresh } = wordsChanged(was, now);
   return was.length < now.length ? 1 - gone.length / was.length : 1 - fresh.length / now.length;
+}
+
+/** The keys of the statements that run in a transaction anywhere in a trace. */
+export function statementsInTransactions(steps: readonly Step[]): Set<string> {
+  const keys = new Set<string>();
+  const transactions: Step[] = [];
+  forEachCall(steps, (call) => {
+    if (isTransaction(call)) transactions.push(call);
+    else if (call.transaction === "inside") keys.add(keyOf(call));
+  });
+  forEachCall(
+    transactions,
+    (call) => STATEMENT.test(call.name) && !call.transaction && keys.add(keyOf(call)),
+  );
+  return keys;
 }

@@ -60,7 +60,7 @@ export function visitFunction(context: ModuleContext, path: Path<FunctionNode>, 
     keepsPlace = !suspends;
     return place;
   };
-  const statement = node.expression ? bodyStatement(context, node.body) : 0;
+  const statement = node.expression ? bodyStatement(context, path) : 0;
   const scope: Scope = { function: node, frame, suspends, creator, owner, nesting, statement };
   const paramScope: Scope = { suspends: false, creator: outer.creator, owner, nesting };
   for (const param of node.params) context.visit({ node: param, parent: path }, paramScope);

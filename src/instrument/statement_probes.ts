@@ -1,7 +1,15 @@
 // Calls into other people's code have no probes, so the recorder is told where one statement ends and the next
 // begins. That is how it knows which call made a promise: `a` in `const p = lib.a(); lib.b(); await p`.
 
-import { type acorn, hasCall, isFunction, type Node, type Path, walkOwnCode } from "./ast.ts";
+import {
+  type acorn,
+  type FunctionNode,
+  hasCall,
+  isFunction,
+  type Node,
+  type Path,
+  walkOwnCode,
+} from "./ast.ts";
 import type { ModuleContext, Scope } from "./context.ts";
 import { runsAtOnce } from "./ordering.ts";
 import { HANDS_CLOSURE } from "./table.ts";
@@ -18,7 +26,7 @@ export function visitStatement(
   const isBody = holder.type === "IfStatement" || "body" in holder && holder.body === node;
   if (!(isInList || isBody) || !wantsProbe(context, node, scope)) return visit(scope);
   const statement = statementId(context, node);
-  if (isFirstCall(path, scope) && !(statement & HANDS_CLOSURE)) return visit(scope);
+  if (isFirstCall(context, path, scope) && !(statement & HANDS_CLOSURE)) return visit(scope);
   const probe = `${statementProbe(context, scope, statement)};`;
   if (isInList) {
     context.edits.insert(node.start, probe);
@@ -40,9 +48,14 @@ export function visitArray(context: ModuleContext, path: Path<acorn.ArrayExpress
 }
 
 /** For the body of an arrow function, which is a statement in all but syntax. */
-export function bodyStatement(context: ModuleContext, body: Node): number {
-  const statement = context.role === "library" ? 0 : statementId(context, body);
-  return statement & HANDS_CLOSURE ? statement : 0;
+export function bodyStatement(context: ModuleContext, path: Path<FunctionNode>): number {
+  const statement = context.role === "library" ? 0 : statementId(context, path.node.body);
+  return statement & HANDS_CLOSURE || sharesStatement(context, path) ? statement : 0;
+}
+
+/** A test's `items.map(() => lib.send())` has no frames to tell one round from the next. */
+function sharesStatement({ role }: ModuleContext, path: Path<FunctionNode>): boolean {
+  return role === "hidden" && !path.node.async && runsAtOnce(path);
 }
 
 export function statementProbe({ probes, role }: ModuleContext, scope: Scope, statement: number): string {
@@ -56,9 +69,10 @@ function wantsProbe({ role }: ModuleContext, node: Node, scope: Scope): boolean 
 }
 
 /** A call starts out in a statement of its own. */
-function isFirstCall({ node, parent }: Path, scope: Scope): boolean {
+function isFirstCall(context: ModuleContext, { node, parent }: Path, scope: Scope): boolean {
   const body = parent!.node;
   if (body !== scope.function!.body || body.type !== "BlockStatement") return false;
+  if (sharesStatement(context, parent!.parent as Path<FunctionNode>)) return false;
   return body.body.find((statement) => !isFunction(statement) && hasCall(statement)) === node;
 }
 

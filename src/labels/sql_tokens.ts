@@ -6,6 +6,8 @@ export interface Token {
   /** A `value` is a string or a placeholder. The tokenizer gives no `keyword`: that takes context. */
   kind: "word" | "keyword" | "quoted" | "number" | "value" | "symbol";
   text: string;
+  /** What stands between dollar quotes, which may be code. */
+  body?: string;
 }
 
 export const VALUE: Token = { kind: "value", text: "?" };
@@ -103,8 +105,8 @@ export function tokenizeSql(sql: string, dialect: Dialect): Token[] {
     }
     if ((text = take(syntax.word))) return { kind: "word", text };
     if (dialect === "postgres" && (text = take(DOLLAR_QUOTE))) {
-      skipPast(text);
-      return VALUE;
+      const start = at;
+      return skipPast(text) ? { ...VALUE, body: sql.slice(start, at - text.length) } : VALUE;
     }
     if (take(syntax.placeholder)) return VALUE;
     text = take(NUMBER);

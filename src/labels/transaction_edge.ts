@@ -1,7 +1,7 @@
 // Reads labels, in which keywords and nothing else are in capitals once quoted names are gone.
 
 const MAY_HAVE_EDGE = /(?:^|; )(?:BEGIN|START|COMMIT|END|ROLLBACK|ABORT|PREPARE|XA)\b/;
-const QUOTED_NAME = /"[^"]*"|`[^`]*`|\[[^\]]*\]?/g;
+const QUOTED_NAME = /\$\$ .*? \$\$|"[^"]*"|`[^`]*`|\[[^\]]*\]?/g;
 const HAS_BODY = /^(?:(?:CREATE|ALTER) [^(]*?\b(?:TRIGGER|PROCEDURE|FUNCTION|EVENT)|BEGIN NOT ATOMIC)\b/;
 const BLOCK_MARK = /\b(?:BEGIN|CASE|END(?: (?:CASE|IF|LOOP|WHILE|REPEAT))?)\b/g;
 const BEGINS =

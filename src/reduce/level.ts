@@ -1,7 +1,7 @@
 import { WAITS } from "../instrument/table.ts";
 import { Folder } from "./fold.ts";
 import { type Call, call, isCall, type Step, wait } from "./trace.ts";
-import { transactionOf } from "./transactions.ts";
+import { hasStatementInside, transactionOf } from "./transactions.ts";
 import { unfold } from "./walk.ts";
 
 /** A call that has been reduced, with what its caller needs to know of it. */
@@ -145,12 +145,12 @@ export class Level {
 
   finish(): readonly Step[] {
     this.#release();
-    // One that does not end here stays as the statements that it is.
+    // One that does not end here shows that by having no COMMIT. With nothing in it, it is just a BEGIN.
     for (let open; (open = this.#transactions?.pop());) {
       const steps = this.#folder.finish();
       this.#folder = open.outer;
-      this.#folder.add(open.begin);
-      for (const [step, count] of unfold(steps)) this.#folder.add(step, count);
+      const parts = hasStatementInside(steps) ? [transactionOf(open.begin, steps)] : [open.begin, ...steps];
+      for (const [step, count] of unfold(parts)) this.#folder.add(step, count);
     }
     return this.#whole ?? this.#folder.finish();
   }

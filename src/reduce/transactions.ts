@@ -2,11 +2,11 @@
 // BEGIN and its end stands under one line. No connection has to be named.
 
 import { type Call, call, isCall, repeat, type Step } from "./trace.ts";
-import { distinctParents } from "./walk.ts";
+import { distinctParents, forEachCall } from "./walk.ts";
 
 const PLAIN_BEGIN = /^\S+ (?:BEGIN|START TRANSACTION)$/;
 
-/** @param steps From after the BEGIN, up to and including the statement that ended the transaction. */
+/** @param steps From after the BEGIN, up to and including the statement that ended the transaction, if any. */
 export function transactionOf(begin: Call, steps: readonly Step[]): Call {
   const database = `${begin.name.split(" ")[0]} `;
   // One that sets an isolation level or the like has something to say.
@@ -17,6 +17,12 @@ export function transactionOf(begin: Call, steps: readonly Step[]): Call {
     awaited: begin.awaited,
     steps: [...opening, ...seenFromInside(steps, database)],
   });
+}
+
+export function hasStatementInside(steps: readonly Step[]): boolean {
+  let found = false;
+  forEachCall(steps, ({ transaction }) => found ||= transaction === "inside");
+  return found;
 }
 
 export function isTransaction({ kind, name }: Pick<Call, "kind" | "name">): boolean {

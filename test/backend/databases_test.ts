@@ -69,7 +69,7 @@ function sqliteProgram(open, payment, trace) {
       "a dropped WHERE": [edited(source, " where owner = 7", ""), /without `WHERE owner = \?`/],
       "a statement outside its transaction": [
         edited(source, payment, `${edited(payment, remove, "")} ${remove}`),
-        /`sqlite DELETE FROM items` (?:outside its transaction|is now called by `pay`)/,
+        /`pay` now runs `sqlite DELETE FROM items` outside its transaction/,
       ],
       "a rollback": [
         edited(source, payment, `db.exec("begin"); ${remove} db.exec("rollback");`),
@@ -156,6 +156,22 @@ Deno.test("harmful edits drift over Redis", { ignore: !isAvailable("redis") }, a
   await using server = await startRedis();
   const gets = `get("user:1").get("user:2")`;
   await checkPrograms(t, built, {
+    "a pool of one": {
+      fixture: `import { createClientPool } from "redis";
+        export async function open() {
+          const context = await createClientPool({ url: "${server.url}" }, { minimum: 1, maximum: 1 }).connect();
+          return { context, close: () => context.close() };
+        }`,
+      source: `const read = (pool) => pool.get("user:1"); const drop = (pool) => pool.del("session:1");
+        export async function main(pool) { await Promise.all([read(pool), drop(pool)]); }`,
+      trace: `
+        await main
+          joined: read
+            return redis GET user:<id> [effect]
+          joined: drop
+            return redis DEL session:<id> [effect]
+          await Promise.all`,
+    },
     // Its first commands wait for the connection.
     ioredis: redisProgram(
       `import Redis from "ioredis"; const redis = new Redis("${server.url}", { lazyConnect: true });`,

@@ -127,6 +127,7 @@ Deno.test("a served request shows its middleware and hooks in their true order",
           "await create",
           "  await save",
           "    await",
+          "  respond [effect]",
         ]),
         edits: {
           "auth removed": [edited(EXPRESS, "app.use(authenticate);", ""), /no longer calls `authenticate`/],
@@ -141,6 +142,22 @@ Deno.test("a served request shows its middleware and hooks in their true order",
         source: INJECTED,
         trace: ["await main", ...FASTIFY_STEPS.map((line) => `  ${line}`), "  await"].join("\n"),
         edits: fastifyEdits(INJECTED),
+      },
+      "Fastify, started and closed in the test": {
+        source: `import Fastify from "fastify"; function closed() {}
+        export async function main() {
+          const app = Fastify().addHook("onClose", async () => closed()).get("/", async () => "ok");
+          await fetch(await app.listen({ port: 0, host: "127.0.0.1" }), { headers: { connection: "close" } });
+          await app.close();
+        }`,
+        trace: `
+        await main
+          await
+          await fetch GET http://localhost/ [effect]
+            serve GET / → 200
+              await GET / handler
+          await onClose hook in main
+            closed`,
       },
       "a guard of Hono's": {
         source: GUARDED,
@@ -167,10 +184,12 @@ Deno.test("a served request shows its middleware and hooks in their true order",
             serve GET / → 201
               await book
                 await
+                respond [effect]
           2× joined: fetch GET http://localhost/ [effect]
             serve GET / → 409
               await book
                 await
+                respond [effect]
           await Promise.all`,
       },
     },

@@ -191,7 +191,7 @@ export function sqlProgram(driver) {
         ? edit(
           payment("commit"),
           `${transaction(`await ${q.update("tx")};`, "commit")} await ${q.remove("db")};`,
-          /`\w+ DELETE FROM items.*` (?:outside its transaction|is now called by `pay`)/,
+          /`pay` now runs `\w+ DELETE FROM items.*` outside its transaction/,
         )
         : edit(q.remove("tx"), q.remove("db"), /now runs `\w+ DELETE FROM items.*` outside its transaction/),
       "a rollback": edit(payment("commit"), payment("rollback"), /now calls `\w+ ROLLBACK`/),

@@ -68,7 +68,11 @@ Deno.test("Postgres", () =>
     SELECT E'a\'b', 'c\', N'd', B'1', U&'e', $$f'$$, $t$ $$ $t$, a$b, @name ⇒ SELECT ?, ?, ?, ?, ?, ?, ?, a$b, ?
     SELECT /* a /* b */ 'c */ 1 # 2, $x$ open ⇒ SELECT ? # ?, ?
     SELECT $1 :: int[], a@>$2, a<@b, a?|$3, a?&$4, a->>'k', a[1:n] ⇒ SELECT ?::int[], a @> ?, a <@ b, a ?| ?, a ?& ?, a ->> ?, a[?:n]
-    SELECT a = any(array[1, 2]), ARRAY[[1, 2], [3, 4]] ⇒ SELECT a = ANY(ARRAY[?]), ARRAY[[?]]
+    SELECT a = any(array[1, 2]), ARRAY[[1, 2], [3, 4]] ⇒ SELECT a = ANY(?), ARRAY[[?]]
+    SELECT (-1)::int, 1::int, array['a']::text[], '{}'::text[], abs(1)::int ⇒ SELECT ?::int, ?::int, ?::text[], ?::text[], abs(?)::int
+    DO $$ begin insert into t (a) values ('secret'); end $$ ⇒ DO $$ BEGIN INSERT INTO t (a) VALUES (?); END $$
+    CREATE FUNCTION f() AS $x$ delete from t where a = $$secret$$ $x$ LANGUAGE sql ⇒ CREATE FUNCTION f() AS $$ DELETE FROM t WHERE a = ? $$ language sql
+    CREATE FUNCTION f() AS $$ key = "secret" $$ LANGUAGE plperl ⇒ CREATE FUNCTION f() AS ? language plperl
     SELECT a IN ($1::uuid, $2::uuid) ⇒ SELECT a IN (?::uuid)
     SELECT * FROM (VALUES ($1::int, $2), (NULL::int, $3), ($4, $5)) AS v(a, b) ⇒ SELECT * FROM (VALUES (?::int, ?)) AS v (a, b)
     select a from t for update skip locked ⇒ SELECT a FROM t FOR UPDATE SKIP LOCKED

@@ -153,7 +153,8 @@ Deno.test("async order is causal", (t) =>
           await fetch GET http://localhost/ [effect]
             serve GET / → 200
               createServer handler
-                a`,
+                a
+                respond [effect]`,
       },
       "for await and await using": {
         source: `async function* items() { await slowA(); yield; yield; }
@@ -252,6 +253,7 @@ Deno.test("async order is causal", (t) =>
             serve GET / → 200
               createServer handler in start
                 a
+                respond [effect]
           await`,
       },
       "work that an earlier recording left running stays out": {

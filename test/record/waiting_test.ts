@@ -129,6 +129,17 @@ Deno.test("a wait shows which calls it is for", (t) =>
           await
           later: b`,
       },
+      "calls into a library that a test starts side by side": {
+        source: "export { a, b };",
+        test: `async () => {
+        const { together } = await import("./vendor/others.js");
+        await Promise.all([app.b, app.a].map((step) => together(step)));
+      }`,
+        trace: `
+        joined: b
+        joined: a
+        await Promise.all`,
+      },
       "waits at two points": {
         source:
           "export async function main() { const x = slowA(); const y = together(b); await y; c(); await x; }",

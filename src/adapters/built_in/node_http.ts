@@ -5,6 +5,8 @@ import { type Incoming, serve } from "../../record/effects/requests.ts";
 import { watchStubsOf } from "../../record/effects/stubs.ts";
 import { currentRecording } from "../../record/handovers.ts";
 import { state } from "../../record/memory.ts";
+import { functionAt } from "../../record/sites.ts";
+import { topFrame } from "../../record/stack.ts";
 import type { Adapter, Effect, MethodCall } from "../adapter.ts";
 import type { OwnHooks } from "../hooks.ts";
 import { isA, option, textOf } from "../reading.ts";
@@ -27,12 +29,19 @@ export const nodeHttp: Adapter = {
       watchStubsOf(module, method, (stub) => hooks.watch(stub, describe));
     }
     hooks.replace(module.Server.prototype, "emit", servingRequests);
+    hooks.resume(module.Server.prototype, ["listen", "close"]);
     const { IncomingMessage, ServerResponse } = process.getBuiltinModule("node:http");
     for (const { prototype } of [IncomingMessage, ServerResponse]) {
       hooks.replace(prototype, "emit", continuing);
     }
+    hooks.effect(ServerResponse.prototype, "end", () => isCalledByProject() ? "respond" : undefined);
   },
 };
+
+/** Where a handler answers by a call, rather than by returning, it matters what it has done by then. */
+function isCalledByProject(): boolean {
+  return state.base !== 0 && functionAt(topFrame().site)?.role === "traced";
+}
 
 function describeSent({ args: [first, second] }: MethodCall, defaultProtocol: string): Effect {
   const base = URL.parse(textOf(first) ?? "");

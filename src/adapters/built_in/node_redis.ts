@@ -3,8 +3,10 @@ import { labelRedis } from "./ioredis.ts";
 
 export const nodeRedis: Adapter = {
   name: "redis",
-  module: "@redis/client/dist/lib/client/index.js",
-  attach({ default: { prototype } }, hooks): void {
+  module: ["@redis/client/dist/lib/client/index.js", "@redis/client/dist/lib/client/pool.js"],
+  attach(exports, hooks): void {
+    if (exports.RedisClientPool) return hooks.resume(exports.RedisClientPool.prototype, "execute");
+    const { prototype } = exports.default;
     for (
       const [method, label] of [
         ["_executeMulti", "redis MULTI"],
