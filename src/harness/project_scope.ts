@@ -1,3 +1,4 @@
+import { isBuiltin } from "node:module";
 import { dirname, join } from "node:path";
 import { fileURLToPath } from "node:url";
 import { withForwardSlashes } from "../record/masks.ts";
@@ -43,6 +44,14 @@ export function projectScope(
         + "from npm: Deno gives the load hook no source for a module from JSR or a URL.",
     );
   }
+  for (const { name, module = [] } of config.adapters ?? []) {
+    const lost = [module].flat().find((item) => typeof item === "string" && !isModule(runtime, root, item));
+    if (lost === undefined) continue;
+    throw new TracelockError(
+      `The adapter "${name}" is for "${lost}", which is no installed npm package, no built-in module that starts with `
+        + `"node:", and no file that starts with "./" from the project root, ${root}.`,
+    );
+  }
   const own = import.meta.url.startsWith("file:")
     ? ["../../src", "../../reporters", "../../mod.ts", "../../mod.js"].map((path) =>
       fileURLToPath(new URL(path, import.meta.url))
@@ -64,6 +73,14 @@ export function projectScope(
         remedy: "Write it as it is imported, and let --allow-read cover the package.",
       })),
   });
+}
+
+function isModule(runtime: Runtime, root: string, specifier: string): boolean {
+  if (specifier.startsWith("node:")) return isBuiltin(specifier);
+  if (specifier.startsWith(".")) {
+    return specifier.startsWith("./") && !!runtime.files.stat(join(root, specifier));
+  }
+  return isInstalled(runtime, root, splitSpecifier(specifier).name);
 }
 
 function isInstalled(runtime: Runtime, root: string, name: string): boolean {

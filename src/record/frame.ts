@@ -32,6 +32,8 @@ export class Frame {
   mayReturnThenable = false;
   /** The statement that it was in when it last left the stack. */
   statement = 0;
+  /** The statement of its caller that called it. */
+  calledIn = 0;
   /** The handover that called it, and the latest of its own. */
   calledBy: Handover | undefined = undefined;
   handover: Handover | undefined = undefined;

@@ -3,9 +3,10 @@
 import { types } from "node:util";
 import { HANDS_CLOSURE } from "../instrument/table.ts";
 import { carriedStrand, carry, carrying } from "./context.ts";
-import { extraOf, type Frame } from "./frame.ts";
+import { extraOf, type Frame, LATER } from "./frame.ts";
 import * as memory from "./memory.ts";
 import type { Recording } from "./recording.ts";
+import { functionAt } from "./sites.ts";
 import { apart, topFrame } from "./stack.ts";
 import { clock, Handover, Strand, UNORDERED } from "./strand.ts";
 
@@ -39,12 +40,28 @@ export function handoverIn(frame: Frame): Handover {
   stack[frame.base + STATE] = word | HANDED_OVER;
   const id = word >> FLAG_BITS;
   const handover = frame.handover = new Handover(frame, stack[frame.base + COUNT]!, id);
-  if (id & HANDS_CLOSURE) {
-    const offers = extraOf(frame).offers ??= [];
-    const last = offers[offers.length - 1];
-    offers[offers.length - (last && (last.closure || last.fate || !last.promise) ? 1 : 0)] = handover;
-  }
+  noteOffer(handover);
   return handover;
+}
+
+/** How many functions of the project's may pass a closure on, as `enqueue(job)` does to `queue.add`. */
+const MOST_WRAPPERS = 3;
+
+function noteOffer(handover: Handover): void {
+  let { frame, statement } = handover;
+  for (let wrappers = 0; !(statement & HANDS_CLOSURE); wrappers++) {
+    if (wrappers === MOST_WRAPPERS || frame.index === LATER || !frame.parent) return;
+    statement = frame.calledIn;
+    // The closure itself, or an effect, is no wrapper.
+    if (functionAt(frame.site)?.statement !== 0) return;
+    frame = frame.parent;
+  }
+  handover.offeredBy = frame;
+  handover.offeredIn = statement;
+  const offers = extraOf(frame).offers ??= [];
+  const last = offers[offers.length - 1];
+  const isSpent = last && (last.closure || !last.promise || last.frame === frame && last.fate);
+  offers[offers.length - (isSpent ? 1 : 0)] = handover;
 }
 
 /** Has timers and sockets carry a handover, until its frame leaves the stack. */

@@ -23,7 +23,7 @@ export function placeOf(site: number, creator: Frame | undefined): Strand | Fram
   const { statement, ordering } = functionAt(site)!;
   if (ordering === "listener") return creator;
   const handover = strand?.handover;
-  if (handover?.frame === creator && handover.statement === statement && handover.closure !== site) {
+  if (handover?.offeredBy === creator && handover.offeredIn === statement && handover.closure !== site) {
     handover.closure = site;
     return strand;
   }
@@ -35,13 +35,16 @@ export function placeOf(site: number, creator: Frame | undefined): Strand | Fram
   return handover && mayBeGiven(handover, creator) ? strand : creator;
 }
 
+const LONGEST_QUEUE = 10_000;
+
 /** The first handover of a statement since `order` that is still waiting to call its closure. */
 function openOffer(creator: Frame, statement: number, order: number): Handover | undefined {
-  const offers = creator.extra?.offers;
-  for (let i = 0; offers && i < offers.length; i++) {
-    const offer = offers[i]!;
-    const isOpen = offer.statement === statement && offer.order > order && offer.closure === 0;
-    if (isOpen && offer.promise && isPending(offer.promise)) return offer;
+  const offers = creator.extra?.offers ?? [];
+  let first = offers.length;
+  while (first > 0 && offers[first - 1]!.order > order && offers.length - first < LONGEST_QUEUE) first--;
+  for (let i = first; i < offers.length; i++) {
+    const { offeredIn, closure, promise } = offers[i]!;
+    if (offeredIn === statement && closure === 0 && promise && isPending(promise)) return offers[i];
   }
   return undefined;
 }

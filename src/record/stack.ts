@@ -147,6 +147,7 @@ export function topFrame(): Frame {
 /** A frame for the next call of a frame that is on the stack. */
 export function childOf(parent: Frame, site: number, hidden: boolean): Frame {
   const frame = new Frame(parent.recording, parent, stack[parent.base + COUNT]!, site, hidden);
+  frame.calledIn = stack[parent.base + STATE]! >> FLAG_BITS;
   if (stack[parent.base + STATE]! & HANDED_OVER) frame.calledBy = parent.handover;
   return frame;
 }

@@ -42,7 +42,10 @@ export class Handover extends Strand {
   sources: Origin[] | undefined = undefined;
   /** The first promise that it made, unless that was a project function's own. */
   promise: object | undefined = undefined;
-  /** The closure that it was given and has called, by site. */
+  /** The call and the statement that a closure is written in which it may have been given. */
+  offeredBy: Frame | undefined = undefined;
+  offeredIn = 0;
+  /** That closure's site, once it has called one. */
   closure = 0;
   declare readonly frame: Frame;
   declare readonly statement: number;

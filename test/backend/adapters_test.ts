@@ -167,7 +167,7 @@ Deno.test("a driver that arrives as a remote module is adapted before the first 
   assert.match(project.read("__traces__/a_test.ts.trace"), /^ {2}2× await postgres SELECT \? \[effect\]$/m);
 });
 
-Deno.test("a library that is not installed, or not exported, is refused", async () => {
+Deno.test("a library or an adapter's module that is not there is refused", async () => {
   using project = backendProject(built, `{ all: true, libraries: ["zodd"] }`, {
     "a_test.js": `import "hono"; Deno.test("a", () => {});`,
   });
@@ -175,4 +175,10 @@ Deno.test("a library that is not installed, or not exported, is refused", async 
   expectCode(await update(), 1, `"zodd", which is not an installed npm package`);
   project.edit("tracelock.config.js", "zodd", "hono/bearer");
   expectCode(await update(), 1, `"hono/bearer", which its package does not export`);
+  project.edit(
+    "tracelock.config.js",
+    `libraries: ["hono/bearer"]`,
+    `adapters: [{ name: "mail", module: "./mailer.js", attach() {} }]`,
+  );
+  expectCode(await update(), 1, `The adapter "mail" is for "./mailer.js", which is no`);
 });

@@ -20,6 +20,7 @@ const files = {
     const queue = new Queue({ concurrency: max });
     const order = z.object({ kind: z.string() });
     const pause = () => \`select pg_sleep(\${(Math.random() / 500).toFixed(5)})\`;
+    const enqueue = (job) => queue.add(job);
     export const ways = {
       async byHand(n) {
         const tx = await pool.connect();
@@ -30,6 +31,7 @@ const files = {
       byDrizzle: (n) => orm.transaction(async (tx) => { await sleep(); await tx.execute(sql.raw(pause())); if (n % 2) tx.rollback(); }).catch(Boolean),
       byTag: () => tagged.begin(async (tx) => { await sleep(); await Promise.all([tx.unsafe(pause()), tx\`select 1 as one\`]); }),
       byKnex: () => builder.transaction(async (tx) => { await sleep(); await tx.raw(pause()); }),
+      byWrapper: (n) => enqueue(async () => { await sleep(); await pool.query(n % 2 ? pause() : "select 1 as one"); }),
       byQueue: (n) => queue.add(async () => { await sleep(); await pool.query(n % 2 ? pause() : "select 1 as one"); }),
     };
     export async function inOneFunction() {
@@ -70,7 +72,7 @@ Deno.test(
       for (const [runtime, { test }] of Object.entries(RUNTIMES)) {
         const env = { DATABASE_URL: server.url, POOL: `${[1, 2, 10][run % 3]}`, TRACELOCK_UPDATE: "1" };
         const args = [...runtime === "deno" ? ["--shuffle"] : [], "bank.test.js"];
-        expectCode(await project.start(test, args, { env }), 0, "7 recorded");
+        expectCode(await project.start(test, args, { env }), 0, "8 recorded");
         const snapshot = project.read("__traces__/bank.test.js.trace");
         assert.equal(snapshot, first ??= snapshot);
         rmSync(project.path("__traces__"), { recursive: true });

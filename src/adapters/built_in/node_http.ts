@@ -29,7 +29,7 @@ export const nodeHttp: Adapter = {
       watchStubsOf(module, method, (stub) => hooks.watch(stub, describe));
     }
     hooks.replace(module.Server.prototype, "emit", servingRequests);
-    hooks.resume(module.Server.prototype, ["listen", "close"]);
+    hooks.resume(module.Server.prototype, "close");
     const { IncomingMessage, ServerResponse } = process.getBuiltinModule("node:http");
     for (const { prototype } of [IncomingMessage, ServerResponse]) {
       hooks.replace(prototype, "emit", continuing);
