@@ -56,6 +56,8 @@ export interface Effect {
   parts?: readonly string[];
   /** It goes on after it has returned, although it gives no promise and takes no callback. */
   async?: boolean;
+  /** Its callback is a listener, and must reach it as it is. Any other is given a proxy, to follow it. */
+  listens?: boolean;
   /** An HTTP request. If this process serves it, that stands under the effect. */
   request?: SentRequest;
 }

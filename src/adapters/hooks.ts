@@ -11,7 +11,8 @@ import { maskPath, type Places } from "../record/masks.ts";
 import { state } from "../record/memory.ts";
 import type { Recording } from "../record/recording.ts";
 import { EFFECT } from "../record/sites.ts";
-import type { Effect, Hooks, MethodCall, Statement } from "./adapter.ts";
+import { messageOf } from "../shared/error.ts";
+import type { Effect, Hooks, Statement } from "./adapter.ts";
 
 const { apply } = Reflect;
 
@@ -22,7 +23,8 @@ export interface OwnHooks extends Hooks {
   watch<F extends AnyFunction>(original: F, describe: Parameters<Hooks["effect"]>[2], method?: string): F;
 }
 
-export function createHooks(places: Places): OwnHooks {
+/** @param onFault Hears of a `describe` that fails. Without it, that is put down to the call's arguments. */
+export function createHooks(places: Places, onFault?: (problem: string) => void): OwnHooks {
   // A package with an entry for each module system leads to one class twice.
   const patched = new WeakMap<object, Set<string>>();
   const replace = (
@@ -47,9 +49,17 @@ export function createHooks(places: Places): OwnHooks {
   };
   const watch: OwnHooks["watch"] = (original, describe, method = "") =>
     recordCalls(original, EFFECT, (args, self, recording) => {
-      const call: MethodCall = { method, self, args };
-      const effect = recording.options.effects ? describe(call) : undefined;
-      return typeof effect === "string" ? { name: effect } : effect && leafOf(effect, recording);
+      try {
+        const effect = recording.options.effects ? describe({ method, self, args }) : undefined;
+        if (effect === undefined) return undefined;
+        const whole = typeof effect === "string" ? { label: effect } : effect;
+        if (typeof whole?.label !== "string" || whole.label === "") throw new Error("it gave no label");
+        return leafOf(whole, recording);
+      } catch (error) {
+        onFault?.(`cannot describe a call of "${method}" (${messageOf(error)})`);
+        // Bad arguments are for the real function to refuse.
+        return { name: "invalid call" };
+      }
     });
   return {
     places,
@@ -78,7 +88,10 @@ const CONNECTION_SET_UP = new RegExp(
   "i",
 );
 
-function leafOf({ label, sql, parts, async, request }: Effect, recording: Recording): Leaf | undefined {
+function leafOf(
+  { label, sql, parts, async, listens, request }: Effect,
+  recording: Recording,
+): Leaf | undefined {
   const statement = sql && labelSql(sql.text, sql.dialect);
   if (statement && state.base === 0 && CONNECTION_SET_UP.test(statement)) return undefined;
   const transaction = sql && followTransaction(sql, statement!, recording);
@@ -92,6 +105,7 @@ function leafOf({ label, sql, parts, async, request }: Effect, recording: Record
     name: statement ? `${label} ${statement}` : label,
     parts,
     async,
+    listens,
     onStart(frame): void {
       if (transaction) noteOf(frame).transaction = transaction;
       if (message) noteSent(frame, message);

@@ -14,7 +14,7 @@ const EXPORTS = /(?:^|[;}\n])\s*export\b\s*[{*a-z]/;
 export interface RegistrySettings {
   root: string;
   /** Each adapter has hooks of its own. */
-  createHooks(): OwnHooks;
+  createHooks(adapter: Adapter): OwnHooks;
   /** What a package calls itself, which differs from its folder's name if it is installed under an alias. */
   nameOf(folder: string): string | undefined;
   /** The files that a path in a package can stand for. Undefined if the package may not be read. */
@@ -40,7 +40,7 @@ export class AdapterRegistry {
 
   constructor(adapters: readonly Adapter[], readonly settings: RegistrySettings) {
     this.#targets = adapters.flatMap((adapter) => {
-      const hooks = settings.createHooks();
+      const hooks = settings.createHooks(adapter);
       if (adapter.module === undefined) this.#attach({ adapter, hooks, module: "this runtime" }, globalThis);
       return [adapter.module ?? []].flat().map((module) => ({ adapter, hooks, module }));
     });
@@ -130,7 +130,11 @@ export class AdapterRegistry {
 
   #attach({ adapter, hooks, module }: Target, exports: unknown): void {
     try {
-      withPristineBuiltins(() => adapter.attach(exports, hooks));
+      const result: unknown = withPristineBuiltins(() => adapter.attach(exports, hooks));
+      if (result instanceof Promise) {
+        result.catch(() => {});
+        throw new Error("its `attach` is async, and the module does not wait");
+      }
     } catch (error) {
       const name = typeof module === "string" && !module.startsWith(".") && splitSpecifier(module).name;
       this.#misfit(adapter, name || `${module}`, messageOf(error));

@@ -37,7 +37,9 @@ export function projectScope(
     }
   }
   const libraries = config.libraries ?? [];
-  const absent = libraries.find((item) => !isInstalled(runtime, root, splitSpecifier(item).name));
+  const absent = libraries.find((item) =>
+    item.startsWith(".") || !isInstalled(runtime, root, splitSpecifier(item).name)
+  );
   if (absent !== undefined) {
     throw new TracelockError(
       `The option "libraries" has "${absent}", which is not an installed npm package. Correct it, or install it `

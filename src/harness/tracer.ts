@@ -76,7 +76,17 @@ export class Tracer implements Sources {
     const builtIn = BUILT_IN.filter(({ name }) => !own.some((adapter) => adapter.name === name));
     this.adapters = new AdapterRegistry([...shadow?.adapters ?? [], ...builtIn, ...own], {
       root,
-      createHooks: () => createHooks(this.#places),
+      createHooks: (adapter) =>
+        createHooks(
+          this.#places,
+          own.includes(adapter)
+            ? (problem) =>
+              onObstacle({
+                cause: `the adapter "${adapter.name}" ${problem}`,
+                remedy: "Have it return a label, an Effect or undefined, at once.",
+              })
+            : undefined,
+        ),
       nameOf: (folder) => nameOfPackage(runtime, folder),
       filesOf: (folder, subpath) => filesOfExport(runtime, folder, subpath),
       onMisfit(obstacle): void {

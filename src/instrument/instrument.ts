@@ -16,6 +16,7 @@ import {
   visitAwait,
   visitAwaitingLoop,
   visitBlock,
+  visitLoop,
   visitVariables,
   visitYield,
 } from "./suspension_probes.ts";
@@ -114,6 +115,11 @@ function visit(context: ModuleContext, path: Path, scope: Scope): void {
       return visitArray(context, { node, parent }, scope);
     case "ImportExpression":
       return visitImport(context, { node, parent }, scope);
+    case "WhileStatement":
+    case "DoWhileStatement":
+    case "ForStatement":
+    case "ForInStatement":
+      return visitLoop(context, path, scope);
     case "LabeledStatement":
     case "ForOfStatement":
       if (visitAwaitingLoop(context, path, scope)) return;

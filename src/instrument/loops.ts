@@ -1,6 +1,6 @@
 // Whether the number of a loop's rounds says something about the program, or only about the clock.
 
-import { dottedName, isFunction, isLoop, type Node, type Path, walkOwnCode } from "./ast.ts";
+import { childrenOf, dottedName, isFunction, isLoop, type Node, type Path, walkOwnCode } from "./ast.ts";
 import type { Loop } from "./table.ts";
 
 const SLEEP =
@@ -21,7 +21,9 @@ export function loopAround(path: Path, operand: Node): Loop {
     if (isLoop(holder) && (holder.type !== "ForOfStatement" || holder.await)) loops.push(holder);
   }
   if (loops.length === 0) return "none";
-  if (isSleep(operand)) return onlySleeps(loops[0]!) ? "sleeping" : "timed";
+  if (isSleep(operand)) {
+    return loops[0]!.type !== "ForOfStatement" && onlySleeps(loops[0]!) ? "sleeping" : "timed";
+  }
   const isTimed = !isWork(operand) || isCondition && awaitedIn(loops[0]!).some(isSleep)
     || loops.some((loop) => loop.type === "ForOfStatement" || awaitedIn(loop).some(isTransfer));
   return isTimed ? "timed" : "working";
@@ -33,12 +35,16 @@ function awaitedIn(loop: Node): Node[] {
   return operands;
 }
 
-function onlySleeps(loop: Node): boolean {
-  let works = false;
-  walkOwnCode(loop, (node) => {
-    works ||= node.type === "ExpressionStatement" && node.expression.type === "CallExpression";
-  });
-  return !works && awaitedIn(loop).every((operand) => calledBy(operand).some((name) => SLEEP.test(name)));
+/** Whether a loop does nothing but sleep until some condition holds. */
+export function onlySleeps(loop: Node): boolean {
+  const sleeps = awaitedIn(loop);
+  const works = (node: Node): boolean => {
+    if (isFunction(node) || node.type === "AwaitExpression" || node.type === "ThrowStatement") return false;
+    if (node.type === "CallExpression") return !/^(?:Date|performance)$/.test(dottedName(node.callee)[0]!);
+    return childrenOf(node).some((child) => !("test" in node && node.test === child) && works(child));
+  };
+  return sleeps.length > 0 && !works(loop)
+    && sleeps.every((operand) => calledBy(operand).some((name) => SLEEP.test(name)));
 }
 
 function isSleep(operand: Node): boolean {

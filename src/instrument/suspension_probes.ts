@@ -3,7 +3,7 @@
 
 import { type acorn, dottedName, isFunction, isLoop, type Node, type Path } from "./ast.ts";
 import type { ModuleContext, Scope } from "./context.ts";
-import { loopAround } from "./loops.ts";
+import { loopAround, onlySleeps } from "./loops.ts";
 import { NO_WAIT, WAIT_FORMS, waitCode, type WaitForm } from "./table.ts";
 
 const KEYWORD_LENGTH = "await".length;
@@ -33,6 +33,15 @@ function suspend(context: ModuleContext, path: Path, scope: Scope, pause: string
     edits.insert(path.node.start + KEYWORD_LENGTH, pause);
     context.visitChildren(path, scope);
   }, "))");
+}
+
+/** A loop that polls is one wait, whether it goes round many times or not at all. */
+export function visitLoop(context: ModuleContext, path: Path, scope: Scope): void {
+  const visit = (): void => context.visitChildren(path, scope);
+  if (!scope.suspends || path.parent!.node.type === "LabeledStatement" || !onlySleeps(path.node)) {
+    return visit();
+  }
+  context.edits.wrap(path.node, `{${scope.frame}&&${context.probes}.poll();`, visit, "}");
 }
 
 /** Handles a `for…of` that awaits, together with any labels in front of it. Returns false for anything else. */

@@ -90,7 +90,7 @@ export type WaitForm = typeof WAIT_FORMS[number];
  *
  * - `working`: each round counts.
  * - `timed`: timing decides how many there are, as with the chunks of a stream, so only calls count.
- * - `sleeping`: the loop does nothing but sleep, so even the call that sleeps does not count.
+ * - `sleeping`: the loop does nothing but sleep, so only its last round counts.
  */
 const LOOPS = ["none", "working", "timed", "sleeping"] as const;
 
@@ -105,6 +105,9 @@ export const LAST_WAIT = WAIT_FORMS.length * LOOPS.length;
 export function waitCode(form: WaitForm, loop: Loop): number {
   return 1 + WAIT_FORMS.indexOf(form) * LOOPS.length + LOOPS.indexOf(loop);
 }
+
+/** Comes before a loop that is `sleeping`. No `await` has this code. */
+export const POLL: number = waitCode("value", "sleeping");
 
 /** What each code stands for, from code 1 on. */
 export const WAITS: readonly { form: WaitForm; loop: Loop }[] = WAIT_FORMS

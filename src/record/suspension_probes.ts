@@ -1,7 +1,7 @@
 // What instrumented code calls around `await` and `yield`. The frame is falsy when the function
 // started outside any recording.
 
-import { NO_WAIT } from "../instrument/table.ts";
+import { NO_WAIT, POLL } from "../instrument/table.ts";
 import { admit } from "./admit.ts";
 import { startAsync } from "./call_probes.ts";
 import type { Frame } from "./frame.ts";
@@ -10,7 +10,7 @@ import * as memory from "./memory.ts";
 import { expectAwait, expectNoAwait, isPlainPromise } from "./promises.ts";
 import { driving } from "./relays.ts";
 import { functionAt } from "./sites.ts";
-import { finish, push, suspend, unwindTo } from "./stack.ts";
+import { append, finish, push, suspend, topFrame, unwindTo } from "./stack.ts";
 import { noteWait } from "./waits.ts";
 
 const { COUNT, stack, state } = memory;
@@ -31,6 +31,10 @@ export function mark(first: Frame | undefined): Frame | undefined {
 export function remark<T>(frame: Frame | undefined, argument: T): T {
   mark(frame);
   return argument;
+}
+
+export function poll(): void {
+  if (state.recording && (topFrame().extra?.level ?? 0) < state.recording.options.depth) append(POLL);
 }
 
 export function pause<T>(first: Frame | undefined, wait: number, value?: T): T | undefined {

@@ -1,4 +1,4 @@
-import { WAITS } from "../instrument/table.ts";
+import { POLL, WAITS } from "../instrument/table.ts";
 import { Folder } from "./fold.ts";
 import { type Call, call, isCall, type Step, wait } from "./trace.ts";
 import { hasStatementInside, transactionOf } from "./transactions.ts";
@@ -36,13 +36,12 @@ export function isBlank({ kind, steps, unfinished }: Call): boolean {
   return kind === "task" && steps.length === 0 && !unfinished;
 }
 
-const TALLEST_SLEEP = 4;
+/** A loop is believed to be polling only while each round makes a few small calls, with no effect. */
+const MOST_CALLS_IN_POLL = 8;
+const TALLEST_POLL = 4;
 
-/** A name like `sleep` is believed only of a small function that keeps to its own file. */
-function onlySleeps({ call: { kind, file, steps }, height }: Reduced): boolean {
-  const isIdle = (step: Step): boolean =>
-    (!isCall(step) || step.kind === "function" && step.file === file) && step.steps.every(isIdle);
-  return kind === "function" && height <= TALLEST_SLEEP && steps.every(isIdle);
+function isIdle(step: Step): boolean {
+  return step.kind !== "effect" && step.kind !== "spy" && step.steps.every(isIdle);
 }
 
 /** Turns the calls and awaits of one function into its steps. */
@@ -57,8 +56,8 @@ export class Level {
   /** The latest call, held back until we know whether it is awaited. */
   #last: Reduced | undefined;
   #hasCalled = false;
-  /** Whether the latest line is a wait, so that one more round of polling adds nothing. */
-  #isWaiting = false;
+  /** In a loop that polls: the calls of this round, which are kept only if it turns out to be the last. */
+  #round: Reduced[] | undefined;
   /** The steps of a task, while they are all that this level has. They need no second folding. */
   #whole: readonly Step[] | undefined;
   #isEmpty = true;
@@ -73,6 +72,13 @@ export class Level {
   }
 
   addCall(reduced: Reduced, count: number): void {
+    const round = this.#round;
+    if (
+      round && count === 1 && round.length < MOST_CALLS_IN_POLL && reduced.height <= TALLEST_POLL
+      && isIdle(reduced.call)
+    ) {
+      return void round.push(reduced);
+    }
     this.#release();
     if (reduced.height > this.height) this.height = reduced.height;
     if (isBlank(reduced.call)) return;
@@ -84,19 +90,19 @@ export class Level {
   /** An await that joins no earlier call, and for which nothing was called later. */
   addWait(code: number, count: number): void {
     const { form, loop } = WAITS[code - 1]!;
+    if (loop === "sleeping" && code !== POLL && this.#round) return void (this.#round.length = 0);
+    this.#endRound();
     const isCounted = loop === "none" || loop === "working";
     let waits = count;
     if (form === "call" && this.#last) {
-      if (loop === "sleeping" && onlySleeps(this.#last)) this.#last = undefined;
-      else {
-        this.awaitLast();
-        waits = isCounted ? count - 1 : 0;
-      }
+      this.awaitLast();
+      waits--;
     }
     this.#release();
-    if (!isCounted) waits = waits > 0 && this.#hasCalled && !this.#isWaiting ? 1 : 0;
+    if (!isCounted) waits = code === POLL || loop === "timed" && this.#hasCalled ? 1 : 0;
     if (waits > 0 && !this.options.quiet) this.#add(WAIT_STEPS[code - 1]!, waits);
     this.#hasCalled = false;
+    if (code === POLL) this.#round = [];
   }
 
   /** An await for calls that stand before it as `joined`. */
@@ -109,6 +115,7 @@ export class Level {
 
   /** The function has returned the promise of its last call. */
   returnLast(): void {
+    this.#endRound();
     const last = this.#last;
     if (!last) return this.addReturn();
     this.hasReturnedPromise = true;
@@ -126,6 +133,7 @@ export class Level {
 
   /** The steps of an awaited task are simply the next steps of its caller. */
   awaitLast(): void {
+    this.#endRound();
     const last = this.#last;
     this.#last = undefined;
     if (last?.call.kind === "task") this.addSteps(last.call.steps);
@@ -155,7 +163,15 @@ export class Level {
     return this.#whole ?? this.#folder.finish();
   }
 
+  #endRound(): void {
+    const round = this.#round;
+    if (!round) return;
+    this.#round = undefined;
+    for (const reduced of round) this.addCall(reduced, 1);
+  }
+
   #release(): void {
+    this.#endRound();
     const last = this.#last;
     this.#last = undefined;
     if (last) this.#add(last.call, 1);
@@ -166,7 +182,6 @@ export class Level {
     this.#whole = undefined;
     this.#isEmpty = false;
     if (whole) { for (const [step, count] of unfold(whole)) this.#add(step, count); }
-    this.#isWaiting = step.kind === "wait";
     const edge = step.kind === "effect" ? this.options.edges.get(step.name) : undefined;
     if (edge && isCall(step) && !step.later) { for (let i = 0; i < count; i++) this.#addEdge(step, edge); }
     else this.#folder.add(step, count);

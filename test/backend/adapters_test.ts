@@ -122,6 +122,46 @@ Deno.test("an adapter of the user's own", (t) =>
     ] }`,
   }));
 
+Deno.test("a queue's jobs stay with whoever queued them", (t) =>
+  checkPrograms(t, built, {
+    "p-queue, with jobs that are passed by name": {
+      source: `import Queue from "p-queue"; import { setTimeout as sleep } from "node:timers/promises";
+        const queue = new Queue({ concurrency: 1 });
+        async function a() { await sleep(1); } async function b() {}
+        const enqueue = (job) => queue.add(job, { priority: 0 });
+        export async function main() { await Promise.all([enqueue(a), enqueue(b)]); }`,
+      trace: `
+        await main
+          joined: enqueue
+            return a
+              await
+          joined: enqueue
+            return b
+          await Promise.all`,
+    },
+  }));
+
+Deno.test("a fault in an adapter of the user's own is reported", async () => {
+  using project = backendProject(
+    built,
+    `{ all: true, adapters: [{ name: "mail", module: "./mailer.js", attach({ mailer }, hooks) { hooks.effect(mailer, "send", ({ args }) => args[0].template); } }] }`,
+    {
+      "mailer.js": "export const mailer = { send() {} };",
+      "a_test.js": `import { mailer } from "./mailer.js"; Deno.test("a", () => mailer.send());`,
+    },
+  );
+  const update = () => project.start(RUNTIMES.deno.test, ["a_test.js"], { env: { TRACELOCK_UPDATE: "1" } });
+  expectCode(
+    await update(),
+    1,
+    `the adapter "mail" cannot describe a call of "send" (Cannot read properties`,
+  );
+  project.edit("tracelock.config.js", "({ args }) => args[0].template", "async () => \"mail\"");
+  expectCode(await update(), 1, "it gave no label");
+  project.edit("tracelock.config.js", "attach(", "async attach(");
+  expectCode(await update(), 1, "its `attach` is async");
+});
+
 Deno.test("a driver that its adapter does not fit is reported", async (t) => {
   const drivers = {
     "a method is gone": [

@@ -245,6 +245,16 @@ Deno.test("a request is seen however it is sent", (t) =>
           await fetch PUT http://localhost/b [effect]
             serve PUT /b → 200`,
       },
+      "with a listener that is removed again": {
+        fixture: PAYMENTS,
+        source: `import { once } from "node:events"; import { get } from "node:http";
+        export async function main(url) { const heard = []; const listener = heard.push.bind(heard, 1); await once(get(url, listener).off("response", listener), "response"); return heard.length; }`,
+        trace: `
+        await main
+          http GET http://localhost/ [effect]
+            serve GET / → 200
+          await`,
+      },
       "node:http, imported by name": {
         fixture: PAYMENTS,
         source: `import { get } from "node:http";

@@ -11,8 +11,15 @@ const RUNS = Number(Deno.env.get("STABILITY_RUNS") ?? 3);
 const files = {
   "vendor/time.js":
     `export const sleep = () => new Promise((resolve) => setTimeout(resolve, Math.random() * 5));`,
+  // It runs each job in the context of the one that has just ended, and has no adapter.
+  "vendor/queue.js": `export class Queue {
+    #waiting = []; #free;
+    constructor({ concurrency }) { this.#free = concurrency; }
+    add(job) { return new Promise((done) => { this.#waiting.push(async () => { done(await job()); this.#free++; this.#next(); }); this.#next(); }); }
+    #next() { if (this.#free > 0 && this.#waiting.length > 0) { this.#free--; this.#waiting.shift()(); } }
+  }`,
   "bank.js": `import { sql } from "drizzle-orm"; import { drizzle } from "drizzle-orm/node-postgres";
-    import express from "express"; import knex from "knex"; import Queue from "p-queue"; import pg from "pg"; import postgres from "postgres";
+    import express from "express"; import knex from "knex"; import { Queue } from "./vendor/queue.js"; import pg from "pg"; import postgres from "postgres";
     import { z } from "zod"; import { sleep } from "./vendor/time.js";
     const [url, max] = [process.env.DATABASE_URL, Number(process.env.POOL)];
     const pool = new pg.Pool({ connectionString: url, max });

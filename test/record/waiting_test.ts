@@ -215,6 +215,16 @@ Deno.test("edits to async flow drift, and timing does not", async (t) => {
       ["0, 3", "0, 1"],
       "`main` now calls `wait` 6 times, not twice",
     ],
+    "no round at all of a loop that polls": [
+      `let left = 3; const isReady = () => left-- <= 0;
+      export async function main() { while (!isReady()) await new Promise((resolve) => setTimeout(() => resolve())); a(); }`,
+      ["left = 3", "left = 0"],
+    ],
+    "a loop that polls, deleted": [
+      "export async function main() { let left = 0; a(); while (left-- > 0) await sleep(); b(); }",
+      ["while (left-- > 0) await sleep();", ""],
+      "`main` now awaits in other places between its calls",
+    ],
     "more chunks from a reader": [
       `const reader = (ids) => ({ read: send }); ${
         loop("for (const from = reader(); ids.splice(0, 3).length;)", "await from.read();")

@@ -11,6 +11,7 @@ import { mysql2 } from "./mysql2.ts";
 import { nodeHttp } from "./node_http.ts";
 import { nodeRedis } from "./node_redis.ts";
 import { nodeSqlite } from "./node_sqlite.ts";
+import { pQueue } from "./p_queue.ts";
 import { pg } from "./pg.ts";
 import { pglite } from "./pglite.ts";
 import { postgresJs } from "./postgres_js.ts";
@@ -32,4 +33,5 @@ export const BUILT_IN: readonly Adapter[] = [
   mysql2,
   ioredis,
   nodeRedis,
+  pQueue,
 ];

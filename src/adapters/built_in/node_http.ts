@@ -1,9 +1,10 @@
 import type { IncomingMessage, ServerResponse } from "node:http";
 import { labelUrl } from "../../labels/url.ts";
+import { continueEvents, continuing } from "../../record/effects/emitters.ts";
 import type { AnyFunction } from "../../record/effects/patch.ts";
 import { type Incoming, serve } from "../../record/effects/requests.ts";
 import { watchStubsOf } from "../../record/effects/stubs.ts";
-import { currentRecording } from "../../record/handovers.ts";
+import { continuation, currentRecording } from "../../record/handovers.ts";
 import { state } from "../../record/memory.ts";
 import { functionAt } from "../../record/sites.ts";
 import { topFrame } from "../../record/stack.ts";
@@ -12,11 +13,6 @@ import type { OwnHooks } from "../hooks.ts";
 import { isA, option, textOf } from "../reading.ts";
 
 const { apply } = Reflect;
-
-/** For the two ends of a served request: how to run their events as part of it. */
-const continuations = new WeakMap<object, ((work: () => unknown) => unknown) | undefined>();
-const continuationOf = continuations.get.bind(continuations);
-const remember = continuations.set.bind(continuations);
 
 export const nodeHttp: Adapter = {
   name: "node:http",
@@ -28,13 +24,24 @@ export const nodeHttp: Adapter = {
       hooks.effect(module, method, describe);
       watchStubsOf(module, method, (stub) => hooks.watch(stub, describe));
     }
-    hooks.replace(module.Server.prototype, "emit", servingRequests);
-    hooks.resume(module.Server.prototype, "close");
-    const { IncomingMessage, ServerResponse } = process.getBuiltinModule("node:http");
-    for (const { prototype } of [IncomingMessage, ServerResponse]) {
-      hooks.replace(prototype, "emit", continuing);
+    hooks.replace(module.Server.prototype, "emit", (emit) => servingRequests(continuing(emit, "close")));
+    // The event comes from whoever ends the last connection.
+    hooks.replace(module.Server.prototype, "close", (close: AnyFunction) =>
+      new Proxy(close, {
+        apply(target, server, args): unknown {
+          continueEvents(server, state.open > 0 ? continuation() : undefined);
+          return apply(target, server, args);
+        },
+      }));
+    const { ClientRequest, IncomingMessage, ServerResponse } = process.getBuiltinModule("node:http");
+    for (const { prototype } of [ClientRequest, IncomingMessage, ServerResponse]) {
+      hooks.replace(prototype, "emit", (emit) => continuing(emit));
     }
-    hooks.effect(ServerResponse.prototype, "end", () => isCalledByProject() ? "respond" : undefined);
+    hooks.effect(
+      ServerResponse.prototype,
+      "end",
+      () => isCalledByProject() ? { label: "respond", listens: true } : undefined,
+    );
   },
 };
 
@@ -65,6 +72,7 @@ function describeSent({ args: [first, second] }: MethodCall, defaultProtocol: st
   return {
     label: `http ${method} ${labelUrl(url, String)}`,
     async: true,
+    listens: true,
     request: { method, url, headers: readHeaders },
   };
 }
@@ -74,18 +82,10 @@ function servingRequests(emit: AnyFunction): AnyFunction {
     const [request, response] = [args[1] as IncomingMessage, args[2] as ServerResponse];
     if (args[0] !== "request" || !request?.socket || !response) return apply(emit, this, args);
     return serve(() => describeIncoming(request, response), currentRecording(), (run) => {
-      remember(request, run);
-      remember(response, run);
+      continueEvents(request, run);
+      continueEvents(response, run);
       return apply(emit, this, args);
     });
-  };
-}
-
-/** A socket that is kept alive would deliver a body in the context of its first request. */
-function continuing(emit: AnyFunction): AnyFunction {
-  return function(this: object, ...args: unknown[]): unknown {
-    const run = state.base === 0 ? continuationOf(this) : undefined;
-    return run ? run(() => apply(emit, this, args)) : apply(emit, this, args);
   };
 }
 

@@ -12,6 +12,7 @@ import { withPristineBuiltins } from "../pristine.ts";
 import type { Recording } from "../recording.ts";
 import { EFFECT, SPY } from "../sites.ts";
 import { Stamp } from "../stamp.ts";
+import { continueEvents } from "./emitters.ts";
 import type { AnyFunction } from "./patch.ts";
 
 const { apply } = Reflect;
@@ -24,6 +25,8 @@ export interface Leaf {
   parts?: readonly string[] | undefined;
   /** It goes on after it has returned, although it gives no promise and takes no callback. */
   async?: boolean | undefined;
+  /** Its callback is a listener, which may be removed again and so must reach it as it is. */
+  listens?: boolean | undefined;
   onStart?(frame: Frame): void;
 }
 
@@ -40,10 +43,11 @@ export function recordCalls<F extends AnyFunction>(
     apply(target, self, args): unknown {
       const caller = state.mode === IDLE ? undefined : callingFrame() ?? fallback.ambient?.frame;
       const leaf = caller && !caller.recording.closed && !isInsideLeaf(caller)
-        && withPristineBuiltins(() => safely(namer, args, self, caller.recording));
+        && withPristineBuiltins(() => namer(args, self, caller.recording));
       if (!leaf) return apply(target, self, args);
       // A spied object is the user's, and may compare the functions that it is given.
-      const hasCallback = site === EFFECT && continueInCallback(args);
+      const hasCallback = site === EFFECT && !leaf.listens && continueInCallback(args);
+      const run = leaf.listens && leaf.async ? continuation() : undefined;
       const frame = startLeaf(site, leaf.name, caller.recording);
       if (!frame) return apply(target, self, args);
       leaf.onStart?.(frame);
@@ -61,6 +65,7 @@ export function recordCalls<F extends AnyFunction>(
         fail(frame, error);
         throw error;
       } finally {
+        if (run && Object(result) === result) continueEvents(result as object, run);
         if (hasCallback || leaf.async || isPromise(result)) noteAsync(frame, result);
         end(frame, keepsValues ? result : undefined);
       }
@@ -82,22 +87,14 @@ function noteAsync(frame: Frame, result: unknown): void {
   if (frame.index !== LATER) addMember(handoverIn(frame.parent!), frame);
 }
 
-/** Makes the last argument, if that is a function, the continuation of the caller. Returns whether it was one. */
+/** Makes the last function among the arguments the continuation of the caller. Returns whether there was one. */
 export function continueInCallback(args: unknown[]): boolean {
-  const callback = args[args.length - 1];
-  if (typeof callback !== "function") return false;
+  let at = args.length - 1;
+  while (at >= 0 && typeof args[at] !== "function") at--;
+  if (at < 0) return false;
   const run = continuation();
-  args[args.length - 1] = new Proxy(callback, {
+  args[at] = new Proxy(args[at] as AnyFunction, {
     apply: (target, self, args) => run(() => apply(target, self, args)),
   });
   return true;
-}
-
-/** Bad arguments are for the real function to refuse. */
-function safely(namer: LeafNamer, args: unknown[], self: unknown, recording: Recording): Leaf | undefined {
-  try {
-    return namer(args, self, recording);
-  } catch {
-    return { name: "invalid call" };
-  }
 }
