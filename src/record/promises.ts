@@ -24,7 +24,10 @@ let isWatching = false;
 export function watchPromises(): void {
   if (isWatching) return;
   isWatching = true;
-  process.getBuiltinModule("node:v8").promiseHooks.createHook({ init, before, after });
+  const { promiseHooks } = process.getBuiltinModule("node:v8");
+  if (promiseHooks) promiseHooks.createHook({ init, before, after });
+  // The first releases of Deno 2.9 have them only in its core.
+  else Reflect.get(Deno, Reflect.get(Deno, "internal")).core.setPromiseHooks(init, before, after);
 }
 
 /** A promise that `await` takes as it is. Anything else gets a wrapper, and has its `then` called. */
