@@ -24,9 +24,10 @@ export {
   type Statement,
 } from "./src/adapters/adapter.ts";
 export type { Callee, Change, ChangeDetail, NPlusOne, Timing } from "./src/diff/change.ts";
+export type { FailOn, Impact } from "./src/diff/impact.ts";
 export { TraceDriftError } from "./src/harness/drift_error.ts";
-export type { Config, Limits, TestOptions, TraceOptions } from "./src/harness/options.ts";
+export type { CheckOptions, Config, Limits, TestOptions, TraceOptions } from "./src/harness/options.ts";
 export { record, type Recorded } from "./src/harness/record.ts";
 export { setup } from "./src/harness/setup.ts";
 export { traced } from "./src/harness/traced.ts";
-export type { Arm, Call, Repeat, Step, Trace, Wait } from "./src/reduce/trace.ts";
+export type { Arm, Call, CodeMark, Repeat, Step, Trace, Wait } from "./src/reduce/trace.ts";

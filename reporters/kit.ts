@@ -1,18 +1,23 @@
 // What a reporter may use. The built-in ones import nothing else from tracelock, and all of it is public.
 
 export type { Callee, Change, ChangeDetail, NPlusOne, Timing } from "../src/diff/change.ts";
+export { byImpact, type FailOn, type Impact, IMPACTS, worstImpact } from "../src/diff/impact.ts";
 export type {
+  BrokenRule,
   Cause,
+  Comparison,
   EntryName,
   FileCoverage,
+  IdleRule,
   Reporter,
   ReportOutput,
   RunReport,
   TestResult,
   TestStatus,
+  Violation,
 } from "../src/diff/report.ts";
 export type { DiffRow } from "../src/diff/tree_diff.ts";
-export type { Arm, Call, Repeat, Step, Trace, Wait } from "../src/reduce/trace.ts";
+export type { Arm, Call, CodeMark, Repeat, Step, Trace, Wait } from "../src/reduce/trace.ts";
 
 // A trace, line by line as in a snapshot.
 export { fileUnder, renderLine as stepLine, subjectOf as stepSubject } from "../src/snapshot/line.ts";

@@ -24,6 +24,8 @@ const STATUS_STYLES: Record<TestStatus, Parameters<Paint>[0]> = {
   recorded: "green",
   updated: "green",
   drifted: "red",
+  tolerated: "yellow",
+  violated: "red",
   missing: "red",
   failed: "red",
   error: "red",

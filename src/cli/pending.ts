@@ -49,7 +49,14 @@ export class Pending {
     // Of all the run's tests, so that a cause keeps its id when some of them have been accepted.
     const all = [...this.#origins.keys()];
     const fresh = all.filter(({ status }) => status === "missing");
-    this.#causes = [...groupByCause(all), { id: NEW_TESTS, changes: [], tests: fresh }];
+    this.#causes = [...groupByCause(all), {
+      id: NEW_TESTS,
+      impact: "flow",
+      summary: "",
+      changes: [],
+      diff: [],
+      tests: fresh,
+    }];
     for (const { id, tests } of this.#causes) {
       for (const test of tests) this.#causesOf.set(test, [...this.#causesOf.get(test) ?? [], id]);
     }

@@ -6,6 +6,8 @@ type Check = (value: unknown) => boolean;
 const STATUSES: readonly TestStatus[] = [
   "matched",
   "drifted",
+  "tolerated",
+  "violated",
   "missing",
   "recorded",
   "updated",

@@ -6,6 +6,7 @@ import { compareText } from "../reduce/trace.ts";
 import { digest } from "../shared/hash.ts";
 import { type Callee, type Change, keyOf } from "./change.ts";
 import { Evidence, upsert } from "./evidence.ts";
+import { byImpact } from "./impact.ts";
 import type { Cause, TestResult } from "./report.ts";
 
 /** Changes that need not alter what a function returns. */
@@ -41,7 +42,7 @@ export function groupByCause(tests: readonly TestResult[]): Cause[] {
     }
   }
   return [...blamed].map(([origin, byTest]) => describe(origin, byTest, drifts))
-    .sort((a, b) => b.tests.length - a.tests.length || compareText(a.id, b.id));
+    .sort((a, b) => byImpact(a, b) || b.tests.length - a.tests.length || compareText(a.id, b.id));
 }
 
 function traceOrigins(tests: readonly TestResult[], evidence: Evidence): Map<TestResult, Drift> {
@@ -136,5 +137,7 @@ function describe(origin: Origin, byTest: Map<TestResult, Change[]>, drifts: Map
     }
   }
   const ranked = [...distinct.values()].sort((a, b) => +b.isOwn - +a.isOwn || b.count - a.count);
-  return { id: digest(origin.key), changes: ranked.map(({ change }) => change), tests };
+  const changes = ranked.map(({ change }) => change).sort(byImpact);
+  const [{ impact, summary }] = changes as [Change];
+  return { id: digest(origin.key), impact, summary, changes, diff: tests[0]!.diff, tests };
 }

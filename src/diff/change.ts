@@ -1,4 +1,5 @@
 import type { Call } from "../reduce/trace.ts";
+import type { Impact } from "./impact.ts";
 
 /** A function, an effect or a spied method. */
 export interface Callee {
@@ -48,6 +49,8 @@ export type ChangeDetail =
 
 /** One way in which a test's flow differs from its snapshot. */
 export type Change = ChangeDetail & {
+  /** How much it matters. */
+  impact: Impact;
   /** One sentence, with names between backticks. */
   summary: string;
   /** Equal for the same change in different tests, whatever the counts and values. */
@@ -60,6 +63,8 @@ export type Change = ChangeDetail & {
 export interface Sources {
   /** The line of a function, or of one of its arms. Undefined if no loaded module has it. */
   lineOf(name: string, file: string, arm?: string): number | undefined;
+  /** The operations of a function, in order. Undefined if no loaded module has it. */
+  operationsOf?(name: string, file: string): string | undefined;
 }
 
 export function calleeOf({ kind, name, file }: Call): Callee {

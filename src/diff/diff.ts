@@ -3,6 +3,7 @@ import { digest } from "../shared/hash.ts";
 import { compareArms } from "./arm_changes.ts";
 import { CallComparison } from "./call_changes.ts";
 import { type Callee, type Change, type ChangeDetail, keyOf, type Sources } from "./change.ts";
+import { byImpact, type Impact } from "./impact.ts";
 import { summarize } from "./sentences.ts";
 
 /** Likely causes come before their consequences. */
@@ -35,12 +36,21 @@ export function diffTraces(before: Trace, after: Trace, sources?: Sources): Chan
     if (changes.has(identity)) continue;
     changes.set(identity, {
       ...detail,
+      impact: impactOf(detail),
       summary: summarize(detail),
       cause: digest(identity),
       ...locate(detail, sources),
     });
   }
-  return [...changes.values()].sort((a, b) => ORDER.indexOf(a.type) - ORDER.indexOf(b.type));
+  return [...changes.values()].sort((a, b) =>
+    byImpact(a, b) || ORDER.indexOf(a.type) - ORDER.indexOf(b.type)
+  );
+}
+
+function impactOf(change: ChangeDetail): Impact {
+  if (change.type === "renamed") return "refactor";
+  if (["options", "outcome", "awaiting", "value"].includes(change.type)) return "behaviour";
+  return "callee" in change && change.callee && change.callee.kind !== "function" ? "behaviour" : "flow";
 }
 
 /** Traces that were shaped differently differ everywhere, and only the option is worth telling. */

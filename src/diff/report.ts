@@ -1,7 +1,8 @@
 // What reporters are given. It is public, so a field may be added but never changed or taken away.
 
 import type { Trace } from "../reduce/trace.ts";
-import type { Change } from "./change.ts";
+import type { Callee, Change } from "./change.ts";
+import type { Impact } from "./impact.ts";
 import type { DiffRow } from "./tree_diff.ts";
 
 /**
@@ -9,6 +10,8 @@ import type { DiffRow } from "./tree_diff.ts";
  *
  * - `matched`: it has the flow of its snapshot.
  * - `drifted`: it has another flow.
+ * - `tolerated`: it has another flow, but `failOn` lets every change pass.
+ * - `violated`: it broke a rule, whatever its snapshot says. Nothing is recorded for it.
  * - `missing`: it has no snapshot.
  * - `recorded`: it had no snapshot, and an update gave it one.
  * - `updated`: it had drifted, and an update accepted that.
@@ -19,6 +22,8 @@ import type { DiffRow } from "./tree_diff.ts";
 export type TestStatus =
   | "matched"
   | "drifted"
+  | "tolerated"
+  | "violated"
   | "missing"
   | "recorded"
   | "updated"
@@ -34,8 +39,10 @@ export interface TestResult {
   name: string;
   /** How it ended. */
   status: TestStatus;
-  /** Likely causes first. Empty unless the test `drifted` or was `updated`. */
+  /** The worst first, and likely causes before their consequences. Empty where the flow is that of the snapshot. */
   changes: Change[];
+  /** The rules that it broke. Present only for `violated`. */
+  violations?: Violation[];
   /** The changed lines of the call tree, with some context. */
   diff: DiffRow[];
   /** The snapshot's trace, where the flow has changed. */
@@ -48,12 +55,62 @@ export interface TestResult {
   durationMs: number;
 }
 
+/** One place where a test broke a rule. */
+export interface Violation {
+  /** The rule, much as it is written: `precedes("authorize", "charge")`. */
+  rule: string;
+  /** One sentence, with names between backticks. */
+  summary: string;
+  /** The calls that lead to it, from one of the test's own down to the one that broke the rule. */
+  path: Callee[];
+  /** The line to look at, where it is known. */
+  location?: { file: string; line: number };
+  /** Equal for the same violation in different tests. */
+  id: string;
+}
+
+/** A violation, with all the tests that reach it. */
+export interface BrokenRule extends Violation {
+  /** The tests concerned. `path` is from the first. */
+  tests: TestResult[];
+}
+
+/** A rule that could not have failed, since what it is about never ran in a complete run. */
+export interface IdleRule {
+  /** The rule, much as it is written. */
+  rule: string;
+  /** The name or pattern that matched no call. */
+  subject: string;
+  /** The most similar name that did run. */
+  nearest?: string | undefined;
+}
+
+/** What `tracelock compare` knows beyond the verdicts. A test that only the work tree has is `missing`. */
+export interface Comparison {
+  /** The ref as it was given. */
+  base: string;
+  /** The commit that it stands for. */
+  commit: string;
+  /** Tests that vary from run to run by themselves. They are set aside, and are not among `tests`. */
+  unsteady: EntryName[];
+  /** Tests that fail at the base, so that there is nothing to compare them with. They are not among `tests`. */
+  failedAtBase: EntryName[];
+  /** The manifests and lock files whose dependencies differ between the two sides. */
+  dependencies: string[];
+}
+
 /** Changes that come from one edit, with the tests that show them. */
 export interface Cause {
   /** Stable from run to run. */
   id: string;
-  /** Each distinct change once. The first is the headline, and the rest go with it or follow from it. */
+  /** That of its worst change. */
+  impact: Impact;
+  /** The first change's sentence, as it holds for the whole run: "`skip` was extracted from `a`, `b` and `c`". */
+  summary: string;
+  /** Each distinct change once, the worst first. The rest go with the first or follow from it. */
   changes: Change[];
+  /** The lines of the first test's call tree that show this cause, and no other. */
+  diff: DiffRow[];
   /** The tests concerned, the one with the smallest diff first. A test can be under several causes. */
   tests: TestResult[];
 }
@@ -86,8 +143,14 @@ export interface RunReport {
   ok: boolean;
   /** Every traced test, sorted by file and name. */
   tests: TestResult[];
-  /** The changes of the `drifted` and `updated` tests, the most widespread first. */
+  /** The changes of all tests: the worst first, and then the most widespread. */
   causes: Cause[];
+  /** Each distinct violation of a rule once. */
+  violations?: BrokenRule[];
+  /** Rules that could not have failed. */
+  idleRules?: IdleRule[];
+  /** Present for `tracelock compare`. */
+  comparison?: Comparison;
   /** Entries whose tests are gone. */
   obsolete: EntryName[];
   /** Entries that this run removed, or that the later of two commits no longer has. */

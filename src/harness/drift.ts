@@ -4,11 +4,17 @@ import type { Sources } from "../diff/change.ts";
 import { diffTraces } from "../diff/diff.ts";
 import { diffLines, locationLines, sentenceOf } from "../diff/explain.ts";
 import type { TestResult } from "../diff/report.ts";
+import { SiteIndex } from "../diff/site_index.ts";
 import { treeDiff } from "../diff/tree_diff.ts";
+import { loadedSites } from "../record/sites.ts";
 import type { Trace } from "../reduce/trace.ts";
 import { counted, type Paint, printable } from "../shared/terminal.ts";
 
+export { withCodeMarks } from "../diff/code_marks.ts";
 export { toEntry, toTrace } from "../snapshot/codec.ts";
+
+/** The modules that this process has loaded. */
+export const sources: Sources = new SiteIndex(loadedSites());
 
 const MOST_SENTENCES = 8;
 const MOST_DIFF_LINES = 30;

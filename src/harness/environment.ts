@@ -1,3 +1,4 @@
+import type { FailOn } from "../diff/impact.ts";
 import type { Runtime } from "../runtime/runtime.ts";
 
 /** What the command line and the environment ask of this process. */
@@ -21,6 +22,10 @@ export interface RunRequest {
   coverage?: boolean;
   /** Report every trace as `missing`, and fail no test for it: the snapshots are not consulted. */
   observe?: boolean;
+  /** Takes the place of the option. */
+  failOn?: FailOn | undefined;
+  /** No verdict on a flow fails a test in the runner: the command tells it, and sets the exit code. */
+  isQuiet?: boolean;
 }
 
 export function readEnvironment(runtime: Runtime): Environment {

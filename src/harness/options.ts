@@ -1,4 +1,5 @@
 import type { Adapter } from "../adapters/adapter.ts";
+import type { FailOn } from "../diff/impact.ts";
 import type { Reporter } from "../diff/report.ts";
 
 /** What to record. Each can be set in the configuration, and again for one test. */
@@ -43,14 +44,20 @@ export interface Limits {
   bytes: number;
 }
 
+/** What makes a test fail. These do not shape its snapshot. */
+export interface CheckOptions {
+  /** The least impact that fails. With `"flow"`, a refactor passes. `"any"` by default. */
+  failOn?: FailOn;
+}
+
 /** The options of one test. Its steps inherit them, all but `name`. */
-export interface TestOptions extends TraceOptions {
+export interface TestOptions extends TraceOptions, CheckOptions {
   /** The snapshot entry's name, in place of the test's. */
   name?: string;
 }
 
 /** The options of a project. */
-export interface Config extends TraceOptions {
+export interface Config extends TraceOptions, CheckOptions {
   /** Trace every test, with no `traced()` and no edit. */
   all?: boolean;
   /** npm packages, or paths in them as they are imported. The calls that enter them are recorded, and no more. */

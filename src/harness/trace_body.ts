@@ -81,7 +81,8 @@ export async function traceTestBody(session: Session, run: TracedRun): Promise<u
     return value;
   }
   const result = await session.conclude(key, durationMs, verdict);
-  if (session.settings.environment.run?.observe) return value;
+  const request = session.settings.environment.run;
+  if (request?.observe || request?.isQuiet) return value;
   if (result.status === "drifted" || result.status === "missing") {
     throw asVerdict(await driftError(session, result));
   }
@@ -122,7 +123,8 @@ async function judge(
   });
   if (!matches || tracer!.isReadingDue) await tracer!.consultWitness();
   if (session.blindness) return undefined;
-  return matches ? MATCHED : verdicts!.judge(key, observed, tracer!);
+  const failOn = session.settings.environment.run?.failOn ?? (recorder.options as TestOptions).failOn;
+  return matches ? MATCHED : verdicts!.judge(key, observed, failOn);
 }
 
 /** Modules get their probes as they load, so one test cannot ask for more than the configuration traces. */

@@ -2,12 +2,10 @@ import type { Profiler } from "node:inspector";
 import { BUILT_IN } from "../adapters/built_in/mod.ts";
 import { createHooks } from "../adapters/hooks.ts";
 import { AdapterRegistry } from "../adapters/registry.ts";
-import type { Sources } from "../diff/change.ts";
 import { type Places, withForwardSlashes } from "../record/masks.ts";
 import { withPristineBuiltins } from "../record/pristine.ts";
 import { createProbes } from "../record/probes.ts";
 import { watchPromises } from "../record/promises.ts";
-import { loadedSites } from "../record/sites.ts";
 import { warmUpProbes } from "../record/warm_up.ts";
 import { Witness } from "../record/witness.ts";
 import type { Obstacle, Runtime } from "../runtime/runtime.ts";
@@ -42,7 +40,7 @@ const WITNESS_SHARE = 50;
 const now = performance.now.bind(performance);
 
 /** The machinery of one process: the load hook, the probes and the witness. It knows nothing of snapshots. */
-export class Tracer implements Sources {
+export class Tracer {
   /** Set once it is known that some calls have gone unseen. */
   obstacle: Obstacle | undefined;
   /** The test file as JavaScript. */
@@ -53,8 +51,6 @@ export class Tracer implements Sources {
   readonly #places: Places;
   readonly #witness: Witness;
   #nextReadingAt = 0;
-  #lines = new Map<string, number>();
-  #linesIndexed = 0;
 
   static async start(settings: TracerSettings): Promise<Tracer> {
     await prepareToLoad(settings.runtime);
@@ -133,18 +129,6 @@ export class Tracer implements Sources {
       if (!isExcused) this.obstacle ??= this.#findEscape(reading);
     });
     this.#nextReadingAt = now() + (now() - start) * WITNESS_SHARE;
-  }
-
-  lineOf(name: string, file: string, arm = ""): number | undefined {
-    const sites = loadedSites();
-    for (const site of sites.slice(this.#linesIndexed)) {
-      const key = site.kind === "arm"
-        ? `${site.file}\0${site.owner}\0${site.label}`
-        : `${site.file}\0${site.name}\0`;
-      if (!this.#lines.has(key)) this.#lines.set(key, site.line);
-    }
-    this.#linesIndexed = sites.length;
-    return this.#lines.get(`${file}\0${name}\0${arm}`);
   }
 
   #findEscape(reading: Profiler.ScriptCoverage[]): Obstacle | undefined {

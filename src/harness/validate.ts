@@ -1,7 +1,14 @@
 import { isAdapter } from "../adapters/adapter.ts";
+import { FAIL_ON } from "../diff/impact.ts";
 import { TracelockError } from "../shared/error.ts";
 import { nearest } from "../shared/nearest.ts";
-import { type Config, DEFAULT_LIMITS, type TestOptions, type TraceOptions } from "./options.ts";
+import {
+  type CheckOptions,
+  type Config,
+  DEFAULT_LIMITS,
+  type TestOptions,
+  type TraceOptions,
+} from "./options.ts";
 
 interface Rule {
   expected: string;
@@ -49,13 +56,19 @@ const TRACE_RULES: Record<keyof TraceOptions, Rule> = {
   limits: { expected: "an object, such as { size: 5_000_000 }", accepts: isObject },
 };
 
+const CHECK_RULES: Record<keyof CheckOptions, Rule> = {
+  failOn: oneOf(...FAIL_ON),
+};
+
 const TEST_RULES: Record<keyof TestOptions, Rule> = {
   ...TRACE_RULES,
+  ...CHECK_RULES,
   name: { expected: "a string that is not empty", accepts: isText },
 };
 
 const CONFIG_RULES: Record<keyof Config, Rule> = {
   ...TRACE_RULES,
+  ...CHECK_RULES,
   all: FLAG,
   libraries: listOf("npm packages, such as [\"zod\"]", isText),
   adapters: listOf("adapters, as defineAdapter() makes them", isAdapter),

@@ -1,4 +1,5 @@
 import type { Sources } from "../diff/change.ts";
+import { type FailOn, isTolerated } from "../diff/impact.ts";
 import type { TestResult } from "../diff/report.ts";
 import { isFormat1, matchesFormat1 } from "../format1/entries.ts";
 import { checkGzip } from "../format1/gzip_file.ts";
@@ -83,12 +84,13 @@ export class Verdicts {
   }
 
   /** The full comparison, for a trace that failed the quick one. */
-  async judge(key: string, observed: Observed, sources: Sources): Promise<Verdict> {
-    const { compare, toEntry, toTrace } = await loadDrift();
+  async judge(key: string, observed: Observed, failOn: FailOn | undefined): Promise<Verdict> {
+    const { compare, sources, toEntry, toTrace, withCodeMarks } = await loadDrift();
     return withPristineBuiltins(() => {
       const stored = this.#entryFor(key, observed);
       const shadow = stored && isFormat1(stored) ? observed.shadow : undefined;
-      const after = shadow?.trace ?? observed.trace;
+      const current = withCodeMarks(observed.trace, sources);
+      const after = shadow?.trace ?? current;
       const before = stored
         && this.#unlessMendable(() => toTrace(stored, this.store.snapshot, this.store.mostBytes));
       const difference = before
@@ -96,11 +98,12 @@ export class Verdicts {
         : { changes: [], diff: [] };
       const hasChanged = difference.changes.length > 0;
       if (before && !hasChanged && !this.#mustMigrate(stored)) return MATCHED;
-      const entry = toEntry(observed.trace);
+      const entry = toEntry(current);
       // A repeat of a test that this run has just recorded must agree with it.
       const accepts = this.isUpdating && !this.revisions.has(key);
       if (accepts) this.revisions.set(key, entry);
-      const status = hasChanged ? accepts ? "updated" : "drifted" : accepts ? "recorded" : "missing";
+      const refusal = !this.isUpdating && isTolerated(difference.changes, failOn) ? "tolerated" : "drifted";
+      const status = hasChanged ? accepts ? "updated" : refusal : accepts ? "recorded" : "missing";
       const entries = { before: before && stored, after: entry, compared: shadow && toEntry(after) };
       return { status, ...difference, before, after, entries };
     });

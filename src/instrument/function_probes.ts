@@ -15,6 +15,7 @@ import {
   walkOwnCode,
 } from "./ast.ts";
 import { addSite, type ModuleContext, type Scope } from "./context.ts";
+import { operationsOf } from "./operations.ts";
 import { orderingOf, runsAtOnce } from "./ordering.ts";
 import { bodyStatement, statementProbe } from "./statement_probes.ts";
 
@@ -49,6 +50,7 @@ export function visitFunction(context: ModuleContext, path: Path<FunctionNode>, 
     params,
     ordering,
     statement: receivingCall(path) && outer.statement || 0,
+    ...role === "traced" && { operations: operationsOf(node) },
   });
 
   const nesting = outer.nesting + 1;

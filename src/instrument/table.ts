@@ -23,6 +23,8 @@ export interface FunctionSite {
   ordering: Ordering;
   /** The statement in which it is written as an argument, or 0. */
   statement: number;
+  /** What its code does, by which a refactor is told from a change. Only for a function that traces show. */
+  operations?: string;
 }
 
 /**

@@ -85,6 +85,16 @@ export interface Arm {
   readonly mark: string;
 }
 
+/** Recognises a function's code once it has been renamed, extracted or inlined. It is no part of the flow. */
+export interface CodeMark {
+  /** The function's name. */
+  readonly name: string;
+  /** Its file. */
+  readonly file: string;
+  /** Six hexadecimal digits: a hash of its operations, in order. */
+  readonly mark: string;
+}
+
 /** What one test did. */
 export interface Trace {
   /** The options that shaped it, where they are not the defaults. */
@@ -93,6 +103,8 @@ export interface Trace {
   readonly steps: readonly Step[];
   /** Sorted by file, function and label. */
   readonly arms: readonly Arm[];
+  /** For the functions of the trace, sorted by file and name. Only a trace that is or could be stored has them. */
+  readonly code?: readonly CodeMark[];
 }
 
 export const NO_STEPS: readonly Step[] = [];
