@@ -1,4 +1,5 @@
 import type { Trace } from "../reduce/trace.ts";
+import { withoutMarks } from "./marks.ts";
 import { renderArms, renderOptions, renderTree } from "./render.ts";
 import { renderArmsByFunction, renderStepsByFunction, TEST_BLOCK } from "./render_by_function.ts";
 
@@ -47,7 +48,7 @@ export function isByFunction({ lines }: Entry): boolean {
 /** The quick check that nearly every test ends with. Traces that fail it may still have the same flow. */
 export function isSameText(entry: Entry, trace: Trace): boolean {
   const lines = isByFunction(entry) ? byFunction(trace) : renderTree(trace, entry.lines.length);
-  return lines !== undefined && isSameLines(lines, entry.lines);
+  return lines !== undefined && isSameLines(lines, withoutMarks(entry.lines));
 }
 
 export function isSameLines(a: readonly string[], b: readonly string[]): boolean {

@@ -2,7 +2,7 @@
 
 import assert from "node:assert/strict";
 import { expectCode } from "./project.ts";
-import { entries, shop, SNAPSHOT, swapCalls } from "./shop.ts";
+import { entries, shop, SNAPSHOT, swapCalls, withoutMarks } from "./shop.ts";
 
 const UPDATE = "deno test -A --preload ./tracelock.config.ts ./shop_test.ts -- --update";
 
@@ -13,7 +13,7 @@ Deno.test("missing, record, match, drift, update", async () => {
 
   expectCode(await project.deno(UPDATE.split(" ").slice(1)), 0, `tracelock: 1 recorded in ${SNAPSHOT}`);
   const recorded = "# tracelock 2\n\ntest buys\n  checkout (src/shop.ts)\n    reserve\n    charge\n\n# end\n";
-  assert.equal(project.read(SNAPSHOT), recorded);
+  assert.equal(withoutMarks(project.read(SNAPSHOT)), recorded);
   assert.doesNotMatch(expectCode(await project.test(), 0).output, /tracelock/i);
 
   swapCalls(project);
@@ -35,7 +35,7 @@ If that is intended, accept it:
   ${UPDATE}
 `;
   expectCode(await project.test(), 1, message);
-  assert.equal(project.read(SNAPSHOT), recorded);
+  assert.equal(withoutMarks(project.read(SNAPSHOT)), recorded);
 
   expectCode(await project.update(), 0, "1 updated");
   assert.deepEqual(entries(project), { buys: "checkout, charge, reserve" });

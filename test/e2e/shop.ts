@@ -29,9 +29,14 @@ export function swapCalls(project) {
   project.edit("src/shop.ts", "reserve();\n  charge();", "charge();\n  reserve();");
 }
 
+/** A snapshot less the marks of its functions' code, which are no part of the flow. */
+export const withoutMarks = (snapshot) => snapshot.replace(/^ +code: .*\n/gm, "");
+
 /** Each entry's lines on one line, by name. */
 export function entries(project, file = SNAPSHOT) {
-  const blocks = project.read(file).split("\n\n").slice(1, -1).map((block) => block.split("\n"));
+  const blocks = withoutMarks(project.read(file)).split("\n\n").slice(1, -1).map((block) =>
+    block.split("\n")
+  );
   const tidy = (line) => line.trim().replace(" (src/shop.ts)", "");
   return Object.fromEntries(
     blocks.map(([head, ...lines]) => [head.slice("test ".length), lines.map(tidy).join(", ")]),

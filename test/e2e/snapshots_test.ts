@@ -2,7 +2,7 @@ import assert from "node:assert/strict";
 import { Buffer } from "node:buffer";
 import { readdirSync } from "node:fs";
 import { expectCode, Project } from "./project.ts";
-import { entries, IMPORTS, shop, SNAPSHOT, swapCalls } from "./shop.ts";
+import { entries, IMPORTS, shop, SNAPSHOT, swapCalls, withoutMarks } from "./shop.ts";
 
 const test = (name, body = "checkout();") =>
   `Deno.test(${JSON.stringify(name)}, traced(async (t) => { ${body} }));\n`;
@@ -171,8 +171,8 @@ Deno.test("a long trace gets an exact diff, and an edit moves only the lines of 
   assert.ok(output.split("\n").length < 50, output);
   await project.update();
   assert.equal(
-    project.read(SNAPSHOT),
-    before.replace("    reserve\n    charge\n", "    charge\n    reserve\n"),
+    withoutMarks(project.read(SNAPSHOT)),
+    withoutMarks(before).replace("    reserve\n    charge\n", "    charge\n    reserve\n"),
   );
   assert.deepEqual(readdirSync(project.path("__traces__")), ["shop_test.ts.trace"]);
 });
