@@ -192,7 +192,7 @@ Deno.test("a test whose shared block is lost fails alone, and an update mends it
     await project.test(),
     1,
     "1 passed | 2 failed",
-    `line 7 refers to the shared block "setUp (src/set_up.ts)"`,
+    `line 8 refers to the shared block "setUp (src/set_up.ts)"`,
     "Record that test again with --update",
   );
   await project.update();
