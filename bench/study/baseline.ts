@@ -1,3 +1,4 @@
+import { IMPACTS } from "../../src/diff/impact.ts";
 import { TWIN_SUFFIX } from "../../src/harness/ledger.ts";
 import { TracelockError } from "../../src/shared/error.ts";
 import { differenceOf } from "./difference.ts";
@@ -58,11 +59,11 @@ export class Baseline {
   }
 }
 
-/** One verdict for a top-level test and its steps: any that is not a match, and drift before the others. */
+/** One verdict for a top-level test and its steps: any that is not a match, and the worst drift before the others. */
 export function verdictOn(test: string, verdicts: Verdict[]): Verdict | undefined {
   const own = verdicts.filter(({ name }) =>
     name.startsWith(test) && name.slice(test.length).split(" > ")[0]!.replace(TWIN_SUFFIX, "") === ""
   );
-  return own.find(({ status }) => status === "drifted") ?? own.find(({ status }) => status !== "matched")
-    ?? own[0];
+  const drifts = IMPACTS.flatMap((worst) => own.filter(({ impact }) => impact === worst));
+  return drifts[0] ?? own.find(({ status }) => status !== "matched") ?? own[0];
 }

@@ -1,7 +1,24 @@
 export const MUTATIONS = ["drop a call", "swap two calls", "drop an await", "flip a condition"] as const;
 export const HARMLESS_EDITS = ["reformat", "comment", "rename locals", "reorder declarations"] as const;
+export const HIDDEN = "hidden: ";
 
-export type Sort = typeof MUTATIONS[number] | typeof HARMLESS_EDITS[number];
+/** The sorts of edit, by the option that says how many to make. */
+export const GROUPS = {
+  harmless: HARMLESS_EDITS,
+  mutations: MUTATIONS,
+  refactors: [
+    "extract statements",
+    "extract an expression",
+    "inline statements",
+    "inline an expression",
+    "rename a function",
+    "rename a method",
+  ],
+  hidden: MUTATIONS.map((sort) => `${HIDDEN}${sort}` as const),
+} as const;
+
+export type Group = keyof typeof GROUPS;
+export type Sort = typeof GROUPS[Group][number];
 
 export interface Span {
   start: number;
@@ -11,6 +28,8 @@ export interface Span {
 /** Puts new text, or another span of the original, in place of a span. */
 export interface Splice extends Span {
   by: string | Span;
+  /** Where that is not the file of the site. */
+  file?: string;
 }
 
 /** A place where an edit of one sort can be made. */
@@ -21,7 +40,10 @@ export interface Site {
   line: number;
   /** The oracle's probe that a test must pass to count as executing this code. */
   probe: string;
+  /** None if, on a closer look, the edit cannot be made here. */
   splices(seed: string): Splice[];
+  /** The mutation that this edit hides. */
+  plain?: Site;
 }
 
 export interface EditedText {
@@ -30,8 +52,8 @@ export interface EditedText {
   originOf(offset: number): number;
 }
 
-export function isMutation(sort: Sort): boolean {
-  return MUTATIONS.some((mutation) => mutation === sort);
+export function groupOf(sort: Sort): Group {
+  return (Object.keys(GROUPS) as Group[]).find((group) => GROUPS[group].some((other) => other === sort))!;
 }
 
 export function insertion(at: number, text: string): Splice {

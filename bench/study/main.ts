@@ -1,10 +1,10 @@
-import { statSync } from "node:fs";
-import { mkdtempDisposable } from "node:fs/promises";
-import { tmpdir } from "node:os";
-import { join, relative, resolve } from "node:path";
+import { relative, resolve } from "node:path";
 import { parseArgs } from "node:util";
 import { withForwardSlashes } from "../../src/record/masks.ts";
 import { messageOf, TracelockError } from "../../src/shared/error.ts";
+import { existingFolder, fromCaller, inScratchFolder, jsonLines } from "./command.ts";
+import { type Group, GROUPS, type Sort } from "./edit.ts";
+import { replay, REPLAY_USAGE } from "./replay/main.ts";
 import { describe, report } from "./report.ts";
 import { type Plan, runStudy } from "./study.ts";
 import { Workspace } from "./workspace.ts";
@@ -15,29 +15,43 @@ Edits a temporary copy of the project, and tells what tracelock and the project'
 
   --mutations N   how many flow mutations to make (200)
   --harmless N    how many harmless edits to make (100)
+  --refactors N   how many extractions, inlinings and renames to make (0)
+  --hidden N      how many mutations to hide inside an extraction (0)
+  --sort TEXT     makes only the sorts that begin with this, such as "inline" or "hidden: drop"; can be repeated
+  --no-oracle     makes one traced run for each mutation, and asks the oracle only about one called a refactor
   --seed TEXT     decides which (1)
   --only ID       makes just this edit from a report; can be repeated
-  --json FILE     saves every test's verdict, a line of JSON for each edit`;
+  --json FILE     saves every test's verdict, a line of JSON for each edit
+
+${REPLAY_USAGE}`;
 
 function countOf(option: string, text: string): number {
   if (!/^\d+$/.test(text)) throw new TracelockError(`--${option} takes a whole number, not "${text}".`);
   return Number(text);
 }
 
-function existingFolder(path: string): string {
-  if (!statSync(path, { throwIfNoEntry: false })?.isDirectory()) {
-    throw new TracelockError(`${path} is not a folder.\n\n${USAGE}`);
-  }
-  return path;
+function sortsOf(prefixes: string[]): Sort[] {
+  const all = Object.values(GROUPS).flat();
+  return prefixes.length === 0 ? all : prefixes.flatMap((prefix) => {
+    const sorts = all.filter((sort) => sort.startsWith(prefix));
+    if (sorts.length === 0) {
+      throw new TracelockError(`No sort begins with "${prefix}". There are: ${all.join(", ")}.`);
+    }
+    return sorts;
+  });
 }
 
-async function main(): Promise<void> {
+async function seedEdits(args: string[]): Promise<void> {
   const { values, positionals: [path, ...folders] } = parseArgs({
-    args: Deno.args,
+    args,
     allowPositionals: true,
     options: {
       mutations: { type: "string", default: "200" },
       harmless: { type: "string", default: "100" },
+      refactors: { type: "string", default: "0" },
+      hidden: { type: "string", default: "0" },
+      sort: { type: "string", multiple: true, default: [] },
+      "no-oracle": { type: "boolean" },
       seed: { type: "string", default: "1" },
       only: { type: "string", multiple: true, default: [] },
       json: { type: "string" },
@@ -46,36 +60,41 @@ async function main(): Promise<void> {
   });
   if (values.help) return console.log(USAGE);
   if (path === undefined) throw new TracelockError(USAGE);
-  // `deno task` moves to the repository's root.
-  const cwd = Deno.env.get("INIT_CWD") ?? Deno.cwd();
-  const project = Deno.realPathSync(existingFolder(resolve(cwd, path)));
+  const project = Deno.realPathSync(existingFolder(fromCaller(path), USAGE));
   const plan: Plan = {
     folders: (folders.length > 0 ? folders : ["."]).map((folder) =>
-      withForwardSlashes(relative(project, existingFolder(resolve(project, folder)))).replace(/.$/, "$&/")
+      withForwardSlashes(relative(project, existingFolder(resolve(project, folder), USAGE))).replace(
+        /.$/,
+        "$&/",
+      )
     ),
     seed: values.seed,
-    mutations: countOf("mutations", values.mutations),
-    harmless: countOf("harmless", values.harmless),
+    counts: new Map((Object.keys(GROUPS) as Group[]).map((group) => [group, countOf(group, values[group])])),
+    sorts: sortsOf(values.sort),
+    asksOracle: !values["no-oracle"],
     only: values.only,
   };
+  const isWanted = ([group, count]: [Group, number]): boolean =>
+    count > 0 && GROUPS[group].some((sort) => plan.sorts.includes(sort));
+  if (plan.only.length === 0 && ![...plan.counts].some(isWanted)) {
+    throw new TracelockError(
+      "That makes no edit. Give --mutations, --harmless, --refactors or --hidden a number.",
+    );
+  }
 
-  // A running test has to end before the copies go, or it would write to them again.
-  const interruption = new AbortController();
-  Deno.addSignalListener("SIGINT", () => interruption.abort(new TracelockError("Interrupted.")));
-  await using scratch = await mkdtempDisposable(join(Deno.realPathSync(tmpdir()), "tracelock_study_"));
-  console.error("Copying the project, and running its tests with no edit");
-  const json = values.json && resolve(cwd, values.json);
-  if (json) Deno.writeTextFileSync(json, "");
-  const workspace = new Workspace(project, scratch.path, interruption.signal);
-  const findings = await runStudy(workspace, plan, (trial) => {
-    console.error(describe(trial));
-    if (json) Deno.writeTextFileSync(json, `${JSON.stringify(trial)}\n`, { append: true });
+  const save = jsonLines(values.json);
+  await inScratchFolder(async (scratch, signal) => {
+    console.error("Copying the project, and running its tests with no edit");
+    const findings = await runStudy(new Workspace(project, scratch, signal), plan, (trial) => {
+      console.error(describe(trial));
+      save(trial);
+    });
+    console.log(report(findings));
   });
-  console.log(report(findings));
 }
 
 try {
-  await main();
+  await (Deno.args[0] === "replay" ? replay(Deno.args.slice(1)) : seedEdits(Deno.args));
 } catch (error) {
   console.error(messageOf(error));
   Deno.exitCode = 2;

@@ -1,15 +1,16 @@
 import ts from "typescript";
-import { insertion, type Site, type Sort, type Splice, swap } from "./edit.ts";
+import { insertion, type MUTATIONS, type Site, type Splice, swap } from "./edit.ts";
 import { nodesOf, placeOf, probeOf, spanOf } from "./syntax.ts";
 
 export interface Mutation extends Site {
+  sort: typeof MUTATIONS[number];
   /** The mutation is in executed code if this is evaluated. */
   expression: ts.Expression;
 }
 
 export function mutationsOf(source: ts.SourceFile): Mutation[] {
   const mutations: Mutation[] = [];
-  const add = (sort: Sort, expression: ts.Expression, splices: Splice[]): void => {
+  const add = (sort: Mutation["sort"], expression: ts.Expression, splices: Splice[]): void => {
     mutations.push({
       sort,
       expression,

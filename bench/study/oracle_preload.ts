@@ -14,6 +14,8 @@ const logs: Record<string, FlowLog> = Object.create(null);
 const hashes: Record<string, number> = Object.create(null);
 let current: FlowLog | undefined;
 
+const identity = (value: unknown): unknown => value;
+
 function mix(hash: number, value: number): number {
   const product = Math.imul(hash ^ value, 0x9e3779b1);
   return product ^ product >>> 15;
@@ -37,7 +39,7 @@ Reflect.set(globalThis, "__oracle", {
   },
   reach(id: string): (value: unknown) => unknown {
     if (current) current.reached[id] = true;
-    return (value) => value;
+    return identity;
   },
 });
 

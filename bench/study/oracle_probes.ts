@@ -3,9 +3,10 @@
 import ts from "typescript";
 import { applySplices, type EditedText, insertion, type Splice } from "./edit.ts";
 import { mutationsOf } from "./mutations.ts";
+import { startsRegion } from "./refactors/regions.ts";
 import { isFunction, parse, probeOf } from "./syntax.ts";
 
-/** Adds a probe to each function, to each arm, and to each expression that a mutation could touch. */
+/** Adds a probe to each function, to each arm, and to each statement or expression that an edit could touch. */
 export function withOracleProbes(file: string, { text, originOf }: EditedText): string {
   const source = parse(file, text);
   const mutable = new Set<ts.Node>(mutationsOf(source).map(({ expression }) => expression));
@@ -28,6 +29,7 @@ export function withOracleProbes(file: string, { text, originOf }: EditedText): 
 
   const visit = (node: ts.Node): void => {
     const probe = probeBefore(node);
+    const isEditable = mutable.has(node) || startsRegion(node);
     let closing = "";
     if (probe && ts.isBlock(node)) insert(node.getStart() + 1, `${probe};`);
     else if (probe) {
@@ -35,7 +37,8 @@ export function withOracleProbes(file: string, { text, originOf }: EditedText): 
       closing = ts.isExpression(node) ? ")" : "}";
     }
     if (ts.isCaseOrDefaultClause(node)) insert(node.statements.pos, `${log("arm", idOf(node))};`);
-    if (mutable.has(node)) {
+    if (isEditable && !ts.isExpression(node)) insert(node.getStart(), `${log("reach", probeOf(node))};`);
+    else if (isEditable) {
       insert(node.getStart(), ` ${log("reach", probeOf(node))}((`);
       closing = `))${closing}`;
     }

@@ -1,8 +1,11 @@
 import { TracelockError } from "../../src/shared/error.ts";
 import { Baseline, type Exclusion } from "./baseline.ts";
-import { HARMLESS_EDITS, MUTATIONS, type Site, type Sort } from "./edit.ts";
+import { type Group, GROUPS, type Site, type Sort } from "./edit.ts";
 import { harmlessEditsOf } from "./harmless_edits.ts";
 import { mutationsOf } from "./mutations.ts";
+import { extractionsOf, hiddenInExtraction } from "./refactors/extract.ts";
+import { inliningsOf } from "./refactors/inline.ts";
+import { renamingsOf } from "./refactors/rename.ts";
 import { shuffled } from "./seeded.ts";
 import { parse } from "./syntax.ts";
 import { idOf, runTrial, type Trial } from "./trial.ts";
@@ -12,14 +15,19 @@ export interface Plan {
   /** Whose tests are run and whose sources are edited. Each ends in a slash, or is empty for the whole project. */
   folders: string[];
   seed: string;
-  mutations: number;
-  harmless: number;
+  /** How many edits to make of each group. */
+  counts: Map<Group, number>;
+  /** The sorts to draw from. */
+  sorts: Sort[];
+  /** Whether each plain mutation also runs untraced, for the oracle and for all the assertions that reach it. */
+  asksOracle: boolean;
   /** If any, the ids of the only edits to make. */
   only: string[];
 }
 
 export interface Findings {
   trials: Trial[];
+  askedOracle: boolean;
   /** The top-level tests that edits were judged by. */
   steadyTests: number;
   excluded: { file: string; test: string; reason: Exclusion }[];
@@ -42,7 +50,15 @@ export async function runStudy(
 
   const sites = workspace.sources.filter(isChosen).flatMap((file) => {
     const source = parse(file, workspace.read(file));
-    return [...mutationsOf(source), ...harmlessEditsOf(source)];
+    const mutations = mutationsOf(source);
+    return [
+      ...mutations,
+      ...mutations.map(hiddenInExtraction),
+      ...harmlessEditsOf(source),
+      ...extractionsOf(source),
+      ...inliningsOf(source),
+      ...renamingsOf(source, (word) => workspace.search(word)),
+    ];
   }).filter((site) => baselines.some((baseline) => baseline.reach(site.probe) > 0));
   if (sites.length === 0) {
     throw new TracelockError(
@@ -53,36 +69,40 @@ export async function runStudy(
   }
 
   const trials: Trial[] = [];
-  const runTrials = async (queue: Site[], wanted: number): Promise<void> => {
-    const goal = trials.length + wanted;
-    for (const site of queue) {
-      if (trials.length === goal) break;
-      const trial = await runTrial(workspace, baselines, site, plan.seed);
+  const runFirstOf = async (queue: Site[]): Promise<boolean> => {
+    for (let site; (site = queue.shift());) {
+      const trial = await runTrial(workspace, baselines, site, plan);
       if (!trial) continue;
       trials.push(trial);
       onTrial(trial);
+      return true;
     }
+    return false;
   };
   const drawn = shuffled(sites, plan.seed, idOf);
-  const queueOf = (sorts: readonly Sort[]): Site[] =>
+  const queueOf = (sort: Sort): Site[] =>
     inTurn(
-      sorts.map((sort) =>
-        inTurn(
-          plan.folders.map((folder) =>
-            drawn.filter((site) => site.sort === sort && folderOf(site.file) === folder)
-          ),
-        )
+      plan.folders.map((folder) =>
+        drawn.filter((site) => site.sort === sort && folderOf(site.file) === folder)
       ),
     );
-  if (plan.only.length > 0) {
-    await runTrials(plan.only.map((id) => siteWithId(sites, id)), plan.only.length);
-  } else {
-    await runTrials(queueOf(HARMLESS_EDITS), plan.harmless);
-    await runTrials(queueOf(MUTATIONS), plan.mutations);
+  for (const id of plan.only) {
+    if (!await runFirstOf([siteWithId(sites, id)])) {
+      throw new TracelockError(`"${id}" cannot be made with this seed, or no steady test executes it.`);
+    }
+  }
+  for (const [group, count] of plan.only.length > 0 ? [] : plan.counts) {
+    // The sorts take turns. One that has no site left drops out.
+    const queues = GROUPS[group].filter((sort) => plan.sorts.includes(sort)).map(queueOf);
+    const goal = trials.length + count;
+    for (let queue; trials.length < goal && (queue = queues.shift());) {
+      if (await runFirstOf(queue)) queues.push(queue);
+    }
   }
 
   return {
     trials,
+    askedOracle: plan.asksOracle,
     steadyTests: baselines.reduce((sum, { isRecorded, tests }) => sum + (isRecorded ? tests.size : 0), 0),
     excluded: baselines.flatMap(({ file, excluded }) =>
       [...excluded].map(([test, reason]) => ({ file, test, reason }))

@@ -1,5 +1,5 @@
 import ts from "typescript";
-import type { Span } from "./edit.ts";
+import { applySplices, type Span, type Splice } from "./edit.ts";
 
 export type FunctionNode = ts.FunctionLikeDeclaration & { body: ts.Node };
 
@@ -26,12 +26,18 @@ export function spanOf(node: ts.Node): Span {
   return { start: node.getStart(), end: node.end };
 }
 
+/** The text of a span, with some splices in it made. */
+export function textOf({ text }: ts.SourceFile, { start, end }: Span, splices: Splice[]): string {
+  const cuts = [{ start: 0, end: start, by: "" }, ...splices, { start: end, end: text.length, by: "" }];
+  return applySplices(text, cuts).text;
+}
+
 export function placeOf(node: ts.Node): { file: string; line: number } {
   const source = node.getSourceFile();
   return { file: source.fileName, line: source.getLineAndCharacterOfPosition(node.getStart()).line + 1 };
 }
 
-/** The name of the oracle's probe on a function or an expression. */
+/** The name of the oracle's probe on a function, a statement or an expression. */
 export function probeOf(node: ts.Node): string {
   const { start, end } = spanOf(node);
   return `${node.getSourceFile().fileName}:${start}${isFunction(node) ? "" : `-${end}`}`;

@@ -1,6 +1,7 @@
+import { type Impact, worstImpact } from "../../src/diff/impact.ts";
 import { type Baseline, verdictOn } from "./baseline.ts";
-import { type Difference, differenceOf } from "./difference.ts";
-import { applySplices, isMutation, type Site } from "./edit.ts";
+import { type Difference, differenceOf, DIFFERENCES } from "./difference.ts";
+import { groupOf, type Site } from "./edit.ts";
 import type { Verdict } from "./tracelock_preload.ts";
 import type { UntracedRun, Workspace } from "./workspace.ts";
 
@@ -8,51 +9,85 @@ import type { UntracedRun, Workspace } from "./workspace.ts";
 export interface Comparison {
   file: string;
   test: string;
-  oracle: Difference;
+  /** Absent where the oracle was not asked. */
+  oracle?: Difference | undefined;
   tracelock: Verdict["status"] | "no verdict";
+  impact: Impact | undefined;
   summary: string | undefined;
+  sentences: string[];
 }
 
 export interface Trial extends Pick<Site, "sort" | "file" | "line"> {
   id: string;
+  /** Without the oracle, this speaks only of the one test file that is traced. */
   assertions: "pass" | "fail" | "never end";
+  /** The worst over the tests that passed. "no verdict" if none did, or if tracelock could not judge one. */
+  impact: Impact | "matched" | "no verdict";
   comparisons: Comparison[];
+  /** For a mutation that was called a refactor: what the oracle sees of it, with no extraction around it. */
+  alters?: Difference | undefined;
+  diff: string;
 }
 
 export function idOf({ sort, probe }: Site): string {
   return `${probe} ${sort}`;
 }
 
-/** Makes one edit and runs the tests. Undefined if no steady test executes the code. */
+/** Makes one edit and runs the tests. Undefined if the edit cannot be made, or no steady test executes the code. */
 export async function runTrial(
   workspace: Workspace,
   baselines: Baseline[],
   site: Site,
-  seed: string,
+  { seed, asksOracle }: { seed: string; asksOracle: boolean },
 ): Promise<Trial | undefined> {
   const { sort, file, line, probe } = site;
+  const id = idOf(site);
+  const splices = site.splices(`${seed} ${id}`);
+  if (splices.length === 0) return undefined;
   const reaching = baselines.filter((baseline) => baseline.reach(probe) > 0)
     .sort((a, b) => b.reach(probe) - a.reach(probe));
   const traced = await firstSteady(workspace, reaching, probe);
   if (!traced) return undefined;
 
-  const trial: Trial = { id: idOf(site), sort, file, line, assertions: "pass", comparisons: [] };
-  const edited = applySplices(workspace.read(file), site.splices(`${seed} ${trial.id}`));
-  await workspace.withEdit(file, edited, async () => {
-    if (!isMutation(sort)) {
-      trial.comparisons = await compare(workspace, traced, () => "nothing");
-      return;
-    }
-    const { output: logs, passed } = await runAssertions(workspace, traced, trial);
-    const oracle = (test: string): Difference | undefined =>
-      passed.has(test) && logs?.[test] ? differenceOf(traced.tests.get(test)!, logs[test]) : undefined;
-    trial.comparisons = await compare(workspace, traced, oracle);
+  const trial: Trial = {
+    id,
+    sort,
+    file,
+    line,
+    assertions: "pass",
+    impact: "no verdict",
+    comparisons: [],
+    diff: "",
+  };
+  const group = groupOf(sort);
+  await workspace.withEdit(file, splices, async (diff) => {
+    trial.diff = diff;
+    if (group !== "mutations" || !asksOracle) return await compareAlone(workspace, traced, trial);
+    const run = await runAssertions(workspace, traced, trial);
+    trial.comparisons = await compareWithOracle(workspace, traced, differencesIn(run, traced));
     // The assertions have missed a mutation only if every test that executes it passes.
     for (const baseline of reaching) {
       if (trial.assertions === "pass" && baseline !== traced) await runAssertions(workspace, baseline, trial);
     }
   });
+  trial.impact = impactOf(trial.comparisons);
+  if (trial.impact === "refactor" && (group === "mutations" || group === "hidden")) {
+    const run = await workspace.withEdit(
+      file,
+      (site.plain ?? site).splices(seed),
+      () => runUntraced(workspace, traced),
+    );
+    const seen = new Set(differencesIn(run, traced).values());
+    trial.alters = DIFFERENCES.find((difference) => seen.has(difference));
+  }
   return trial;
+}
+
+function impactOf(comparisons: Comparison[]): Trial["impact"] {
+  const worst = worstImpact(comparisons.flatMap(({ impact }) => impact ? [{ impact }] : []));
+  const isJudged = comparisons.length > 0
+    && comparisons.every(({ tracelock, impact }) => impact || tracelock === "matched");
+  return worst ?? (isJudged ? "matched" : "no verdict");
 }
 
 /** Only one test file is traced for each edit, as traced runs take most of the study's time. */
@@ -67,34 +102,56 @@ async function firstSteady(
   }
 }
 
-async function runAssertions(
-  workspace: Workspace,
-  { file, run: before }: Baseline,
-  trial: Trial,
-): Promise<UntracedRun> {
-  const run = await workspace.runUntraced(file, 4_000 + 3 * before.durationMs);
+function runUntraced(workspace: Workspace, { file, run }: Baseline): Promise<UntracedRun> {
+  return workspace.runUntraced(file, 4_000 + 3 * run.durationMs);
+}
+
+async function runAssertions(workspace: Workspace, baseline: Baseline, trial: Trial): Promise<UntracedRun> {
+  const { run: before } = baseline;
+  const run = await runUntraced(workspace, baseline);
   const hasFailed = before.success ? !run.success : !before.passed.isSubsetOf(run.passed);
   if (hasFailed && trial.assertions === "pass") trial.assertions = run.timedOut ? "never end" : "fail";
   return run;
 }
 
-/** `oracle` gives undefined for a test that fails by itself, as tracelock compares nothing there. */
-async function compare(
+/** For the tests that passed, as tracelock compares nothing for the others. */
+function differencesIn({ output: logs, passed }: UntracedRun, { tests }: Baseline): Map<string, Difference> {
+  return new Map(
+    [...tests].flatMap(([test, log]) =>
+      passed.has(test) && logs?.[test] ? [[test, differenceOf(log, logs[test])]] : []
+    ),
+  );
+}
+
+async function compareWithOracle(
+  workspace: Workspace,
+  { file, tracedMs }: Baseline,
+  differences: Map<string, Difference>,
+): Promise<Comparison[]> {
+  if (differences.size === 0) return [];
+  const { output = [] } = await workspace.runTraced(file, 30_000 + 10 * tracedMs);
+  return [...differences].map(([test, oracle]) => ({ ...comparisonOf(file, test, output), oracle }));
+}
+
+/** One traced run, which also tells which tests pass. */
+async function compareAlone(
   workspace: Workspace,
   { file, tests, tracedMs }: Baseline,
-  oracle: (test: string) => Difference | undefined,
-): Promise<Comparison[]> {
-  const passing = [...tests.keys()].filter(oracle);
-  if (passing.length === 0) return [];
-  const { output = [] } = await workspace.runTraced(file, 30_000 + 10 * tracedMs);
-  return passing.map((test) => {
-    const verdict = verdictOn(test, output);
-    return {
-      file,
-      test,
-      oracle: oracle(test)!,
-      tracelock: verdict?.status ?? "no verdict",
-      summary: verdict?.summary,
-    };
-  });
+  trial: Trial,
+): Promise<void> {
+  const group = groupOf(trial.sort);
+  const mayLoop = group === "mutations" || group === "hidden";
+  const { output = [], timedOut } = await workspace.runTraced(
+    file,
+    (mayLoop ? 5_000 : 60_000) + 4 * tracedMs,
+  );
+  const all = [...tests.keys()].map((test) => comparisonOf(file, test, output));
+  const passing = all.filter(({ tracelock }) => tracelock !== "failed" && tracelock !== "no verdict");
+  if (passing.length < all.length) trial.assertions = timedOut ? "never end" : "fail";
+  trial.comparisons = group === "harmless" ? all.map((test) => ({ ...test, oracle: "nothing" })) : passing;
+}
+
+function comparisonOf(file: string, test: string, verdicts: Verdict[]): Comparison {
+  const { status = "no verdict", impact, summary, sentences = [] } = verdictOn(test, verdicts) ?? {};
+  return { file, test, tracelock: status, impact, summary, sentences };
 }

@@ -1,8 +1,9 @@
+import { spawnSync } from "node:child_process";
 import { cpSync, existsSync, readdirSync, rmSync } from "node:fs";
 import { basename, join } from "node:path";
 import { fileURLToPath } from "node:url";
 import { withForwardSlashes } from "../../src/record/masks.ts";
-import { applySplices, type EditedText } from "./edit.ts";
+import { applySplices, type EditedText, type Splice } from "./edit.ts";
 import type { FlowLog } from "./oracle_preload.ts";
 import { withOracleProbes } from "./oracle_probes.ts";
 import type { Verdict } from "./tracelock_preload.ts";
@@ -12,6 +13,11 @@ const SCRIPT = /(?<!\.d)\.(?:[jt]sx?|m[jt]s)$/;
 const TEST_FILE = /(?:(?:^|[/_.])test\.\w+$|(?:^|\/)__tests__\/)/;
 const TEST_SUPPORT = /(?:^|[/_.])(?:tests?|testdata|fixtures)[/_.]/;
 const DEPENDENCY = /(?:^|\/)(?:node_modules|vendor)\//;
+
+/** Whether a file is a test, or something that only tests use. */
+export function isTestCode(file: string): boolean {
+  return TEST_FILE.test(file) || TEST_SUPPORT.test(file);
+}
 
 export interface Run<Output> {
   success: boolean;
@@ -32,6 +38,10 @@ export interface UntracedRun extends Run<Record<string, FlowLog>> {
 export class Workspace {
   readonly sources: string[];
   readonly testFiles: string[];
+  /** The text of each source and test, with no edit. */
+  readonly #scripts: Map<string, string>;
+  /** The texts that the oracle's copy has yet to be given. Most edits never run there. */
+  readonly #unprobed = new Map<string, EditedText>();
   readonly #traced: string;
   readonly #untraced: string;
 
@@ -46,25 +56,39 @@ export class Workspace {
     const scripts = readdirSync(this.#traced, { recursive: true, encoding: "utf8" }).map(withForwardSlashes)
       .filter((file) => SCRIPT.test(file) && !DEPENDENCY.test(file) && this.#isOwnFile(file)).sort();
     this.testFiles = scripts.filter((file) => TEST_FILE.test(file));
-    this.sources = scripts.filter((file) => !TEST_FILE.test(file) && !TEST_SUPPORT.test(file));
+    this.sources = scripts.filter((file) => !isTestCode(file));
+    this.#scripts = new Map(scripts.map((file) => [file, Deno.readTextFileSync(join(this.#traced, file))]));
     for (const file of this.sources) this.#write(file, applySplices(this.read(file), []));
   }
 
   read(file: string): string {
-    return Deno.readTextFileSync(join(this.#traced, file));
+    return this.#scripts.get(file)!;
   }
 
-  async withEdit<T>(file: string, edited: EditedText, action: () => Promise<T>): Promise<T> {
-    const original = applySplices(this.read(file), []);
-    this.#write(file, edited);
+  /** The scripts that have this word in them. */
+  search(word: string): Map<string, string> {
+    return new Map([...this.#scripts].filter(([, text]) => text.includes(word)));
+  }
+
+  /** `action` is given the edit as a unified diff. */
+  async withEdit<T>(file: string, splices: Splice[], action: (diff: string) => Promise<T>): Promise<T> {
+    const byFile = Map.groupBy(splices, (splice) => splice.file ?? file);
     try {
-      return await action();
+      for (const [file, splices] of byFile) this.#write(file, applySplices(this.read(file), splices));
+      return await action([...byFile.keys()].map((file) => this.#diffOf(file)).join("\n"));
     } finally {
-      this.#write(file, original);
+      for (const file of byFile.keys()) this.#write(file, applySplices(this.read(file), []));
     }
   }
 
   async runUntraced(testFile: string, limitMs: number): Promise<UntracedRun> {
+    for (const [file, edited] of this.#unprobed) {
+      Deno.writeTextFileSync(
+        join(this.#untraced, file),
+        isTestCode(file) ? edited.text : withOracleProbes(file, edited),
+      );
+    }
+    this.#unprobed.clear();
     const run = await this.#run<Record<string, FlowLog>>(this.#untraced, "oracle", [testFile], limitMs);
     const named = (line: RegExp): Set<string> =>
       new Set(run.stdout.matchAll(line).map(([, name]) => unescapeTap(name!)));
@@ -83,7 +107,23 @@ export class Workspace {
 
   #write(file: string, edited: EditedText): void {
     Deno.writeTextFileSync(join(this.#traced, file), edited.text);
-    Deno.writeTextFileSync(join(this.#untraced, file), withOracleProbes(file, edited));
+    this.#unprobed.set(file, edited);
+  }
+
+  #diffOf(file: string): string {
+    const original = join(this.folder, "original");
+    Deno.writeTextFileSync(original, this.read(file));
+    const args = [
+      "diff",
+      "--no-index",
+      "--no-color",
+      "--no-ext-diff",
+      "-U2",
+      original,
+      join(this.#traced, file),
+    ];
+    const diff = spawnSync("git", args, { encoding: "utf8" }).stdout ?? "";
+    return `--- ${file}\n${diff.slice(diff.indexOf("@@")).trimEnd()}`;
   }
 
   async #run<Output>(cwd: string, preload: string, args: string[], limitMs: number): Promise<Run<Output>> {
