@@ -14,8 +14,9 @@ function scaled(n) { return n * rate; }
 function twice(n) { return n + n; }
 function clamp(n, most = 5) {
   if (n > most) return most;
+  const result = n;
   note("within");
-  return n;
+  return result;
 }
 async function save(row) {
   const id = await Promise.resolve(row.length);
@@ -53,8 +54,8 @@ export async function checkOut(items) {
   const till = new Till();
   for (const { item } of pairs(items)) {
     see();
-    const most = clamp(item);
-    total += scaled(most) + rate;
+    const result = clamp(item);
+    total += scaled(result) + rate;
     note(seen);
     note(till.ringUp(item));
   }

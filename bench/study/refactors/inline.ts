@@ -149,7 +149,9 @@ class Inlining {
         ? { code }
         : { code, result: last?.expression ? `(${this.#valueOf(last.expression)})` : "undefined" };
     }
-    const [label, result] = [this.#fresh("done"), this.#fresh("result")];
+    const [label, result] = ["done", "result"].map((name) =>
+      this.bindings.freshName(`${name}${this.number}`)
+    ) as [string, string];
     const code = codeWith((returned) =>
       `{ ${returned ? `${result} = (${returned}); ` : ""}break ${label}; }`
     );
