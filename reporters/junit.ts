@@ -1,5 +1,26 @@
-import { diffLines, painter, printable, type Reporter, type RunReport, type TestResult } from "./kit.ts";
-import { atMost, changeLines, groupBy, messageLines, spaced } from "./pretty/blocks.ts";
+import { groupsOf, isPassedOver } from "./groups.ts";
+import {
+  byImpact,
+  type Cause,
+  changeLine,
+  diffLines,
+  painter,
+  printable,
+  type Reporter,
+  type RunReport,
+  type TestResult,
+} from "./kit.ts";
+import {
+  atMost,
+  furtherLines,
+  groupBy,
+  messageLines,
+  sentenceLine,
+  spaced,
+  violationLines,
+} from "./pretty/blocks.ts";
+import { offeredCommand } from "./ranking.ts";
+import { caveatsOf } from "./wording.ts";
 
 const MOST_CHANGES = 20;
 const MOST_LINES = 60;
@@ -7,9 +28,11 @@ const MOST_LINES = 60;
 const plain = painter(false);
 
 interface Outcome {
-  element: "failure" | "error" | "skipped";
+  /** `system-out` is a pass with something to say. */
+  element: "failure" | "error" | "skipped" | "system-out";
   type: string;
-  /** The first is the message. */
+  /** By default, the first of the lines. */
+  message?: string;
   lines: string[];
 }
 
@@ -17,7 +40,7 @@ interface TestCase {
   file: string;
   name: string;
   durationMs?: number;
-  /** Absent for a pass. */
+  /** Absent for a plain pass. */
   outcome: Outcome | undefined;
 }
 
@@ -46,16 +69,27 @@ export const junit: Reporter = {
 function casesOf(report: RunReport): TestCase[] {
   const { ok, tests, causes, problems, obsolete, unchecked } = report;
   // CI systems group failures by their message, so it is the cause's headline and not the test's own.
-  const headlines = new Map(
-    [...causes].reverse().flatMap(({ changes, tests }) => tests.map((test) => [test, changes[0]!.summary])),
+  const worstCauses = new Map(
+    [...causes].sort(byImpact).reverse().flatMap((cause) => cause.tests.map((test) => [test, cause])),
   );
+  const command = offeredCommand(report);
+  const accept = command ? [`To accept it: ${command}`] : [];
   const skipped = (type: string, message: string): Outcome => ({
     element: "skipped",
     type,
     lines: [message],
   });
   const cases: TestCase[] = [
-    ...tests.map((test) => ({ ...test, outcome: outcomeOf(test, headlines.get(test), report) })),
+    ...tests.filter(({ status }) => !isPassedOver({ id: status }, report))
+      .map((test) => ({ ...test, outcome: outcomeOf(test, worstCauses.get(test), accept, report) })),
+    ...groupsOf(report).filter((group) => isPassedOver(group, report)).flatMap(({ id, advice, members }) =>
+      members.map(({ file, name }) => ({ file, name: name!, outcome: skipped(id, advice) }))
+    ),
+    ...caveatsOf(report).map((caveat, index) => ({
+      file: "tracelock",
+      name: `(note ${index + 1})`,
+      outcome: skipped("note", sentenceLine(caveat, plain)),
+    })),
     ...obsolete.map((entry) => ({
       ...entry,
       outcome: skipped("obsolete", "The entry is obsolete: its test is gone."),
@@ -81,21 +115,28 @@ function casesOf(report: RunReport): TestCase[] {
 }
 
 function outcomeOf(
-  { status, changes, diff, message }: TestResult,
-  headline: string | undefined,
-  { acceptCommand }: RunReport,
+  test: TestResult,
+  cause: Cause | undefined,
+  accept: string[],
+  { ok, comparison }: RunReport,
 ): Outcome | undefined {
-  const accept = acceptCommand ? [`To accept it: ${acceptCommand}`] : [];
+  const { status, violations = [], message } = test;
   switch (status) {
-    case "drifted": {
-      const first = headline ?? changes[0]!.summary;
-      const further = changeLines(changes.filter(({ summary }) => summary !== first), MOST_CHANGES, plain);
-      return {
-        element: "failure",
-        type: status,
-        lines: spaced([[first, ...further], diffLines(diff, MOST_LINES, plain), accept]),
-      };
+    case "violated": {
+      const told = violations.map((
+        violation,
+      ) => [changeLine(violation, plain), ...violationLines(violation, String, plain)]);
+      return { element: "failure", type: status, lines: spaced(told) };
     }
+    case "drifted":
+      return {
+        element: ok && comparison ? "system-out" : "failure",
+        type: status,
+        message: (cause ?? test.changes[0]!).summary,
+        lines: spaced([driftLines(test, cause), diffLines(test.diff, MOST_LINES, plain), accept]),
+      };
+    case "tolerated":
+      return { element: "system-out", type: status, lines: driftLines(test, cause).slice(0, 1) };
     case "missing":
       return { element: "failure", type: status, lines: spaced([["The test has no snapshot."], accept]) };
     case "failed":
@@ -109,11 +150,23 @@ function outcomeOf(
   }
 }
 
+function driftLines({ changes }: TestResult, cause: Cause | undefined): string[] {
+  const { impact, summary } = cause ?? changes[0]!;
+  const rest = changes.filter((change) => change.summary !== summary).sort(byImpact);
+  const further = rest.slice(0, MOST_CHANGES);
+  return [
+    `[${impact}] ${summary}`,
+    ...furtherLines({ impact, further, untold: rest.length - further.length }, plain),
+  ];
+}
+
 function renderCase({ file, name, durationMs = 0, outcome }: TestCase): string {
   const opening = `    <testcase${attributes({ name, classname: file, file, time: seconds(durationMs) })}`;
   if (!outcome) return `${opening}/>\n`;
-  const { element, type, lines } = outcome;
-  const head = attributes({ message: lines[0]!, ...element !== "skipped" && { type } });
+  const { element, type, lines, message = lines[0]! } = outcome;
+  const head = element === "system-out"
+    ? ""
+    : attributes({ message, ...element !== "skipped" && { type } });
   const body = atMost(lines, 2 * MOST_LINES, "line", plain).map(escapeXml).join("\n");
   return `${opening}>\n      <${element}${head}>${body}</${element}>\n    </testcase>\n`;
 }

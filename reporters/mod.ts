@@ -7,8 +7,8 @@
  *
  * export const headlines: Reporter = {
  *   onRun({ causes }, output) {
- *     for (const { changes, tests } of causes) {
- *       output.write(`${printable(changes[0]!.summary)}: ${counted(tests.length, "test")}\n`);
+ *     for (const { impact, summary, tests } of causes) {
+ *       output.write(`[${impact}] ${printable(summary)}: ${counted(tests.length, "test")}\n`);
  *     }
  *   },
  * };
@@ -23,7 +23,7 @@ import { json } from "./json/mod.ts";
 import { junit } from "./junit.ts";
 import type { Reporter } from "./kit.ts";
 import { lcov } from "./lcov.ts";
-import { markdown } from "./markdown.ts";
+import { markdown } from "./markdown/mod.ts";
 import { pretty } from "./pretty/mod.ts";
 
 export { traceToJson } from "./json/trace.ts";

@@ -1,23 +1,31 @@
-// What the Markdown and HTML reports both say, as plain text that each then escapes in its own way.
+// What several reports say, as plain text that each then escapes in its own way.
 
-import { clip } from "./flow/sequence.ts";
+import { clip, clipMiddle } from "./flow/sequence.ts";
 import {
   type Callee,
-  type Change,
+  type Cause,
+  type Comparison,
   counted,
-  type EntryName,
+  type IdleRule,
   printable,
   type RunReport,
-  type TestResult,
   type TestStatus,
 } from "./kit.ts";
+import { impactCounts, type ToldCause } from "./ranking.ts";
 
+/** Our words at even positions, and the user's names at odd ones. */
+export type Sentence = string[];
+
+/** Of a path of calls. The two ends say the most. */
+const MOST_STEPS = 10;
 const LONGEST_TEXT = 300;
+/** Of a name in a sentence, which has to stay readable. */
+const LONGEST_NAME = 100;
 const LONGEST_MESSAGE = 4_000;
 
 /** A name or a value on one line of bounded length, with nothing invisible in it. */
-export function shown(text: string): string {
-  return printable(clip(text, LONGEST_TEXT)).toWellFormed();
+export function shown(text: string, most = LONGEST_TEXT): string {
+  return printable(clipMiddle(text, most)).toWellFormed();
 }
 
 /** A message of several lines, less its colours. */
@@ -27,96 +35,117 @@ export function shownMessage(message: string): string {
   return plain.replaceAll("\t", "  ").split(/\r?\n/).map(printable).join("\n").toWellFormed();
 }
 
-/** A change's sentence in parts: our words at even positions, and the user's names at odd ones. */
-export function sentenceParts(change: Change): string[] {
-  const { summary } = change;
-  // A name may itself hold backticks, so it is known by its text and not by the next backtick.
-  const fields = Object.values(change) as (Partial<Callee> & { callee?: Callee } | null)[];
-  const texts = fields.flatMap((field) => [field, field?.name, field?.callee?.name, JSON.stringify(field)]);
-  const quoted = texts.filter((text) => typeof text === "string").map((name) => ({
-    name,
-    written: `\`${name}\``,
-  }));
-  const files = change.type === "renamed" ? [change.was.file, change.callee.file].filter(Boolean) : [];
-  const known = [...quoted, ...files.map((name) => ({ name, written: name }))]
-    .sort((a, b) => b.written.length - a.written.length);
+/**
+ * The sentence of a change, a cause or a violation, in parts.
+ *
+ * @param subjects What the sentence is about.
+ */
+export function sentenceParts(summary: string, subjects: readonly object[]): Sentence {
+  // A name may itself hold backticks, so it is known by its text before it is by the next backtick.
+  const fields = subjects.flatMap(Object.values).flatMap((field) => [field, field?.callee].flat()) as Partial<
+    Callee
+  >[];
+  const texts = fields.flatMap((field) => [field, field?.name, JSON.stringify(field)]);
+  const known = [
+    ...texts.filter((text) => typeof text === "string").map((name) => ({ name, written: `\`${name}\`` })),
+    ...fields.flatMap((field) => field?.file ? { name: field.file, written: field.file } : []),
+  ].filter(({ written }) => summary.includes(written)).sort((a, b) => b.written.length - a.written.length);
+  const nameAt = (at: number): { name: string; written: string } | undefined => {
+    if (/[^ (]/.test(summary[at - 1] ?? "")) return undefined;
+    const found = known.find(({ written }) =>
+      summary.startsWith(written, at) && !/\w/.test(summary[at + written.length] ?? "")
+    );
+    const [written, name] = /^`(.*?)`(?![\w`])/s.exec(summary.slice(at)) ?? [];
+    return found ?? (written ? { name: name!, written } : undefined);
+  };
   const parts = [""];
   for (let at = 0; at < summary.length;) {
-    const startsWord = at === 0 || summary[at - 1] === " ";
-    const found = startsWord ? known.find(({ written }) => summary.startsWith(written, at)) : undefined;
+    const found = nameAt(at);
     if (found) parts.push(found.name, "");
     else parts[parts.length - 1] += summary[at]!;
     at += found?.written.length ?? 1;
   }
-  return parts.map(shown);
+  return parts.map((part, index) => shown(part, index % 2 === 1 ? LONGEST_NAME : LONGEST_TEXT));
 }
 
-/** The one thing to know about a run. */
-export function headlineOf({ ok, tests, causes, problems, obsolete, removed }: RunReport): string {
+/** `80 tests`, or `80 tests, tolerated`. */
+export function reachOf({ tests, standing }: ToldCause): string {
+  return counted(tests.length, "test") + (standing === "tolerated" ? ", tolerated" : "");
+}
+
+/** `3 more causes (1 flow, 2 refactor)`. */
+export function omissionOf(causes: readonly Cause[]): string {
+  return `${counted(causes.length, "more cause")} (${impactCounts(causes)})`;
+}
+
+/** A path of calls, a line each. One that is long loses its middle. */
+export function stepsOf(
+  path: readonly Callee[],
+  pathTo: (file: string) => string,
+): { name: string; place: string }[] {
+  const steps = path.map(({ name, file, line }) => ({
+    name: shown(name),
+    place: file && shown(file.startsWith("npm:") ? file : pathTo(file) + (line ? `:${line}` : "")),
+  }));
+  if (steps.length <= MOST_STEPS) return steps;
+  const gap = { name: `… ${counted(steps.length - MOST_STEPS + 1, "more call")}`, place: "" };
+  return [...steps.slice(0, 3), gap, ...steps.slice(4 - MOST_STEPS)];
+}
+
+export function idleSentence({ rule, subject, nearest }: IdleRule): Sentence {
+  const ending = nearest === undefined ? [" ran."] : [" ran. The nearest name that did is ", nearest, "."];
+  return ["The rule ", rule, " could not have failed, as no ", subject, ...ending].map((part) => shown(part));
+}
+
+export function baseSentence({ base, commit }: Comparison): Sentence {
+  const short = commit.slice(0, 7);
+  const at = commit.startsWith(base) && base.length >= 7 ? [] : [base, " at "];
+  return ["Compared with ", ...at, short, ""].map((part) => shown(part));
+}
+
+/** What a reader should know before trusting the verdicts. */
+export function caveatsOf({ idleRules = [], comparison }: RunReport): Sentence[] {
+  const files = comparison?.dependencies ?? [];
+  const dependencies = [
+    "Dependencies differ between the two sides, in ",
+    ...files.flatMap((file) => [", ", shown(file)]).slice(1),
+    ". Some changes may come from that.",
+  ];
+  return [...files.length > 0 ? [dependencies] : [], ...idleRules.map(idleSentence)];
+}
+
+/** The one thing to know about a run. It holds none of the user's text. */
+export function headlineOf(report: RunReport): string {
+  const { ok, tests, causes, violations = [], problems, obsolete, removed, comparison } = report;
   const count = (...statuses: TestStatus[]): number =>
     tests.filter(({ status }) => statuses.includes(status)).length;
-  if (causes.length > 0) {
-    return `${counted(count("drifted", "updated"), "test")} changed flow, from ${
-      counted(causes.length, "cause")
-    }`;
+  const changed = counted(count("drifted", "updated", "tolerated"), "test");
+  const change = `${changed} changed flow, from ${counted(causes.length, "cause")}`;
+  const areRefactors = causes.every(({ impact }) => impact === "refactor");
+  if (violations.length > 0) {
+    return `${counted(new Set(violations.map(({ rule }) => rule)).size, "rule is", "rules are")} broken`;
   }
+  if (!areRefactors && count("drifted", "updated") > 0) return change;
   if (problems.length + count("error", "untraced") > 0) return "Some flows could not be checked";
   if (count("failed") > 0) return `${counted(count("failed"), "test")} failed`;
-  if (count("missing") > 0) return `${counted(count("missing"), "test has", "tests have")} no snapshot`;
-  if (!ok) {
+  if (!comparison && count("missing") > 0) {
+    return `${counted(count("missing"), "test has", "tests have")} no snapshot`;
+  }
+  if (!ok && count("drifted") === 0) {
     return `The run failed${
       obsolete.length > 0 ? ", and some snapshots are obsolete" : " outside the traced tests"
     }`;
   }
+  if (causes.length > 0) return areRefactors ? `Only refactors, in ${changed}` : change;
+  if (comparison) return count("matched") > 0 ? "No flow changed" : "No test could be compared";
   if (count("recorded") > 0) return counted(count("recorded"), "new snapshot");
   if (removed.length > 0) return `${counted(removed.length, "snapshot")} removed`;
   return tests.length > 0 ? "No flow changed" : "No test was traced";
 }
 
-/** A test, a snapshot entry, or with no name a whole test file. */
-export type Member = Pick<TestResult, "file"> & Partial<TestResult & EntryName>;
-
-/** The tests or entries that ended in one way. */
-export interface Group {
-  id: TestStatus | "problems" | "obsolete" | "removed" | "unchecked";
-  title: string;
-  /** What it means, and what to do. */
-  advice: string;
-  members: Member[];
-}
-
-/** The groups that have members, those that need attention first. */
-export function groupsOf(report: RunReport): Group[] {
-  const groups: [Group["id"], string, string, Member[]?][] = [
-    [
-      "problems",
-      "Problems",
-      "The file could not be traced, or its snapshot could not be read or written.",
-      report.problems,
-    ],
-    ["error", "Errors", "The flow could not be compared with its snapshot."],
-    ["untraced", "Untraced", "The test ran, but its calls could not be recorded."],
-    ["failed", "Failed", "The test itself failed, so its flow was not compared."],
-    ["missing", "No snapshot", "There is nothing to compare with yet. `tracelock test -u` records the flow."],
-    ["drifted", "Drifted", "The flow differs from its snapshot."],
-    ["updated", "Updated", "The snapshot now holds the new flow."],
-    ["recorded", "New", "The flow was recorded for the first time."],
-    [
-      "obsolete",
-      "Obsolete",
-      "The test is gone. `tracelock prune` removes its snapshot.",
-      report.obsolete,
-    ],
-    ["removed", "Removed", "The snapshot was removed.", report.removed],
-    ["unchecked", "Unchecked", "There is a snapshot, but the test ran untraced.", report.unchecked],
-    ["matched", "Matched", "The flow is that of its snapshot."],
-  ];
-  return groups
-    .map(([id, title, advice, members = report.tests.filter(({ status }) => status === id)]) => ({
-      id,
-      title,
-      advice,
-      members,
-    }))
-    .filter(({ members }) => members.length > 0);
+/** What goes before the command that accepts, so that nobody takes it to cover a broken rule. */
+export function acceptLead({ violations = [] }: RunReport): string {
+  return violations.length > 0
+    ? "A broken rule cannot be accepted. If the other changes are intended, accept them:"
+    : "If that is intended, accept it:";
 }

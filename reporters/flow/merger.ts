@@ -3,6 +3,9 @@ import { shown } from "../wording.ts";
 import { align, type Pair } from "./align.ts";
 import type { Line, Row } from "./row.ts";
 
+/** A query can be long, and the tree is the place to read all of it. */
+const LONGEST_EFFECT = 2_000;
+
 /** Rows of one level. The rest go under a fold. */
 const PAGE = 100;
 /** Unchanged rows kept on each side of a change. */
@@ -145,7 +148,7 @@ function stateOf({ before, after }: Pair): Row["state"] {
   return JSON.stringify(lineOf(before, asIs)) === JSON.stringify(lineOf(after, asIs)) ? "inside" : "changed";
 }
 
-function lineOf(step: Step, show: (text: string) => string = shown): Line {
+function lineOf(step: Step, show: (text: string, most?: number) => string = shown): Line {
   const subject = stepSubject(step);
   const count = step.kind === "repeat" ? step.count : undefined;
   if (subject.kind === "repeat") return { kind: "repeat", name: "", count };
@@ -157,7 +160,7 @@ function lineOf(step: Step, show: (text: string) => string = shown): Line {
   const { kind, name, file, awaited, returned, later, unfinished, throws, args, result } = subject;
   return {
     kind,
-    name: show(name),
+    name: kind === "effect" ? show(name, LONGEST_EFFECT) : show(name),
     count,
     file: file ? show(file) : undefined,
     awaited: awaited || undefined,

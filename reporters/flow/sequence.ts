@@ -172,7 +172,14 @@ export function clip(text: string, most: number): string {
   return text.length > most ? `${text.slice(0, most - 1).replace(/[\ud800-\udbff]$/, "")}…` : text;
 }
 
+/** A statement says the most at its two ends. */
+export function clipMiddle(text: string, most: number): string {
+  if (text.length <= most) return text;
+  const end = text.slice(-(most >> 1)).replace(/^[\udc00-\udfff]/, "");
+  return clip(text, most - end.length) + end;
+}
+
 /** The sign tells a change apart where there is no colour. */
 export function labelOf({ text, mark }: Event, most: number): string {
-  return (mark === "added" ? "+ " : mark === "removed" ? "− " : "") + clip(text, most);
+  return (mark === "added" ? "+ " : mark === "removed" ? "− " : "") + clipMiddle(text, most);
 }

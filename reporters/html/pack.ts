@@ -1,13 +1,24 @@
 import { basename } from "node:path";
 import { Merger } from "../flow/merger.ts";
 import type { Line, Row } from "../flow/row.ts";
-import type { Change, ReportOutput, RunReport } from "../kit.ts";
-import { groupsOf, headlineOf, type Member, sentenceParts, shown, shownMessage } from "../wording.ts";
+import { groupsOf, isPassedOver, type Member } from "../groups.ts";
+import { byImpact, type Change, type ReportOutput, type RunReport } from "../kit.ts";
+import { ALL_THE_ROOM, impactCounts, offeredCommand, rankCauses } from "../ranking.ts";
+import {
+  baseSentence,
+  caveatsOf,
+  headlineOf,
+  sentenceParts,
+  shown,
+  shownMessage,
+  stepsOf,
+} from "../wording.ts";
 import { excerptOf } from "./excerpt.ts";
 import type { Excerpt, PackedRow, PageChange, PageData, PageEntry } from "./page_data.ts";
 
 /** The rows that the tests of a run share out. They bound the size of the file. */
 const ROOM = { inAll: 200_000, leastEach: 40, mostEach: 10_000 };
+const MOST_DIFF_ROWS = 40;
 
 /** Values in a list, each once. */
 class Table<Value> {
@@ -34,12 +45,17 @@ export function pack(report: RunReport, output: Pick<ReportOutput, "readSource">
   const share = ROOM.inAll / report.tests.filter(({ after }) => after).length;
   const room = Math.min(Math.max(share, ROOM.leastEach), ROOM.mostEach);
 
-  function addChange(change: Change): number {
-    const { location: at } = change;
-    const excerpt = at
+  function addExcerpt(at: Change["location"]): number | undefined {
+    return at
       && excerpts.positionOf(`${at.file}:${at.line}`, () => excerptOf(at, output.readSource(at.file)));
-    return changes.positionOf(`${excerpt} ${change.summary}`, () => ({
-      sentence: sentenceParts(change),
+  }
+
+  function addChange(change: Change): number {
+    const { summary, impact, location } = change;
+    const excerpt = addExcerpt(location);
+    return changes.positionOf(`${excerpt} ${impact} ${summary}`, () => ({
+      sentence: sentenceParts(summary, [change]),
+      impact,
       excerpt,
       arm: armOf(change),
     }));
@@ -54,23 +70,47 @@ export function pack(report: RunReport, output: Pick<ReportOutput, "readSource">
         file: shown(file),
         name: name && shown(name),
         message: message && shownMessage(message),
-        changes: member.changes?.length ? member.changes.map(addChange) : undefined,
+        changes: member.changes?.length ? [...member.changes].sort(byImpact).map(addChange) : undefined,
         flow: flow && rows.positionOf(flow, () => flow),
       };
     });
   }
 
+  const command = offeredCommand(report);
   return {
     project: shown(basename(report.root)),
     headline: headlineOf(report),
     ok: report.ok,
-    acceptCommand: report.acceptCommand && shownMessage(report.acceptCommand),
-    causes: report.causes.map(({ id, changes, tests }) => ({
+    impacts: impactCounts(report.causes),
+    base: report.comparison && baseSentence(report.comparison),
+    caveats: caveatsOf(report),
+    acceptCommand: command && shownMessage(command),
+    violations: (report.violations ?? []).map(({ id, rule, summary, path, location, tests }) => ({
       id,
-      changes: changes.map(addChange),
+      rule: shown(rule),
+      sentence: sentenceParts(summary, [{ path }]),
+      path: stepsOf(path, String),
+      excerpt: addExcerpt(location),
       tests: tests.map(addEntry),
     })),
-    groups: groupsOf(report).map((group) => ({ ...group, members: group.members.map(addEntry) })),
+    causes: rankCauses(report, ALL_THE_ROOM).told.map((cause) => {
+      const { id, impact, standing, summary, changes, diff, tests } = cause;
+      const isWhole = JSON.stringify(diff) === JSON.stringify(tests[0]!.diff);
+      return {
+        id,
+        impact,
+        standing,
+        sentence: sentenceParts(summary, changes),
+        changes: [...changes].sort(byImpact).map(addChange),
+        diff: isWhole ? [] : diff.slice(0, MOST_DIFF_ROWS).map((row) => ({ ...row, text: shown(row.text) })),
+        tests: tests.map(addEntry),
+      };
+    }),
+    groups: groupsOf(report).map((group) => ({
+      ...group,
+      members: group.members.map(addEntry),
+      isPassedOver: isPassedOver(group, report),
+    })),
     entries: entries.values,
     changes: changes.values,
     excerpts: excerpts.values,

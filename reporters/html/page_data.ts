@@ -1,17 +1,42 @@
 // What the page is told. Things that recur are stored once, and referred to by their position.
 
 import type { Line, Row } from "../flow/row.ts";
-import type { Group } from "../wording.ts";
-
-/** Our words at even positions, and the user's names at odd ones. */
-export type Sentence = string[];
+import type { Group } from "../groups.ts";
+import type { DiffRow, Impact } from "../kit.ts";
+import type { Standing } from "../ranking.ts";
+import type { Sentence } from "../wording.ts";
 
 export interface PageChange {
   sentence: Sentence;
+  impact: Impact;
   /** In `excerpts`. */
   excerpt?: number | undefined;
   /** For a change of branch, the arm as a row of its own. */
   arm?: Row | undefined;
+}
+
+export interface PageCause {
+  id: string;
+  impact: Impact;
+  standing: Standing;
+  sentence: Sentence;
+  /** In `changes`. The sentence tells the first. */
+  changes: number[];
+  /** Its own lines of the first test's diff. Empty where those are all that the test has. */
+  diff: DiffRow[];
+  /** In `entries`. */
+  tests: number[];
+}
+
+export interface PageViolation {
+  id: string;
+  rule: string;
+  sentence: Sentence;
+  path: { name: string; place: string }[];
+  /** In `excerpts`. */
+  excerpt?: number | undefined;
+  /** In `entries`. */
+  tests: number[];
 }
 
 export interface Excerpt {
@@ -42,10 +67,15 @@ export interface PageData {
   project: string;
   headline: string;
   ok: boolean;
+  /** How many causes have each impact. */
+  impacts: string;
+  /** What a comparison was made with. */
+  base: Sentence | undefined;
+  caveats: Sentence[];
   acceptCommand: string | undefined;
-  /** In `changes` and in `entries`. */
-  causes: { id: string; changes: number[]; tests: number[] }[];
-  groups: (Omit<Group, "members"> & { members: number[] })[];
+  violations: PageViolation[];
+  causes: PageCause[];
+  groups: (Omit<Group, "members"> & { members: number[]; isPassedOver: boolean })[];
   entries: PageEntry[];
   changes: PageChange[];
   excerpts: Excerpt[];

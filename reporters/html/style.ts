@@ -46,8 +46,9 @@ header {
 }
 .brand { flex: none; width: 336px; padding-left: 18px; overflow: hidden; white-space: nowrap; text-overflow: ellipsis; }
 .brand b { margin-right: 4px; font-size: 16px; letter-spacing: -.02em; }
-.brand span, .accept { color: var(--quiet); }
-h1 { flex: 1 0 auto; font-size: 15px; }
+.brand span, .impacts, .accept { color: var(--quiet); }
+.verdict { display: flex; flex: 1 1 auto; flex-wrap: wrap; align-items: baseline; gap: 0 12px; }
+h1 { font-size: 15px; }
 h1::before { content: "✓"; margin-right: 8px; color: var(--green); }
 h1.bad::before { content: "✕"; color: var(--red); }
 .accept code, .advice code, .empty code {
@@ -85,9 +86,10 @@ summary::after, [aria-expanded] .twisty::before {
   content: ""; display: inline-block; width: 8px; height: 8px; margin-right: 8px; border-radius: 50%;
   background: var(--status, var(--red));
 }
-.status:is(.matched, .recorded, .updated) { --status: var(--green); }
+.status:is(.matched, .recorded, .updated, .tolerated) { --status: var(--green); }
 .status:is(.missing, .untraced, .unchecked, .obsolete) { --status: var(--amber); }
-.status.removed { --status: var(--quiet); }
+body:has(h1.good) .status.drifted { --status: var(--amber); }
+.status:is(.removed, .aside) { --status: var(--quiet); }
 .status.causes { --status: var(--accent); }
 nav a { display: grid; padding: 6px 10px 6px 26px; border-radius: 8px; color: inherit; font-size: 13px; text-decoration: none; }
 nav a > * { display: -webkit-box; -webkit-box-orient: vertical; -webkit-line-clamp: 3; overflow: hidden; }
@@ -106,6 +108,21 @@ kbd { margin-right: 3px; padding: 0 3px; border: 1px solid var(--border); border
 const DETAIL = `
 main { grid-column: 2; overflow-y: auto; }
 article { max-width: 1400px; padding: 22px 32px 48px; }
+.caveats { padding: 8px 32px; border-bottom: 1px solid var(--border); box-shadow: inset 3px 0 var(--amber); font-size: 13px; }
+.caveats code { font-weight: 600; }
+.badge {
+  display: inline-block; margin-right: 8px; padding: 0 7px; border: 1px solid; border-radius: 9px;
+  color: var(--quiet); font-size: 11px; line-height: 16px;
+}
+.badge:is(.behaviour, .flow) { color: var(--amber); }
+.badge:is(.rule, .behaviour.failing) { color: var(--red); background: var(--red-tint); }
+.badge:is(.tolerated, .accepted) { color: var(--green); }
+.outline { margin-bottom: 12px; padding: 4px 0; font: 12.5px/22px var(--mono); }
+.outline > div { display: flex; padding-right: 10px; background: var(--tint, none); }
+.outline > .here { background: var(--red-tint); }
+.outline > .gap { color: var(--quiet); }
+.outline .sign { margin-right: min(var(--indent) * 14px, 55%); }
+.changes a { color: inherit; }
 .eyebrow { color: var(--quiet); font-size: 13px; }
 h2 { margin: 2px 0 10px; font-size: 21px; font-weight: 600; line-height: 1.35; }
 h2 code { color: var(--accent); }
@@ -115,7 +132,7 @@ h3 b { color: var(--text); font-weight: 400; }
 .advice { color: var(--quiet); line-height: 2; }
 .changes { margin-bottom: 12px; padding-left: 18px; list-style: disc; }
 .changes li:has(.more) { margin-left: -12px; list-style: none; }
-.tree, .diagram, .excerpt, .picker, pre.message { border: 1px solid var(--border); border-radius: 8px; overflow: auto; }
+.tree, .outline, .diagram, .excerpt, .picker, pre.message { border: 1px solid var(--border); border-radius: 8px; overflow: auto; }
 .picker { max-height: 230px; font-size: 13px; }
 .picker [aria-pressed] { display: flex; justify-content: space-between; gap: 16px; width: 100%; padding: 4px 12px; }
 .picker [aria-pressed=true] { background: var(--accent-tint); box-shadow: inset 3px 0 var(--accent); }
@@ -193,7 +210,7 @@ const NARROW = `
   body { display: block; height: auto; }
   header { flex-wrap: wrap; padding: 10px 16px; }
   .brand { flex: 1; max-width: none; padding: 0; }
-  h1, .accept { order: 1; flex: 100%; }
+  .verdict, .accept { order: 1; flex: 100%; }
   aside { width: auto; border: 0; border-bottom: 1px solid var(--border); }
   nav { flex: none; max-height: 30vh; }
   article { padding: 18px 16px 40px; }

@@ -1,4 +1,4 @@
-import type { Reporter, ReportOutput, TestResult } from "../kit.ts";
+import { byImpact, IMPACTS, type Reporter, type ReportOutput, type TestResult } from "../kit.ts";
 import { NodeTable, VERSION } from "./trace.ts";
 
 /** Characters that JSON allows as they are, but that would command a terminal. */
@@ -9,29 +9,68 @@ const CHUNK_LENGTH = 1 << 20;
 export const json: Reporter = {
   name: "json",
   onRun(report, output) {
-    const { ok, root, acceptCommand, obsolete, removed, unchecked, problems, coverage } = report;
+    const {
+      ok,
+      root,
+      acceptCommand,
+      obsolete,
+      removed,
+      unchecked,
+      problems,
+      coverage,
+      idleRules,
+      comparison,
+    } = report;
     const table = new NodeTable();
     const indexByTest = new Map(report.tests.map((test, index) => [identityOf(test), index]));
-    const causes = report.causes.map(({ id, changes, tests }) => ({
+    const indexesOf = (tests: TestResult[]): unknown[] =>
+      tests.map((test) => indexByTest.get(identityOf(test)));
+    const violations = report.violations?.map(({ id, rule, summary, path, location, tests }) => ({
       id,
-      changes,
-      tests: tests.map((test) => indexByTest.get(identityOf(test))),
+      rule,
+      summary,
+      path,
+      location,
+      tests: indexesOf(tests),
     }));
+    const causes = [...report.causes].sort(byImpact).map(({ id, impact, summary, changes, diff, tests }) => ({
+      id,
+      impact,
+      summary,
+      changes,
+      diff,
+      tests: indexesOf(tests),
+    }));
+    const impacts = Object.fromEntries(
+      IMPACTS.map((wanted) => [wanted, causes.filter(({ impact }) => impact === wanted).length]),
+    );
     const tests = report.tests.map((
-      { file, name, status, durationMs, message, changes, diff, before, after },
+      { file, name, status, durationMs, message, violations, changes, diff, before, after },
     ) => ({
       file,
       name,
       status,
       durationMs,
       message,
+      violations,
       changes,
       diff,
       before: before && table.add(before),
       after: after && table.add(after),
     }));
-    const lists = { causes, tests, obsolete, removed, unchecked, problems, coverage, nodes: table.nodes() };
-    writeDocument({ version: VERSION, ok, root, acceptCommand }, lists, output);
+    const lists = {
+      violations,
+      idleRules,
+      causes,
+      tests,
+      obsolete,
+      removed,
+      unchecked,
+      problems,
+      coverage,
+      nodes: table.nodes(),
+    };
+    writeDocument({ version: VERSION, ok, root, acceptCommand, impacts, comparison }, lists, output);
   },
 };
 

@@ -1,7 +1,8 @@
 // Pieces of a text report, as lists of lines. The reporters for CI use them too, with no colours.
 
-import { type Change, changeLine, counted, type EntryName, type Paint, printable } from "../kit.ts";
-import { shown, shownMessage } from "../wording.ts";
+import { changeLine, counted, type EntryName, type Paint, printable, type Violation } from "../kit.ts";
+import type { ToldCause } from "../ranking.ts";
+import { type Sentence, shown, shownMessage, stepsOf } from "../wording.ts";
 
 /** At most `most` lines, the last of which says how many were left out. */
 export function atMost(lines: readonly string[], most: number, noun: string, paint: Paint): string[] {
@@ -21,8 +22,34 @@ export function spaced(blocks: readonly (readonly string[])[]): string[] {
   return blocks.filter((lines) => lines.length > 0).flatMap((lines) => ["", ...lines]).slice(1);
 }
 
-export function changeLines(changes: readonly Change[], most: number, paint: Paint): string[] {
-  return atMost(changes.map((change) => changeLine(change, paint)), most, "change", paint);
+/** The sentences under a headline. One of another impact than the headline's says so. */
+export function furtherLines(
+  { impact, further, untold }: Pick<ToldCause, "impact" | "further" | "untold">,
+  paint: Paint,
+): string[] {
+  return [
+    ...further.map((change) =>
+      (change.impact === impact ? "" : `${paint("dim", `[${change.impact}]`)} `) + changeLine(change, paint)
+    ),
+    ...untold > 0 ? [paint("dim", `… and ${counted(untold, "more change")}`)] : [],
+  ];
+}
+
+/** All of a violation but its sentence: the rule, the line, and the calls that lead there. */
+export function violationLines(
+  { rule, path, location: at }: Violation,
+  pathTo: (file: string) => string,
+  paint: Paint,
+): string[] {
+  const where = at ? `, at ${paint("cyan", `${printable(pathTo(at.file))}:${at.line}`)}` : "";
+  const calls = stepsOf(path, pathTo).map(({ name, place }, depth) =>
+    "  ".repeat(depth + 1) + name + (place && ` ${paint("dim", `(${place})`)}`)
+  );
+  return [`It breaks ${paint("bold", shown(rule))}${where}`, ...calls];
+}
+
+export function sentenceLine(sentence: Sentence, paint: Paint): string {
+  return sentence.map((part, index) => index % 2 === 1 ? paint("bold", `\`${part}\``) : part).join("");
 }
 
 export function testLine({ file, name }: EntryName, paint: Paint): string {

@@ -10,9 +10,13 @@ import {
   type Reporter,
   type RunReport,
   type TestStatus,
+  worstImpact,
 } from "../kit.ts";
-import { atMost, groupBy, indented, messageLines, spaced, testLine } from "./blocks.ts";
+import { impactCounts, offeredCommand } from "../ranking.ts";
+import { acceptLead, baseSentence, caveatsOf } from "../wording.ts";
+import { atMost, groupBy, indented, messageLines, sentenceLine, spaced, testLine } from "./blocks.ts";
 import { causeBlocks } from "./causes.ts";
+import { violationBlocks } from "./rules.ts";
 
 const MOST_ENTRIES = 5;
 const MOST_MESSAGES = 3;
@@ -24,7 +28,7 @@ const STATUS_STYLES: Record<TestStatus, Parameters<Paint>[0]> = {
   recorded: "green",
   updated: "green",
   drifted: "red",
-  tolerated: "yellow",
+  tolerated: "green",
   violated: "red",
   missing: "red",
   failed: "red",
@@ -32,16 +36,26 @@ const STATUS_STYLES: Record<TestStatus, Parameters<Paint>[0]> = {
   untraced: "yellow",
 };
 
-/** For a terminal: each cause once, whatever else needs attention, and the command to run next. */
+/** Where a comparison has another word for a status. */
+const COMPARED_AS: Partial<Record<TestStatus, string>> = {
+  matched: "unchanged",
+  drifted: "changed",
+  missing: "new",
+};
+
+/** For a terminal: each broken rule and each cause once, whatever else needs attention, and the command to run next. */
 export const pretty: Reporter = {
   name: "pretty",
   onRun(report, output) {
     const paint = painter(output.colors);
     const pathTo = (file: string): string => relative(process.cwd(), join(report.root, file));
     const lines = spaced([
-      ...causeBlocks(report.causes, pathTo, paint),
+      report.comparison ? [sentenceLine(baseSentence(report.comparison), paint)] : [],
+      ...violationBlocks(report.violations ?? [], pathTo, paint),
+      ...causeBlocks(report, pathTo, paint),
       ...entryBlocks(report, paint),
       ...troubleBlocks(report, paint),
+      caveatsOf(report).map((caveat) => `${paint("yellow", "!")} ${sentenceLine(caveat, paint)}`),
       [totalsLine(report, paint), ...report.coverage ? [coverageLine(report.coverage)] : []],
       ...nextSteps(report, paint),
     ]);
@@ -49,7 +63,10 @@ export const pretty: Reporter = {
   },
 };
 
-function entryBlocks({ tests, obsolete, removed, unchecked }: RunReport, paint: Paint): string[][] {
+function entryBlocks(
+  { tests, obsolete, removed, unchecked, comparison }: RunReport,
+  paint: Paint,
+): string[][] {
   const list = (mark: string, entries: readonly EntryName[], one: string, many: string): string[] =>
     entries.length === 0 ? [] : [
       `${mark} ${counted(entries.length, one, many)}`,
@@ -57,14 +74,35 @@ function entryBlocks({ tests, obsolete, removed, unchecked }: RunReport, paint: 
     ];
   const having = (wanted: TestStatus): EntryName[] => tests.filter(({ status }) => status === wanted);
   const [bad, doubtful, good] = [paint("red", "✗"), paint("yellow", "!"), paint("green", "✓")];
+  const failed = list(
+    bad,
+    having("failed"),
+    "test failed, so its flow was not compared",
+    "tests failed, so their flows were not compared",
+  );
+  if (comparison) {
+    const { unsteady, failedAtBase } = comparison;
+    return [
+      failed,
+      list(
+        doubtful,
+        unsteady,
+        "test varies by itself, and was set aside",
+        "tests vary by themselves, and were set aside",
+      ),
+      list(
+        doubtful,
+        failedAtBase,
+        "test fails at the base, and was not compared",
+        "tests fail at the base, and were not compared",
+      ),
+      list("+", having("missing"), "test is only in the work tree", "tests are only in the work tree"),
+      list("-", removed, "test is only at the base", "tests are only at the base"),
+    ];
+  }
   return [
     list(bad, having("missing"), "test has no snapshot", "tests have no snapshot"),
-    list(
-      bad,
-      having("failed"),
-      "test failed, so its flow was not compared",
-      "tests failed, so their flows were not compared",
-    ),
+    failed,
     list(
       doubtful,
       obsolete,
@@ -101,14 +139,20 @@ function troubleBlocks({ ok, tests, problems }: RunReport, paint: Paint): string
   return rest > 0 ? [...blocks, [paint("dim", `… and ${counted(rest, "more problem")}`)]] : blocks;
 }
 
-function totalsLine({ ok, tests, causes }: RunReport, paint: Paint): string {
+function totalsLine({ ok, tests, causes, comparison }: RunReport, paint: Paint): string {
   const byStatus = groupBy(tests, ({ status }) => status);
   const totals = Object.entries(STATUS_STYLES).flatMap(([status, style]) => {
     const count = byStatus.get(status)?.length;
-    return count ? paint(style, counted(count, status, status === "error" ? "errors" : status)) : [];
+    if (!count) return [];
+    const word = comparison && COMPARED_AS[status as TestStatus] || status;
+    const isHarmless = status === "drifted" ? ok : status === "missing" && comparison;
+    return paint(isHarmless ? "yellow" : style, counted(count, word, status === "error" ? "errors" : word));
   });
-  if (tests.length === 0) totals.push(paint("yellow", "no traced tests"));
-  if (causes.length > 0) totals.push(counted(causes.length, "cause"));
+  if (comparison?.unsteady.length) {
+    totals.push(paint("yellow", counted(comparison.unsteady.length, "set aside", "set aside")));
+  }
+  if (totals.length === 0) totals.push(paint("yellow", "no traced tests"));
+  if (causes.length > 0) totals.push(`${counted(causes.length, "cause")} (${impactCounts(causes)})`);
   return [`${paint("bold", "tracelock")} ${ok ? paint("green", "ok") : paint("red", "FAILED")}`, ...totals]
     .join(" | ");
 }
@@ -123,10 +167,8 @@ function coverageLine(files: readonly FileCoverage[]): string {
   return `Coverage: ${shares.join(", ") || "no traced module was loaded"}`;
 }
 
-function nextSteps(
-  { tests, causes, obsolete, unchecked, acceptCommand, command: tracelock }: RunReport,
-  paint: Paint,
-): string[][] {
+function nextSteps(report: RunReport, paint: Paint): string[][] {
+  const { tests, causes, violations = [], obsolete, unchecked, command: tracelock } = report;
   const step = (purpose: string, command: string): string[] => [
     purpose,
     `  ${paint("cyan", printable(command))}`,
@@ -141,17 +183,15 @@ function nextSteps(
     );
   }
   if (obsolete.length > 0) steps.push(step("Remove the obsolete entries:", `${tracelock} prune`));
-  if (acceptCommand) {
-    const hasDrift = tests.some(({ status }) => status === "drifted");
-    if (hasDrift && causes.length > 1) {
-      steps.push(step("Go through the causes one by one:", `${tracelock} review`));
-    }
-    steps.push(
-      step(
-        hasDrift ? "If all of that is intended, accept it:" : "Record the missing snapshots:",
-        acceptCommand,
-      ),
-    );
+  const acceptCommand = offeredCommand(report);
+  if (!acceptCommand) return steps;
+  const drifted = tests.filter(({ status }) => status === "drifted");
+  if (drifted.length === 0) return [...steps, step("Record the missing snapshots:", acceptCommand)];
+  if (causes.length > 1) steps.push(step("Go through the causes one by one:", `${tracelock} review`));
+  const refactored = drifted.filter(({ changes }) => worstImpact(changes) === "refactor");
+  if (refactored.length > 0 && refactored.length < drifted.length) {
+    steps.push(step("Accept only the refactors:", `${acceptCommand} --refactors`));
   }
-  return steps;
+  const lead = violations.length > 0 ? acceptLead(report) : "If all of that is intended, accept it:";
+  return [...steps, step(lead, acceptCommand)];
 }

@@ -34,7 +34,12 @@ Deno.test("one run of the command feeds every reporter", async () => {
     ...reporters.flatMap((name) => ["--reporter", name]),
   ]);
 
-  expectCode(run, 1, "✗ `load` now calls `db.query` twice, not once: an N+1: 2 tests", "50% of functions");
+  expectCode(
+    run,
+    1,
+    "✗ [behaviour] `load` now calls `db.query` twice, not once: an N+1: 2 tests",
+    "50% of functions",
+  );
   assert.deepEqual(JSON.parse(project.read("run.json")).causes.map(({ tests }) => tests), [[0, 1]]);
   assert.match(project.read("run.xml"), /<testsuites name="tracelock" tests="2" failures="2"/);
   assert.match(project.read("github.txt"), /^::error file=orders.ts,line=1,.*\n$/);

@@ -21,13 +21,14 @@ import {
   wide,
   written,
 } from "./flows.ts";
+import { brokenRule, comparedRun, IDLE_RULES, inlined, LONG_SQL, lostWhere, runWith } from "./runs.ts";
 
 const SOURCE = "// Takes the money.\nexport function checkout() {\n  charge();\n}\n\nfunction other() {}\n";
 
 function shopRun() {
   const send = (awaited) =>
     traceOf(fn("notify", "src/mail.ts", call({ name: "send", file: "src/mail.ts", awaited })));
-  return runOf([
+  const tests = [
     drifted("buys a kettle", RESERVE_FIRST, CHARGE_FIRST),
     drifted(
       "buys two mugs",
@@ -35,7 +36,10 @@ function shopRun() {
     ),
     drifted("mails a receipt", send(true), send(false)),
     verdict("prices tea", "matched"),
-  ]);
+  ];
+  // With one impact, the wider cause comes first.
+  for (const change of tests.flatMap(({ changes }) => changes)) change.impact = "behaviour";
+  return runOf(tests);
 }
 
 browserTest("the HTML report", async (t, browser) => {
@@ -199,6 +203,43 @@ browserTest("the HTML report", async (t, browser) => {
       ["Removed", "was pruned"],
       ["Unchecked", "lost its wrapper"],
     ]);
+  });
+
+  const mixed = runWith([inlined("tolerated"), lostWhere()], { ...brokenRule(), idleRules: IDLE_RULES });
+  await step(
+    "puts a broken rule first, and then the causes by impact",
+    mixed,
+    async ({ page, texts, press }) => {
+      assert.deepEqual(await texts("nav .badge"), ["rule", "behaviour", "refactor"]);
+      assert.deepEqual(await texts("h2, .outline > div, figcaption"), [
+        "charge starts before authorize has finished",
+        "checkout (src/checkout.ts:2)",
+        "charge (src/pay.ts:1)",
+        "src/checkout.ts:3",
+      ]);
+      assert.match((await texts(".caveats"))[0], /refnud ran. The nearest name that did is refund/);
+      await press("j");
+      assert.deepEqual(await texts(".marked .outside"), [LONG_SQL, LONG_SQL.replace(" WHERE owner = ?", "")]);
+      assert.match((await texts("svg .message.removed"))[0], /WHERE owner = \?$/);
+      await page.setViewportSize({ width: 360, height: 700 });
+      assert.equal(await page.evaluate(() => document.documentElement.scrollWidth), 360);
+      await press("j");
+      assert.deepEqual(await texts(".eyebrow, h2"), [
+        "refactorCause 2 of 2 · 80 tests, tolerated",
+        "skip was inlined into a and b",
+      ]);
+    },
+  );
+
+  await step("tells of a comparison in its own words", comparedRun(), async ({ page, texts }) => {
+    assert.deepEqual(await texts(".accept, .aside"), [
+      "Compared with main at 0123456",
+      "Set aside",
+      "Failed at the base",
+      "Only in the work tree",
+      "Only at the base",
+    ]);
+    assert.doesNotMatch(await page.locator("body").innerText(), /snapshot|accept/i);
   });
 
   const steady = [verdict("prices tea", "matched")];

@@ -1,6 +1,6 @@
 import MarkdownIt from "markdown-it";
 import assert from "node:assert/strict";
-import { markdown, renderMarkdown } from "../../reporters/markdown.ts";
+import { markdown, renderMarkdown } from "../../reporters/markdown/mod.ts";
 import { call } from "../../src/reduce/trace.ts";
 import { browserTest } from "./chromium.ts";
 import {
@@ -41,14 +41,15 @@ Deno.test("tells of a cause once, however many tests show it", () => {
     { length: 37 },
     (_, index) => drifted(`order ${index}`, RESERVE_FIRST, CHARGE_FIRST),
   );
+  for (const change of tests.flatMap(({ changes }) => changes)) change.impact = "flow";
   const text = written(markdown, runOf([...tests, verdict("is steady", "matched")]));
   assert.equal(
     text.slice(0, text.indexOf("<details")),
     `## ❌ tracelock: 37 tests changed flow, from 1 cause
 
-Drifted: **37** · Matched: **1**
+Causes: **1 flow** · Drifted: **37** · Matched: **1**
 
-### \`checkout\` now calls \`charge\` before \`reserve\`: 37 tests
+### Flow · \`checkout\` now calls \`charge\` before \`reserve\`: 37 tests
 
 At \`src/checkout.ts:2\`
 
@@ -122,8 +123,8 @@ Deno.test("a run of 2,000 causes fits a comment, and accounts for them all", () 
   for (const part of [
     "from 2,000 causes",
     "```mermaid",
-    "### 1,975 more causes",
-    "… and 1,875 more",
+    "### Other changes",
+    "… and 1,875 more causes (1,875 flow)",
     "conflict marker",
   ]) {
     assert.ok(text.includes(part), part);

@@ -191,7 +191,7 @@ browserTest("Mermaid draws our diagrams", async (t, browser) => {
   await t.step("within its limit on text, when every character needs an escape", async () => {
     const steps = Array.from({ length: 100 }, (_, index) => fn(index + "ﬂ".repeat(500), "a.ts"));
     const { messages, notes } = await draw(sequenceDiagram(traceOf(...steps)));
-    assert.match(messages[0], /^0ﬂ+…$/);
+    assert.match(messages[0], /^0ﬂ+…ﬂ+$/);
     assert.deepEqual(notes, ["… and more"]);
   });
 });

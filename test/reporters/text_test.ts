@@ -35,7 +35,18 @@ function hostileRun() {
   const others = ["missing", "failed", "error", "untraced"].map((status) =>
     verdict(HOSTILE, status, { ...entry, message: HOSTILE })
   );
-  return runOf([driftedWith(HOSTILE), ...others], {
+  const location = { file: HOSTILE, line: 2 };
+  const violation = {
+    id: "1",
+    rule: HOSTILE,
+    summary: HOSTILE,
+    path: [{ kind: "function", ...entry }],
+    location,
+  };
+  const violated = verdict(HOSTILE, "violated", { ...entry, violations: [violation] });
+  return runOf([driftedWith(HOSTILE), ...others, violated], {
+    violations: [{ ...violation, tests: [violated] }],
+    idleRules: [{ rule: HOSTILE, subject: HOSTILE, nearest: HOSTILE }],
     problems: [{ file: HOSTILE, message: HOSTILE }],
     obsolete: [entry],
     removed: [entry],
@@ -44,11 +55,12 @@ function hostileRun() {
 }
 
 Deno.test("pretty: 300 tests that drift from one edit fit a screen", () => {
-  const text = written(pretty, runOf(swapped(300), { root: Deno.cwd() }));
+  const report = runOf(swapped(300), { root: Deno.cwd() });
+  const text = written(pretty, report);
   assert.equal(
     text,
     `
-✗ ${SWAP}: 300 tests
+✗ [${report.causes[0].impact}] ${SWAP}: 300 tests
   checkout  ${join("src", "checkout.ts")}:2
   charge    ${join("src", "pay.ts")}:2
   reserve   ${join("src", "stock.ts")}:2
@@ -64,7 +76,7 @@ Deno.test("pretty: 300 tests that drift from one edit fit a screen", () => {
   Also in buys 2 (shop_test.ts)
   … and 297 more tests
 
-tracelock FAILED | 300 drifted | 1 cause
+tracelock FAILED | 300 drifted | 1 cause (1 ${report.causes[0].impact})
 
 If all of that is intended, accept it:
   tracelock accept
@@ -152,7 +164,7 @@ Deno.test("github: one annotation for a cause, at its path in the repository, an
   const text = await runGithub(project, runOf(swapped(30), { root: project.path("shop") }), env);
   assert.match(
     text,
-    /^::error file=shop\/src\/checkout.ts,line=2,title=tracelock%3A The flow of 30 tests has changed::`checkout` now .*tracelock accept\n$/,
+    /^::error file=shop\/src\/checkout.ts,line=2,title=tracelock%3A A change of \w+ in 30 tests::`checkout` now .*tracelock accept\n$/,
   );
   assert.match(project.read("summary.md"), /^An earlier tool\n## .*30 tests changed flow/);
 });
@@ -160,9 +172,9 @@ Deno.test("github: one annotation for a cause, at its path in the repository, an
 Deno.test("github: hostile names cannot end a command or start one", async () => {
   using project = new Project();
   const lines = (await runGithub(project, hostileRun())).trimEnd().split("\n");
-  assert.equal(lines.length, 6);
+  assert.equal(lines.length, 8);
   for (const line of lines) {
-    assert.match(line, /^::(?:error|warning) file=[^:,]+(?:,line=2)?,title=[^:,]+::/);
+    assert.match(line, /^::(?:error|warning) (?:file=[^:,]+(?:,line=2)?,)?title=[^:,]+::/);
     assert.doesNotMatch(line, CONTROL);
     assert.ok(line.includes("%250A"));
   }
@@ -190,17 +202,27 @@ Deno.test("json: version 1 keeps its shape", () => {
     caller: { ...f, line: 2 },
     callee: { ...g, line: 2 },
     times: 1,
+    impact: "flow",
     summary: "`f` now calls `g`",
     cause: report.tests[1].changes[0].cause,
     location: { file: "a.ts", line: 2 },
   }];
+  const diff = [{ kind: "same", depth: 0, text: "f (a.ts)" }, { kind: "added", depth: 1, text: "g" }];
   const common = { file: "shop_test.ts", durationMs: 1 };
   assert.deepEqual(JSON.parse(written(json, report)), {
     version: 1,
     ok: false,
     root: report.root,
     acceptCommand: "tracelock accept",
-    causes: [{ id: report.causes[0].id, changes, tests: [1] }],
+    impacts: { behaviour: 0, flow: 1, refactor: 0 },
+    causes: [{
+      id: report.causes[0].id,
+      impact: "flow",
+      summary: changes[0].summary,
+      changes,
+      diff,
+      tests: [1],
+    }],
     tests: [
       { ...common, name: "same", status: "matched", changes: [], diff: [] },
       {
@@ -208,7 +230,7 @@ Deno.test("json: version 1 keeps its shape", () => {
         name: "adds",
         status: "drifted",
         changes,
-        diff: [{ kind: "same", depth: 0, text: "f (a.ts)" }, { kind: "added", depth: 1, text: "g" }],
+        diff,
         before: { options: {}, steps: [0], arms: [] },
         after: { options: {}, steps: [1], arms: [] },
       },

@@ -3,7 +3,7 @@
 import type { PageData } from "../page_data.ts";
 import type { Element, PageEvent } from "./browser.ts";
 import { emptyView } from "./detail.ts";
-import { browser, button, fill, h, set } from "./dom.ts";
+import { browser, button, fill, h, prose, set } from "./dom.ts";
 import { search, shelfView, shelvesOf } from "./sidebar.ts";
 
 export function start(): void {
@@ -11,7 +11,7 @@ export function start(): void {
   const data: PageData = JSON.parse(document.body.querySelector("#data")!.textContent);
   const shelves = shelvesOf(data);
   const items = new Map(shelves.flatMap(({ items }) => items).map((item) => [item.hash, item]));
-  const home = shelves.find(({ id }) => id !== "matched")?.items[0];
+  const home = shelves.find(({ id, isPassedOver }) => id !== "matched" && !isPassedOver)?.items[0];
   const main = set(h("main"), { tabindex: -1 });
   const nav = set(h("nav"), { "aria-label": "Causes and tests" });
   const query = set(h("input"), {
@@ -19,6 +19,8 @@ export function start(): void {
     placeholder: "Search tests, files and changes",
     "aria-label": "Search",
   });
+  const caveats = data.caveats.length > 0
+    && h("div.caveats", ...data.caveats.map((caveat) => h("p", ...prose(caveat))));
   let current: string | undefined;
 
   function markCurrent(): void {
@@ -31,7 +33,7 @@ export function start(): void {
     const item = items.get(location.hash) ?? home;
     if (item && item.hash === current) return;
     current = item?.hash;
-    fill(main, [h("article", ...item?.view() ?? emptyView(data))]).scrollTop = 0;
+    fill(main, [caveats, h("article", ...item?.view() ?? emptyView(data))]).scrollTop = 0;
     markCurrent();
   }
 
@@ -91,12 +93,20 @@ export function start(): void {
   showItem();
 }
 
-export function headerOf({ project, headline, ok, acceptCommand }: PageData): Element {
+export function headerOf(
+  { project, headline, ok, impacts, base, acceptCommand, violations }: PageData,
+): Element {
   return h(
     "header",
     h("p.brand", h("b", "tracelock"), " ", h("span", project)),
-    h(ok ? "h1.good" : "h1.bad", headline),
-    !!acceptCommand && h("p.accept", "If intended, run ", h("code", acceptCommand)),
+    h("div.verdict", h(ok ? "h1.good" : "h1.bad", headline), !!impacts && h("span.impacts", impacts)),
+    base && h("p.accept", ...prose(base)),
+    !!acceptCommand
+      && h(
+        "p.accept",
+        violations.length > 0 ? "For the other changes, run " : "If intended, run ",
+        h("code", acceptCommand),
+      ),
     set(button(".theme", toggleTheme), {
       "aria-label": "Switch between light and dark",
       title: "Light or dark",

@@ -2,7 +2,7 @@
 
 import type { Row } from "../../flow/row.ts";
 import { sequenceOf } from "../../flow/sequence.ts";
-import type { Excerpt, PageData, PageEntry } from "../page_data.ts";
+import type { Excerpt, PageCause, PageData, PageEntry } from "../page_data.ts";
 import type { Element } from "./browser.ts";
 import { diagramOf } from "./diagram.ts";
 import { button, type Child, fill, h, pagedList, prose, set, testCount } from "./dom.ts";
@@ -12,7 +12,8 @@ export const MOST_EXCERPTS = 3;
 export const MOST_ARMS = 50;
 
 export function causeView(data: PageData, index: number): Child[] {
-  const { changes, tests } = data.causes[index]!;
+  const cause = data.causes[index]!;
+  const { sentence, changes, diff, tests } = cause;
   const example = h("div");
   const show = (test: number): Element => {
     const entry = data.entries[test]!;
@@ -33,21 +34,98 @@ export function causeView(data: PageData, index: number): Child[] {
     return set(choice, { "aria-pressed": String(test === tests[0]) });
   });
   return [
-    h("p.eyebrow", `Cause ${index + 1} of ${data.causes.length} · ${testCount(tests.length)}`),
-    h("h2", ...prose(data.changes[changes[0]!]!.sentence)),
+    h("p.eyebrow", badgeOf(cause), `Cause ${index + 1} of ${data.causes.length} · ${reachText(cause)}`),
+    h("h2", ...prose(sentence)),
     changeList(data, changes.slice(1)),
+    diff.length > 0 && h(
+      "div.outline",
+      ...diff.map(({ kind, depth, text }) =>
+        outlineRow(`.${kind}`, depth, { added: "+", removed: "−", same: "", gap: "…" }[kind], text)
+      ),
+    ),
     tests.length > 1 && picker,
     show(tests[0]!),
   ];
 }
 
+export function badgeOf({ impact, standing }: PageCause): Element {
+  return h(`b.badge.${impact}.${standing}`, impact);
+}
+
+export function reachText({ tests, standing }: PageCause): string {
+  return testCount(tests.length)
+    + (standing === "tolerated" || standing === "accepted" ? `, ${standing}` : "");
+}
+
+export function outlineRow(classes: string, depth: number, sign: string, ...text: Child[]): Element {
+  const row = h(`div${classes}`, h("span.sign", sign), h("span", ...text));
+  row.style.setProperty("--indent", String(depth));
+  return row;
+}
+
+export function violationView(data: PageData, index: number): Child[] {
+  const { rule, sentence, path, excerpt, tests } = data.violations[index]!;
+  const calls = path.map(({ name, place }, depth) =>
+    outlineRow(
+      depth === path.length - 1 ? ".here" : "",
+      depth,
+      "",
+      name,
+      !!place && h("span.quiet", ` (${place})`),
+    )
+  );
+  return [
+    h(
+      "p.eyebrow",
+      h("b.badge.rule", "rule"),
+      `Violation ${index + 1} of ${data.violations.length} · ${testCount(tests.length)}`,
+    ),
+    h("h2", ...prose(sentence)),
+    h(
+      "p.advice",
+      "It breaks ",
+      h("code", rule),
+      ". Change the code, or write down an exception to the rule.",
+    ),
+    calls.length > 0 && h("section", h("h3", "Path of calls"), h("div.outline", ...calls)),
+    excerpt !== undefined && h("section", h("h3", "Source"), excerptView(data.excerpts[excerpt]!)),
+    h(
+      "section",
+      h("h3", "Tests that reach it"),
+      pagedList(
+        ".changes",
+        tests,
+        10,
+        (test) => h("span", data.entries[test]!.name, " ", h("small", data.entries[test]!.file)),
+      ),
+    ),
+  ];
+}
+
+export function violationHash(id: string): string {
+  return `#rule-${encodeURIComponent(id)}`;
+}
+
+export function statusOf(
+  { id, title, isPassedOver }: { id: string; title: string; isPassedOver?: boolean },
+): Element {
+  return h(`span.status.${isPassedOver ? "aside" : id}`, title);
+}
+
 export function entryView(data: PageData, index: number, group: PageData["groups"][number]): Child[] {
   const entry = data.entries[index]!;
   const { file, name, message, changes = [] } = entry;
+  const broken = data.violations.filter(({ tests }) => tests.includes(index));
   return [
-    h("p.eyebrow", h(`span.status.${group.id}`, group.title), name !== undefined && ` · ${file}`),
+    h("p.eyebrow", statusOf(group), name !== undefined && ` · ${file}`),
     h("h2", name ?? file),
     changes.length === 0 && h("p.advice", ...prose(group.advice.split("`"))),
+    broken.length > 0 && h(
+      "ul.changes",
+      ...broken.map(({ id, sentence }) =>
+        h("li", set(h("a", ...prose(sentence)), { href: violationHash(id) }))
+      ),
+    ),
     changeList(data, changes),
     !!message && h("pre.message", message),
     ...flowView(data, entry, changes),
@@ -55,12 +133,17 @@ export function entryView(data: PageData, index: number, group: PageData["groups
 }
 
 /** For a run with nothing that needs attention. */
-export function emptyView({ ok, headline, groups }: PageData): Child[] {
+export function emptyView({ ok, headline, groups, base }: PageData): Child[] {
   const matched = groups.find(({ id }) => id === "matched")?.members.length;
   const [sign, advice] = !ok
     ? ["!", "No traced flow changed. The output of the run tells what failed."]
     : matched
-    ? ["✓", `${testCount(matched)} made the same calls as recorded, in the same order.`]
+    ? [
+      "✓",
+      `${testCount(matched)} made the same calls as ${base ? "at the base" : "recorded"}, in the same order.`,
+    ]
+    : base
+    ? ["∅", "No test ran on both sides."]
     : ["∅", "Wrap a test in `traced()`, or trace them all with `tracelock test --all -u`."];
   return [
     h(
@@ -73,8 +156,11 @@ export function emptyView({ ok, headline, groups }: PageData): Child[] {
 }
 
 export function changeList(data: PageData, changes: number[]): Child {
-  return changes.length > 0
-    && pagedList(".changes", changes, 6, (change) => h("span", ...prose(data.changes[change]!.sentence)));
+  const grave = changes.filter((change) => data.changes[change]!.impact === "behaviour").length;
+  return changes.length > 0 && pagedList(".changes", changes, Math.min(Math.max(6, grave), 100), (change) => {
+    const { sentence, impact } = data.changes[change]!;
+    return h("span", ...prose(sentence), " ", h("small", impact));
+  });
 }
 
 export function flowView(data: PageData, entry: PageEntry, changes: number[], subject?: Element): Child[] {

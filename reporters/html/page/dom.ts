@@ -1,4 +1,4 @@
-import type { Sentence } from "../page_data.ts";
+import type { Sentence } from "../../wording.ts";
 import type { Browser, Element } from "./browser.ts";
 
 /** A string becomes a text node, never markup. */

@@ -2,7 +2,15 @@
 
 import type { PageData } from "../page_data.ts";
 import type { Element } from "./browser.ts";
-import { causeView, entryView } from "./detail.ts";
+import {
+  badgeOf,
+  causeView,
+  entryView,
+  reachText,
+  statusOf,
+  violationHash,
+  violationView,
+} from "./detail.ts";
 import { type Child, formatted, h, pagedList, prose, set, testCount } from "./dom.ts";
 
 export interface Item {
@@ -17,6 +25,7 @@ export interface Item {
 export interface Shelf {
   id: string;
   title: string;
+  isPassedOver?: boolean;
   items: Item[];
 }
 
@@ -27,13 +36,23 @@ export function shelvesOf(data: PageData): Shelf[] {
   const names = data.entries.map(({ name = "", file, message = "" }) =>
     `${name} ${file} ${message}`.toLowerCase()
   );
-  const causes = data.causes.map(({ id, changes, tests }, index): Item => ({
-    hash: `#cause-${encodeURIComponent(id)}`,
-    texts: () => [...changes.map((change) => sentences[change]!), ...tests.map((test) => names[test]!)],
+  const violations = data.violations.map(({ id, rule, sentence, tests }, index): Item => ({
+    hash: violationHash(id),
+    texts: () => [`${rule} ${sentence.join("")}`.toLowerCase(), ...tests.map((test) => names[test]!)],
     label: () => [
-      h("span", ...prose(data.changes[changes[0]!]!.sentence)),
-      h("small", testCount(tests.length)),
+      h("span", ...prose(sentence)),
+      h("small", h("b.badge.rule", "rule"), testCount(tests.length)),
     ],
+    view: () => violationView(data, index),
+  }));
+  const causes = data.causes.map((cause, index): Item => ({
+    hash: `#cause-${encodeURIComponent(cause.id)}`,
+    texts: () => [
+      `${cause.impact} ${cause.sentence.join("")}`.toLowerCase(),
+      ...cause.changes.map((change) => sentences[change]!),
+      ...cause.tests.map((test) => names[test]!),
+    ],
+    label: () => [h("span", ...prose(cause.sentence)), h("small", badgeOf(cause), reachText(cause))],
     view: () => causeView(data, index),
   }));
   const groups = data.groups.map((group) => ({
@@ -48,9 +67,11 @@ export function shelvesOf(data: PageData): Shelf[] {
       };
     }),
   }));
-  return [{ id: "causes", title: "Causes", items: causes }, ...groups].filter(({ items }) =>
-    items.length > 0
-  );
+  return [
+    { id: "rules", title: "Broken rules", items: violations },
+    { id: "causes", title: "Causes", items: causes },
+    ...groups,
+  ].filter(({ items }) => items.length > 0);
 }
 
 /** The shelves with only the items that have every word of the query. */
@@ -64,12 +85,14 @@ export function search(shelves: Shelf[], query: string): Shelf[] {
   );
 }
 
-export function shelfView({ id, title, items }: Shelf, isSearched: boolean): Element {
+export function shelfView({ items, ...heading }: Shelf, isSearched: boolean): Element {
   const shelf = h(
     "details",
-    h("summary", h(`span.status.${id}`, title), h("span.total", formatted(items.length))),
+    h("summary", statusOf(heading), h("span.total", formatted(items.length))),
     pagedList("", items, 30, (item) => set(h("a", ...item.label()), { href: item.hash })),
   );
-  // The causes already tell of the tests that changed.
-  return isSearched || !["drifted", "updated", "matched"].includes(id) ? set(shelf, { open: "" }) : shelf;
+  // The rules and the causes already tell of these tests.
+  return isSearched || !["violated", "drifted", "tolerated", "updated", "matched"].includes(heading.id)
+    ? set(shelf, { open: "" })
+    : shelf;
 }
