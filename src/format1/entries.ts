@@ -14,8 +14,9 @@ export interface WholeReference {
   checksum: string;
 }
 
-export function isFormat1({ lines }: Entry): boolean {
-  return lines[0] === MARK;
+export function isFormat1(entry: Entry): boolean {
+  // The lines of an entry that uses shared blocks are costly to have.
+  return !entry.resolve && entry.lines[0] === MARK;
 }
 
 /**
@@ -32,8 +33,8 @@ export function markFormat1<T extends Required<Pick<Entry, "lines" | "lineNumber
   return { ...entry, lines: [MARK, ...lines], lineNumbers: [0, ...lineNumbers] };
 }
 
-export function wholeReference({ lines }: Entry): WholeReference | undefined {
-  const line = lines.slice(0, 3).find((line) => line.startsWith("whole: "));
+export function wholeReference(entry: Entry): WholeReference | undefined {
+  const line = entry.resolve ? undefined : entry.lines.slice(0, 3).find((line) => line.startsWith("whole: "));
   const match = /^whole: trace ([0-9a-f]{14}) in gzip ([0-9a-f]{14})$/.exec(line ?? "");
   return match ? { digest: match[1]!, checksum: match[2]! } : undefined;
 }

@@ -1,7 +1,11 @@
-import type { Trace } from "../reduce/trace.ts";
-import { withoutMarks } from "./marks.ts";
+import { type Arm, hashSteps, type Trace } from "../reduce/trace.ts";
+import { TEST_HEAD } from "./block.ts";
+import { parseByFunction, renderByFunction } from "./by_function.ts";
+import { LineError } from "./errors.ts";
+import { parseMarks, renderMarks, withoutMarks } from "./marks.ts";
+import { parseTree } from "./parse.ts";
 import { renderArms, renderOptions, renderTree } from "./render.ts";
-import { renderArmsByFunction, renderStepsByFunction, TEST_BLOCK } from "./render_by_function.ts";
+import { compareArms } from "./unfold.ts";
 
 /** A tree reads best, so it is kept while it fits on a screen, or is at most so many times as long. */
 const SHORT_TREE = 50;
@@ -11,12 +15,17 @@ const DEEPEST_TREE = 50;
 
 /** One test's part of a snapshot file. */
 export interface Entry {
-  /** What stands under the test's name, less one indent, with shared blocks written out. */
-  lines: readonly string[];
-  /** Where each line is in the file, for an entry that was read from one. */
+  /** What would stand under the test's name, less one indent, if it shared nothing with other tests. */
+  readonly lines: readonly string[];
+  /** Where each line is in the file, for an entry that stands there as it is. */
   lineNumbers?: readonly number[];
-  /** Why a shared block could not be written out. */
-  fault?: string;
+  /**
+   * For an entry that uses shared blocks, its trace, which is cheaper to have than its lines. A LineError counts
+   * the lines of the file.
+   */
+  resolve?(): Trace | LineError;
+  /** Why it cannot be put together from the shared blocks. */
+  readonly fault?: string | undefined;
   /** The whole of a long trace of format 1. Absent if its file is. */
   gzip?: Uint8Array | undefined;
 }
@@ -24,31 +33,45 @@ export interface Entry {
 /** New entries by test name. Undefined removes one. */
 export type Revisions = ReadonlyMap<string, Entry | undefined>;
 
-/** A trace as a tree or by function. The choice rests on its calls, since both forms list every arm. */
-export function entryLines(trace: Trace): string[] {
-  const treeWithin = (most: number): string[] | undefined =>
-    renderTree({ options: {}, steps: trace.steps, arms: [] }, most, DEEPEST_TREE);
-  let tree = treeWithin(SHORT_TREE);
-  if (!tree) {
-    const blocks = renderStepsByFunction(trace.steps);
-    tree = treeWithin(TREE_ALLOWANCE * blocks.length);
-    if (!tree) return byFunction(trace, blocks);
-  }
-  return [...renderOptions(trace), ...tree, ...renderArms(trace.arms)];
+export function toEntry(trace: Trace): Entry {
+  return { lines: [...entryLines(trace), ...renderMarks(trace.steps, trace.code)] };
 }
 
-function byFunction(trace: Trace, blocks: string[] = renderStepsByFunction(trace.steps)): string[] {
-  return [...renderOptions(trace), ...blocks, ...renderArmsByFunction(trace.arms)];
+/** A trace's flow as a tree or by function. The choice rests on its calls, since both forms list every arm. */
+export function entryLines(trace: Trace): string[] {
+  const calls = { options: {}, steps: trace.steps, arms: [] };
+  const tree = renderTree(calls, SHORT_TREE, DEEPEST_TREE)
+    ?? renderTree(calls, TREE_ALLOWANCE * renderByFunction(calls).length, DEEPEST_TREE);
+  return [...renderOptions(trace), ...tree ? [...tree, ...renderArms(trace.arms)] : renderByFunction(trace)];
+}
+
+/** Reads back the lines of `toEntry`. Throws a LineError. */
+export function parseEntry(entry: Entry): Trace {
+  const flow = withoutMarks(entry.lines);
+  const trace = isByFunction(entry) ? parseByFunction(flow) : parseTree(flow);
+  const code = parseMarks(entry.lines, trace.steps);
+  return code.length > 0 ? { ...trace, code } : trace;
 }
 
 export function isByFunction({ lines }: Entry): boolean {
-  return lines[0] === TEST_BLOCK || lines[1] === TEST_BLOCK;
+  return lines[0] === TEST_HEAD || lines[1] === TEST_HEAD;
 }
 
 /** The quick check that nearly every test ends with. Traces that fail it may still have the same flow. */
 export function isSameText(entry: Entry, trace: Trace): boolean {
-  const lines = isByFunction(entry) ? byFunction(trace) : renderTree(trace, entry.lines.length);
+  const stored = entry.resolve?.();
+  if (stored) {
+    return !(stored instanceof LineError) && hashSteps(stored.steps) === hashSteps(trace.steps)
+      && isSameLines(renderOptions(stored), renderOptions(trace)) && isSameArms(stored.arms, trace.arms);
+  }
+  const lines = isByFunction(entry)
+    ? [...renderOptions(trace), ...renderByFunction(trace)]
+    : renderTree(trace, entry.lines.length);
   return lines !== undefined && isSameLines(lines, withoutMarks(entry.lines));
+}
+
+function isSameArms(a: readonly Arm[], b: readonly Arm[]): boolean {
+  return a.length === b.length && a.every((arm, index) => compareArms(arm, b[index]!) === 0);
 }
 
 export function isSameLines(a: readonly string[], b: readonly string[]): boolean {

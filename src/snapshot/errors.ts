@@ -8,6 +8,16 @@ export class LineError extends Error {
   }
 }
 
+/** Returns a LineError instead of throwing it. */
+export function attempt<T>(read: () => T): T | LineError {
+  try {
+    return read();
+  } catch (error) {
+    if (error instanceof LineError) return error;
+    throw error;
+  }
+}
+
 const RESTORE = "Restore the file from version control, or delete it and record again with --update.";
 
 export function unreadable(file: string, problem: string, remedy: string = RESTORE): TracelockError {

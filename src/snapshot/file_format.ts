@@ -1,6 +1,6 @@
 import { markFormat1 } from "../format1/entries.ts";
 import { compareText } from "../reduce/trace.ts";
-import { parseBlockName } from "./block_names.ts";
+import { HEAD_PREFIX } from "./block.ts";
 import { unreadable } from "./errors.ts";
 import { escapeText, unescapeText } from "./escape.ts";
 import { INDENT } from "./render.ts";
@@ -20,15 +20,17 @@ export interface Section {
   lineNumbers?: readonly number[];
 }
 
-export interface SharedBlock extends Section {
-  name: string;
+export interface SharedSection extends Section {
+  head: string;
+  /** Where its head is in the file that it was read from. */
+  lineNumber?: number;
 }
 
-/** A snapshot as it is written, with references to shared blocks in place of their lines. */
+/** A snapshot as it is written. */
 export interface SnapshotFile {
   tests: ReadonlyMap<string, Section>;
-  /** A merge can leave two of one name. */
-  shared: readonly SharedBlock[];
+  /** A merge can leave two with one head. */
+  shared: readonly SharedSection[];
 }
 
 export const EMPTY_FILE: SnapshotFile = { tests: new Map(), shared: [] };
@@ -36,21 +38,13 @@ export const EMPTY_FILE: SnapshotFile = { tests: new Map(), shared: [] };
 export function renderFile({ tests, shared }: SnapshotFile): string {
   const section = (heading: string, { lines }: Section): string =>
     [heading.trimEnd(), ...lines].join(`\n${INDENT}`);
-  const blocks = shared.map((block) => ({
-    ...parseBlockName(block.name),
-    text: section(`shared ${block.name}`, block),
-  })).sort((a, b) => compareText(a.head, b.head) || a.ordinal - b.ordinal);
-  // A block that is named after a test follows that test, where no other branch has a reason to write.
-  const byTest = [
-    ...Array.from(tests, ([test, entry]) => ({ test, text: section(`test ${escapeText(test)}`, entry) })),
-    ...blocks.filter(({ test }) => test !== undefined),
-  ].sort((a, b) => compareText(a.test!, b.test!));
-  const common = blocks.filter(({ test }) => test === undefined);
   return [
     `# tracelock ${FORMAT_VERSION}`,
-    ...byTest.map(({ text }) => text),
-    ...common.length > 0 ? [SHARED_PART] : [],
-    ...common.map(({ text }) => text),
+    ...[...tests].sort(([a], [b]) => compareText(a, b)).map(([test, entry]) =>
+      section(`test ${escapeText(test)}`, entry)
+    ),
+    ...shared.length > 0 ? [SHARED_PART] : [],
+    ...shared.map((block) => section(block.head, block)),
     `${END}\n`,
   ].join("\n\n");
 }
@@ -76,7 +70,7 @@ export function parseFile(bytes: Uint8Array, file: string): SnapshotFile {
   if (lines[last] !== END) throw unreadable(file, `it is cut off after line ${last + 1}, before "${END}"`);
 
   const tests = new Map<string, Required<Section>>();
-  const shared: SharedBlock[] = [];
+  const shared: SharedSection[] = [];
   let section: { lines: string[]; lineNumbers: number[] } | undefined;
   for (let index = first + 1; index < last; index++) {
     const line = lines[index]!;
@@ -87,8 +81,8 @@ export function parseFile(bytes: Uint8Array, file: string): SnapshotFile {
       continue;
     }
     section = { lines: [], lineNumbers: [] };
-    if (line.startsWith("shared ")) {
-      shared.push({ name: line.slice("shared ".length), ...section });
+    if (line.startsWith(HEAD_PREFIX)) {
+      shared.push({ head: line, lineNumber: index + 1, ...section });
       continue;
     }
     if (!/^test(?: |$)/.test(line)) {

@@ -3,42 +3,49 @@
 //
 //   code: a1b2c3 - d4e5f6
 
-import { type CodeMark, compareText, type Step, type Trace } from "../reduce/trace.ts";
+import { type CodeMark, compareText, type Step } from "../reduce/trace.ts";
 import { LineError } from "./errors.ts";
 import { findWays } from "./ways.ts";
 
-const PREFIX = "code: ";
-const NO_MARK = "-";
+export const MARKS_PREFIX = "code: ";
+export const NO_MARK = "-";
 
-function functionsOf(steps: readonly Step[]): { name: string; file: string }[] {
-  return findWays(steps).callees.map(({ identity }) => identity).filter(({ kind }) => kind === "function")
-    .sort((a, b) => compareText(a.file, b.file) || compareText(a.name, b.name));
+type Named = Pick<CodeMark, "name" | "file">;
+
+export function isMark(text: string): boolean {
+  return text === NO_MARK || /^[0-9a-f]{6}$/.test(text);
 }
 
-export function renderMarks({ steps, code }: Trace): string[] {
-  if (!code?.length) return [];
-  const marks = new Map(code.map(({ name, file, mark }) => [`${file}\0${name}`, mark]));
-  return [
-    PREFIX + functionsOf(steps).map(({ name, file }) => marks.get(`${file}\0${name}`) ?? NO_MARK).join(" "),
-  ];
+export function compareFunctions(a: Named, b: Named): number {
+  return compareText(a.file, b.file) || compareText(a.name, b.name);
+}
+
+function functionsOf(steps: readonly Step[]): Named[] {
+  return Array.from(findWays(steps).callees.values(), ({ callee }) => callee)
+    .filter(({ kind }) => kind === "function").sort(compareFunctions);
+}
+
+/** A line for the functions of these steps, unless none has a mark. */
+export function renderMarks(steps: readonly Step[], code: readonly CodeMark[] = []): string[] {
+  if (code.length === 0) return [];
+  const byFunction = new Map(code.map(({ name, file, mark }) => [`${file}\0${name}`, mark]));
+  const marks = functionsOf(steps).map(({ name, file }) => byFunction.get(`${file}\0${name}`) ?? NO_MARK);
+  return marks.some((mark) => mark !== NO_MARK) ? [MARKS_PREFIX + marks.join(" ")] : [];
 }
 
 export function withoutMarks(lines: readonly string[]): readonly string[] {
-  return lines.at(-1)?.startsWith(PREFIX) ? lines.slice(0, -1) : lines;
+  return lines.at(-1)?.startsWith(MARKS_PREFIX) ? lines.slice(0, -1) : lines;
 }
 
-/** Gives a trace the marks that end the lines that it was read from. Throws a LineError. */
-export function withMarks(trace: Trace, lines: readonly string[]): Trace {
-  if (!lines.at(-1)?.startsWith(PREFIX)) return trace;
-  const marks = lines.at(-1)!.slice(PREFIX.length).split(" ");
-  if (!marks.every((mark) => /^(?:[0-9a-f]{6}|-)$/.test(mark))) {
-    throw new LineError(lines.length - 1, "is not a list of marks");
-  }
-  const functions = functionsOf(trace.steps);
+/** The marks that end the lines that these steps were read from. Throws a LineError. */
+export function parseMarks(lines: readonly string[], steps: readonly Step[]): CodeMark[] {
+  if (!lines.at(-1)?.startsWith(MARKS_PREFIX)) return [];
+  const marks = lines.at(-1)!.slice(MARKS_PREFIX.length).split(" ");
+  if (!marks.every(isMark)) throw new LineError(lines.length - 1, "is not a list of marks");
+  const functions = functionsOf(steps);
   // A merge or an edit by hand has changed the calls, so it is no longer known which mark is whose.
-  if (functions.length !== marks.length) return trace;
-  const code = functions.flatMap(({ name, file }, index): CodeMark[] =>
-    marks[index] === NO_MARK ? [] : [{ name, file, mark: marks[index]! }]
+  if (functions.length !== marks.length) return [];
+  return functions.flatMap(({ name, file }, index) =>
+    marks[index] === NO_MARK ? [] : { name, file, mark: marks[index]! }
   );
-  return { ...trace, code };
 }

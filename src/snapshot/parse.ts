@@ -62,7 +62,7 @@ interface Open {
   path?: number[];
 }
 
-function parseSteps(lines: readonly string[], start: number, end: number): Step[] {
+export function parseSteps(lines: readonly string[], start: number, end: number): Step[] {
   const root: Pick<Open, "steps" | "path"> = { steps: [] };
   const open: Open[] = [];
   let expanded = 0;
@@ -98,7 +98,7 @@ function parseSteps(lines: readonly string[], start: number, end: number): Step[
   return root.steps;
 }
 
-export function splitIndent(lines: readonly string[], index: number): { depth: number; text: string } {
+function splitIndent(lines: readonly string[], index: number): { depth: number; text: string } {
   const line = lines[index]!;
   const [indent] = /^\s*/.exec(line)!;
   const depth = indent.length / INDENT.length;

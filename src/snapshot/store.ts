@@ -33,7 +33,7 @@ export class SnapshotStore {
     const version = this.#currentVersion();
     const bytes = this.#readBounded(this.#path);
     const file = bytes ? parseFile(bytes, this.snapshot) : EMPTY_FILE;
-    const entries = entriesOf(file, this.snapshot, this.mostBytes);
+    const entries = entriesOf(file);
     for (const entry of entries.values()) {
       const suffix = gzipSuffix(entry);
       if (suffix) entry.gzip = this.#readBounded(this.#path + suffix);

@@ -1,48 +1,46 @@
-import { type Call, call, hashSteps, isCall, type Step } from "../reduce/trace.ts";
-import { Hasher } from "../shared/hash.ts";
+import { type Call, hashSteps, isCall, type Step } from "../reduce/trace.ts";
+import { type Callee, calleeOf } from "./block.ts";
 
-/** A function, or anything else that is called, and each distinct list of steps that it took. */
-export interface Callee {
-  identity: Call;
-  ways: (readonly Step[])[];
+/** A callee, and each distinct list of steps that it took. */
+export interface Taken {
+  callee: Callee;
+  /** By their hashes, in the order in which they first occur. */
+  ways: Map<number, readonly Step[]>;
 }
 
 export interface Ways {
-  callees: Callee[];
+  /** By head, in the order in which they first occur. */
+  callees: Map<string, Taken>;
   /** By the hash of a call, which of its callee's ways it took, from 1. */
   numbers: ReadonlyMap<number, number>;
 }
 
-/** What all calls of one function have in common. */
-export function identityOf({ kind, name, file }: Call): Call {
-  return call({ kind, name, file });
-}
-
 /**
- * Numbers each function's ways by first occurrence. Unlike a hash, such a number outlasts an edit further down,
+ * Numbers each callee's ways by first occurrence. Unlike a hash, such a number outlasts an edit further down,
  * so the callers of an edited function read as before.
  */
 export function findWays(steps: readonly Step[]): Ways {
-  const callees = new Map<number, Callee>();
+  const byName = new Map<string, Taken & { numbers: Map<number, number> }>();
   const numbers = new Map<number, number>();
-  // Calls that differ only on their own line, as by their arguments, take the same way.
-  const numbersByContent = new Map<number, number>();
   const levels = [{ steps, next: 0 }];
+  const note = (call: Call): void => {
+    const key = `${call.kind}\0${call.file}\0${call.name}`;
+    if (!byName.has(key)) byName.set(key, { callee: calleeOf(call), ways: new Map(), numbers: new Map() });
+    const taken = byName.get(key)!;
+    // Calls that differ only on their own line, as by their arguments, take the same way.
+    const hash = hashSteps(call.steps);
+    if (!taken.ways.has(hash)) {
+      taken.numbers.set(hash, taken.ways.set(hash, call.steps).size);
+      levels.push({ steps: call.steps, next: 0 });
+    }
+    numbers.set(call.hash, taken.numbers.get(hash)!);
+  };
   while (levels.length > 0) {
     const level = levels.at(-1)!;
     const step = level.steps[level.next++];
     if (!step) levels.pop();
     else if (!isCall(step)) levels.push({ steps: step.steps, next: 0 });
-    else if (!numbers.has(step.hash)) {
-      const identity = identityOf(step);
-      const content = hashSteps(step.steps, new Hasher().integer(identity.hash));
-      if (!numbersByContent.has(content)) {
-        if (!callees.has(identity.hash)) callees.set(identity.hash, { identity, ways: [] });
-        numbersByContent.set(content, callees.get(identity.hash)!.ways.push(step.steps));
-        levels.push({ steps: step.steps, next: 0 });
-      }
-      numbers.set(step.hash, numbersByContent.get(content)!);
-    }
+    else if (!numbers.has(step.hash)) note(step);
   }
-  return { callees: [...callees.values()], numbers };
+  return { callees: new Map(byName.values().map((taken) => [taken.callee.head, taken])), numbers };
 }

@@ -178,7 +178,9 @@ Deno.test("a long trace gets an exact diff, and an edit moves only the lines of 
 });
 
 Deno.test("a test whose shared block is lost fails alone, and an update mends it", async () => {
-  using project = shop(test("a", "setUp();") + test("b", "setUp();") + test("c"));
+  using project = shop(
+    ["a", "b", "c"].map((name) => test(name, "setUp(); checkout();")).join("") + test("d"),
+  );
   project.write({
     "src/set_up.ts":
       `import { charge, checkout } from "./shop.ts"; export function setUp() { checkout(); charge(); }`,
@@ -191,9 +193,9 @@ Deno.test("a test whose shared block is lost fails alone, and an update mends it
   expectCode(
     await project.test(),
     1,
-    "1 passed | 2 failed",
-    `line 8 refers to the shared block "setUp (src/set_up.ts)"`,
-    "Record that test again with --update",
+    "1 passed | 3 failed",
+    `line 4 needs the block "in setUp (src/set_up.ts)", which the file does not have`,
+    "record that test again with --update",
   );
   await project.update();
   assert.equal(project.read(SNAPSHOT), whole);

@@ -1,8 +1,8 @@
 import assert from "node:assert/strict";
 import { call, hashSteps, repeat } from "../../src/reduce/trace.ts";
+import { renderByFunction } from "../../src/snapshot/by_function.ts";
 import { toEntry, toTrace } from "../../src/snapshot/codec.ts";
 import { isByFunction, isSameText } from "../../src/snapshot/entry.ts";
-import { renderStepsByFunction } from "../../src/snapshot/render_by_function.ts";
 import { changedLines, flow, fn, recorded, traceIn } from "./snapshot_text.ts";
 
 const times = (count, make) => Array.from({ length: count }, (_, index) => make(index));
@@ -24,7 +24,7 @@ Deno.test("a function lists its steps plainly if it always took the same, and el
   const [cell, skip] = [fn("Reader.readCell"), fn("skip")];
   const rows = [fn("row", repeat(3, [cell]), skip), fn("row", repeat(2, [cell, fn("stop")])), fn("row")];
   assert.deepEqual(
-    renderStepsByFunction([fn("parse", rows[0], repeat(2, [rows[1]]), repeat(4, [rows[2], skip]))]),
+    renderByFunction(flow(fn("parse", rows[0], repeat(2, [rows[1]]), repeat(4, [rows[2], skip])))),
     [
       "in the test",
       "  parse (a.ts)",
@@ -38,7 +38,7 @@ Deno.test("a function lists its steps plainly if it always took the same, and el
       "  rc = Reader.readCell",
       "  s = skip",
       "  sB = stop",
-      "  ways: 3×rc s | 2×(rc sB) | -",
+      "  1: 3×rc s | 2: 2×(rc sB) | 3: -",
     ],
   );
 });
@@ -59,10 +59,10 @@ Deno.test("an edit of a function that everything calls changes only its own line
 Deno.test("a new callee leaves the labels of the others alone", () => {
   const [before, after] = [parse(fn("eof")), parse(fn("eof"), fn("skipSpace"))];
   const changes = changedLines(recorded({ parse: before }), recorded({ parse: after }));
-  assert.deepEqual(changes.map((line) => line.slice(0, 24)), [
-    "- ways: w e | w2 e | w3 ",
+  assert.deepEqual(changes.filter((line) => !/^. [24]1: /.test(line)).map((line) => line.slice(0, 16)), [
+    "- 1: w e | 2: w2",
     "+ ss = skipSpace",
-    "+ ways: w ss e | w2 ss e",
+    "+ 1: w ss e | 2:",
   ]);
 });
 
@@ -78,7 +78,7 @@ Deno.test("a trace stays a tree while it is short, or not much longer than by fu
 Deno.test("the size follows the distinct subtrees, not the calls", () => {
   const fib = [fn("fib"), fn("fib")];
   while (fib.length <= 35) fib.push(fn("fib", fib.at(-1), fib.at(-2)));
-  assert.ok(assertComesBack(flow(fib[35])).join("\n").length < 500);
+  assert.ok(assertComesBack(flow(fib[35])).join("\n").length < 700);
 });
 
 Deno.test("a trace 50,000 deep that no fold shortens comes back", () => {
@@ -98,12 +98,12 @@ Deno.test("a million calls with no pattern take a line for each callee, and one 
 
 Deno.test("a value that ends like a way is not taken for one", () => {
   const steps = [call({ name: "f", file: "a.ts", result: "x [way 2]" })];
-  assert.deepEqual(toTrace({ lines: renderStepsByFunction(steps) }, "x.trace", 1e9).steps, steps);
+  assert.deepEqual(toTrace({ lines: renderByFunction(flow(...steps)) }, "x.trace", 1e9).steps, steps);
 });
 
 Deno.test("a damaged block is refused with its line", () => {
   const clean = recorded({
-    t: { lines: ["in the test", "  f (a.ts)", "in f (a.ts)", "  f = f", "  g = g", "  ways: 2×(f2 g) | g"] },
+    t: { lines: ["in the test", "  f (a.ts)", "in f (a.ts)", "  f = f", "  g = g", "  1: 2×(f2 g) | 2: g"] },
   });
   assert.deepEqual(traceIn(clean, "t"), flow(fn("f", repeat(2, [fn("f", fn("g")), fn("g")]))));
   for (const [from, to, message] of [
@@ -114,11 +114,14 @@ Deno.test("a damaged block is refused with its line", () => {
     ["f2 g", "", "line 9 is not a call"],
     ["g) |", "g |", "line 9 has a bracket that is not closed"],
     ["g = g", "f = g", "line 8 does not give a call a label of its own"],
-    ["g = g", "g = 2×", "line 9 is not a call"],
+    ["g = g", "g = 2×", "line 8 is not a call"],
     ["in f (a.ts)", "in f", "line 6 does not start the block of a function"],
     ["in f (a.ts)", "in the test", "line 6 starts a second block for the same function"],
     ["    f (a.ts)", "      f (a.ts)", "line 5 is indented too far"],
-    ["| g", "| g\n  branches in f (a.ts)\n    f", "line 11 is not a branch"],
+    ["2: g", "1: g", "line 9 does not give a way a number of its own"],
+    ["2: g", `2: ${"2×(".repeat(1e4)}`, "line 9 nests repeats deeper than any real trace"],
+    ["2: g", "2: g\n    branch: f", "line 10 is not a branch"],
+    ["2: g", "2: g\n    code: f\n  in g (a.ts)", "line 10 is not a mark"],
   ]) {
     assert.throws(
       () => traceIn(clean.replace(from, to), "t"),

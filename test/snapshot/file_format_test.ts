@@ -12,19 +12,18 @@ test café
 test empty
 
 test long
+  uses shared blocks, as test 1
   in the test
     sauté (src/café.ts) [way 2]
-  shared: in sauté (src/café.ts) [first in long]
-  shared: branches in sauté (src/café.ts)
-
-shared in sauté (src/café.ts) [first in long]
-  p = purée
-  ways: - | 2×(p 3×p)
+  in purée (src/café.ts)
 
 # shared
 
-shared branches in sauté (src/café.ts)
-  sauté: if (hot) then #9188d
+in sauté (src/café.ts)
+  p = purée
+  1: - | 2: 2×(p 3×p)
+  branch: if (très chaud) then #9188d in tests 1
+  code: a1b2c3
 
 # end
 `;

@@ -1,22 +1,26 @@
 import fc from "fast-check";
 import assert from "node:assert/strict";
+import { renderByFunction } from "../../src/snapshot/by_function.ts";
 import { toTrace } from "../../src/snapshot/codec.ts";
 import { isSameText } from "../../src/snapshot/entry.ts";
 import { renderOptions, renderTree } from "../../src/snapshot/render.ts";
-import { renderArmsByFunction, renderStepsByFunction } from "../../src/snapshot/render_by_function.ts";
-import { awkwardText, plainText, SEEDED, traceOf } from "../reduce/arbitraries.ts";
+import { compareArms } from "../../src/snapshot/unfold.ts";
+import { awkwardText, plainText, SEEDED, traceOf as anyTraceOf } from "../reduce/arbitraries.ts";
 import { entriesIn, recorded, traceIn, updated } from "./snapshot_text.ts";
 
 const FORMS = {
   "as a tree": (trace) => ({ lines: renderTree(trace, Infinity) }),
-  "by function": (trace) => ({
-    lines: [
-      ...renderOptions(trace),
-      ...renderStepsByFunction(trace.steps),
-      ...renderArmsByFunction(trace.arms),
-    ],
-  }),
+  "by function": (trace) => ({ lines: [...renderOptions(trace), ...renderByFunction(trace)] }),
 };
+
+/** With its arms as a recording has them: sorted, and each once. */
+const traceOf = (text) =>
+  anyTraceOf(text).map((trace) => ({
+    ...trace,
+    arms: trace.arms.toSorted(compareArms).filter((arm, index, all) =>
+      !index || compareArms(arm, all[index - 1])
+    ),
+  }));
 
 for (const [kind, text] of [["plain", plainText], ["awkward", awkwardText]]) {
   for (const [form, entryOf] of Object.entries(FORMS)) {
