@@ -1,12 +1,12 @@
 // What every report tells first, and what it leaves out when there is too much.
 
-import { byImpact, type Cause, type Change, IMPACTS, type RunReport } from "./kit.ts";
+import { byImpact, type Cause, type Change, IMPACTS, type RunReport, type TestResult } from "./kit.ts";
 
 /**
  * What a cause means for the run.
  *
  * - `failing`: the run fails, and this is among the reasons.
- * - `tolerated`: `failOn` lets it pass in every test.
+ * - `tolerated`: `failOn` lets it pass.
  * - `accepted`: an update took it in.
  * - `reported`: the run only tells of changes, as a comparison does.
  */
@@ -74,8 +74,13 @@ function shareOut(room: number, claims: number[]): number[] {
   return shares;
 }
 
-function standingOf({ tests }: Cause, { ok }: RunReport): Standing {
-  if (tests.every(({ status }) => status === "tolerated")) return "tolerated";
+function standingOf(cause: Cause, { ok }: RunReport): Standing {
+  const { tests } = cause;
+  // What passes in some tests is not to blame in those that have a worse change, or break a rule.
+  const others = tests.filter(({ status }) => status !== "tolerated");
+  const hasWorse = ({ status, changes }: TestResult): boolean =>
+    status === "violated" || changes.some((change) => byImpact(change, cause) < 0);
+  if (others.length < tests.length && others.every(hasWorse)) return "tolerated";
   if (tests.every(({ status }) => status === "tolerated" || status === "updated")) return "accepted";
   return ok ? "reported" : "failing";
 }

@@ -106,6 +106,11 @@ Deno.test("a refactor is one line, and a tolerated cause passes", () => {
   );
   assert.deepEqual(failuresIn(told(junit, report)), []);
 
+  // A test that has a worse change too does not make the refactor a failure.
+  const worse = causeOf(changes("flow", 1, "f"));
+  const shared = { ...report.causes[0], tests: [...report.tests, ...worse.tests] };
+  assert.match(told(pretty, runWith([worse, shared])), /✓ \[refactor] .*: 81 tests, tolerated/);
+
   // Also in a run that fails for another reason.
   const failing = runWith([causeOf(changes("flow", 3, "f"), 2, "tolerated")], {
     tests: [verdict("asserts", "failed")],
