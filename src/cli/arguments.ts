@@ -138,3 +138,13 @@ export function valueIn(args: readonly string[], name: string): string | undefin
 export function beforeTerminator(args: string[]): string[] {
   return args.includes("--") ? args.slice(0, args.indexOf("--")) : args;
 }
+
+/** The words among another program's arguments that are neither a flag nor the value of one. */
+export function operandsIn(args: string[], valueFlags: RegExp): string[] {
+  return args.filter((_, index) => isOperandAt(args, index, valueFlags));
+}
+
+export function isOperandAt(args: string[], index: number, valueFlags: RegExp): boolean {
+  return !args[index]!.startsWith("-") && !valueFlags.test(args[index - 1] ?? "")
+    && !args.slice(0, index).includes("--");
+}

@@ -1,9 +1,14 @@
 import { spawn } from "node:child_process";
 import { constants } from "node:os";
 import process from "node:process";
+import type { Readable } from "node:stream";
 import { TracelockError } from "../shared/error.ts";
+import { Progress } from "./quiet/progress.ts";
+import type { Sieve, Sieves } from "./quiet/sieve.ts";
 
-const SIGNALS: NodeJS.Signals[] = process.platform === "win32" ? ["SIGINT"] : ["SIGINT", "SIGTERM", "SIGHUP"];
+export const SIGNALS: NodeJS.Signals[] = process.platform === "win32"
+  ? ["SIGINT"]
+  : ["SIGINT", "SIGTERM", "SIGHUP"];
 
 export interface Launch {
   program: string;
@@ -12,6 +17,9 @@ export interface Launch {
   env?: Record<string, string>;
   /** Where its output goes: through (the default), all to standard error, or into `Exit.output`. */
   output?: "through" | "stderr" | "kept" | undefined;
+  /** What its standard output and its standard error pass through on the way. */
+  sieves?: Sieves | undefined;
+  cwd?: string | undefined;
 }
 
 export interface Exit {
@@ -22,12 +30,23 @@ export interface Exit {
 }
 
 /** Runs a program to its end. A signal goes to the program, so that the caller can still sum up. */
-export function runChild({ program, args, env, output = "through" }: Launch): Promise<Exit> {
-  const streams = ({ through: [1, 2], stderr: [2, 2], kept: ["pipe", "pipe"] } as const)[output];
-  const child = spawn(program, args, { env: { ...process.env, ...env }, stdio: ["inherit", ...streams] });
+export function runChild({ program, args, env, output = "through", sieves, cwd }: Launch): Promise<Exit> {
+  const isPiped = output === "kept" || sieves;
+  const streams = isPiped ? ["pipe", "pipe"] as const : [output === "stderr" ? 2 : 1, 2];
+  const child = spawn(program, args, {
+    cwd,
+    env: { ...process.env, ...env },
+    stdio: ["inherit", ...streams],
+  });
+  const progress = new Progress();
   let kept = "";
-  for (const stream of [child.stdout, child.stderr]) {
-    stream?.setEncoding("utf8").on("data", (text) => kept += text);
+  for (const [index, stream] of isPiped ? [child.stdout!, child.stderr!].entries() : []) {
+    const show = (text: string): void => {
+      if (output === "kept") return void (kept += text);
+      if (text) progress.erase();
+      (index === 0 && output === "through" ? process.stdout : process.stderr).write(text);
+    };
+    feed(stream, sieves?.[index]!({ show, pass: (name) => progress.pass(name) }) ?? { take: show });
   }
 
   let received: NodeJS.Signals | undefined;
@@ -40,11 +59,35 @@ export function runChild({ program, args, env, output = "through" }: Launch): Pr
     return () => process.off(signal, relay);
   });
   return new Promise<Exit>((resolve, reject) => {
-    child.on("error", (error) => reject(new TracelockError(`Cannot run ${program}: ${error.message}`)));
+    child.on(
+      "error",
+      (error) =>
+        reject(
+          new TracelockError(
+            `Cannot run ${program}: ${error.message}. Check that it is installed, and on the PATH.`,
+          ),
+        ),
+    );
     child.on("close", (status, fatal) => {
       const signal = received ?? fatal;
       const code = signal ? 128 + constants.signals[signal] : status!;
       resolve({ code, isInterrupted: code > 128, output: kept });
     });
-  }).finally(() => relays.forEach((stop) => stop()));
+  }).finally(() => {
+    for (const stop of relays) stop();
+    progress.erase();
+  });
+}
+
+function feed(stream: Readable, sieve: Sieve): void {
+  let unfinished = "";
+  stream.setEncoding("utf8").on("data", (text: string) => {
+    const lines = text.split("\n");
+    lines[0] = unfinished + lines[0];
+    unfinished = lines.pop()!;
+    for (const line of lines) sieve.take(`${line}\n`);
+  }).on("end", () => {
+    if (unfinished) sieve.take(unfinished);
+    sieve.end?.();
+  });
 }

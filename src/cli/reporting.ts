@@ -58,13 +58,14 @@ export class Reporting {
   }
 
   /** Tells every reporter, and resolves to the exit code. */
-  async deliver({ report, code, objections, notice }: Verdict): Promise<number> {
+  async deliver({ report, code, objections, notice, hasNotStarted }: Verdict): Promise<number> {
     let isWritten = true;
     for (const channel of this.channels) {
+      if (hasNotStarted && isTerminal(channel)) continue;
       const text = await this.#drive(channel, report);
       if (channel.path && text !== undefined) isWritten = save(channel, text) && isWritten;
     }
-    if (!this.channels.some((channel) => isPrinted(channel) && channel.name === "pretty")) this.#warn(report);
+    if (!this.channels.some(isTerminal)) this.#warn(report);
     if (notice) note(notice);
     objections.forEach(printError);
     return code || (isWritten ? code : BAD_INPUT);
@@ -113,6 +114,10 @@ export class Reporting {
 
 function isPrinted({ reporter, path }: Channel): boolean {
   return !path && !!reporter.onRun;
+}
+
+function isTerminal(channel: Channel): boolean {
+  return isPrinted(channel) && channel.name === "pretty";
 }
 
 /** @param base The folder that paths in `item` start from. */

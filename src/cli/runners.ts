@@ -1,13 +1,17 @@
 // All that the command must know of the runtimes that run the user's code.
 
 import { spawnSync } from "node:child_process";
-import { existsSync } from "node:fs";
+import { existsSync, writeFileSync } from "node:fs";
 import { delimiter, dirname, join } from "node:path";
 import process from "node:process";
 import { pathToFileURL } from "node:url";
+import { currentRuntime } from "../runtime/current.ts";
 import { TracelockError } from "../shared/error.ts";
 import type { Arguments, Option } from "./arguments.ts";
 import { type Access, permissionFlags } from "./deno_permissions.ts";
+import { denoNoticeSieve, DenoSieve } from "./quiet/deno_sieve.ts";
+import { NODE_REPORTER, nodeSieve } from "./quiet/node_reporter.ts";
+import type { Sieves } from "./quiet/sieve.ts";
 
 export interface Runner {
   name: "deno" | "node";
@@ -21,6 +25,18 @@ export interface Runner {
   /** The flags that pick tests by name. */
   filterFlags: string[];
   shardFlag: string;
+  /** The flags that leave test files out. */
+  narrowingFlags: string[];
+  /** The flags whose value may be the next word, which is then no path. */
+  valueFlags: RegExp;
+  /** The flags under which the runner acts on a failure, and so must hear of drift. */
+  failureFlags: string[];
+  /** The flag that picks one of the runner's own reporters. */
+  reporterFlag: string;
+  /** How the user would start it. */
+  command: string;
+  /** What keeps it from listing the tests that pass. It may write to `folder`. */
+  hush(folder: string, isQuiet: boolean): { flags: string[]; env: Record<string, string>; sieves: Sieves };
 }
 
 export const RUNTIME: Option = { value: "deno|node", help: "The runtime to use (default: deno)" };
@@ -45,6 +61,17 @@ function denoRunner(): Runner {
     related: (paths) => paths.map((path) => `--related=${path}`),
     filterFlags: ["filter"],
     shardFlag: "shard",
+    narrowingFlags: ["ignore", "changed", "related", "no-run"],
+    valueFlags:
+      /^-(?:[cL]|-(?:config|import-map|filter|reporter|junit-path|retry|repeats|shard|related|ext|lock|cert|location|seed|preload|require|conditions|log-level|min-dep-age|node-modules-linker|coverage-threshold))$/,
+    failureFlags: ["fail-fast", "junit-path", "retry"],
+    reporterFlag: "reporter",
+    command: "deno test",
+    hush: (_, isQuiet) => ({
+      flags: [],
+      env: {},
+      sieves: [(sifted) => new DenoSieve(sifted, isQuiet), denoNoticeSieve],
+    }),
   };
 }
 
@@ -59,6 +86,22 @@ function nodeRunner(): Runner {
     related: () => [],
     filterFlags: ["test-name-pattern", "test-skip-pattern", "test-only"],
     shardFlag: "test-shard",
+    narrowingFlags: [],
+    valueFlags:
+      /^-(?:[rC]|-(?:import|require|(?:experimental-)?loader|conditions|env-file.*|disable-warning|test-(?:.*-pattern|reporter.*|concurrency|timeout|shard|isolation|global-setup|rerun-failures|random-seed)))$/,
+    failureFlags: ["test-rerun-failures"],
+    reporterFlag: "test-reporter",
+    command: "node --test",
+    hush(folder) {
+      const reporter = join(folder, "reporter.mjs");
+      writeFileSync(reporter, NODE_REPORTER);
+      return {
+        flags: [`--test-reporter=${pathToFileURL(reporter).href}`],
+        // As Node would set it, if it still saw the terminal.
+        env: currentRuntime().hasColors() ? { FORCE_COLOR: "1" } : {},
+        sieves: [nodeSieve, ({ show }) => ({ take: show })],
+      };
+    },
   };
 }
 

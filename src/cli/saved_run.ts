@@ -24,13 +24,16 @@ export interface SavedRun {
   files: TestFile[];
   /** The entries of snapshots whose test file is gone. */
   orphans: EntryName[];
+  /** Tests were left out, other than by sharding, or the run was cut short. */
+  isPartial?: boolean;
   shard?: { index: number; count: number } | undefined;
   /** What the user has made of each cause, by its id. */
   decisions?: Record<string, Decision>;
 }
 
+/** Whether a test has a flow that its snapshot lacks, and may have. */
 export function isPending({ status }: Pick<TestResult, "status">): boolean {
-  return status === "drifted" || status === "missing";
+  return status === "drifted" || status === "missing" || status === "tolerated";
 }
 
 export function resultOf(

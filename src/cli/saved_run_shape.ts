@@ -1,3 +1,4 @@
+import { type Impact, IMPACTS } from "../diff/impact.ts";
 import type { TestStatus } from "../diff/report.ts";
 import { isPending, type SavedRun, type TestFile } from "./saved_run.ts";
 
@@ -33,6 +34,8 @@ const entry = fields({ lines: listOf(text), gzip: optional(text) });
 const rows = (...names: string[]): Check =>
   listOf(fields(Object.fromEntries(names.map((name) => [name, count]))));
 
+const location = optional(fields({ file: text, line: count }));
+
 const test = fields({
   name: text,
   status: (value) => STATUSES.includes(value as TestStatus),
@@ -40,8 +43,16 @@ const test = fields({
     type: text,
     summary: text,
     cause: text,
-    location: optional(fields({ file: text, line: count })),
+    impact: (value) => IMPACTS.includes(value as Impact),
+    location,
   })),
+  violations: optional(listOf(fields({
+    rule: text,
+    summary: text,
+    id: text,
+    path: listOf(fields({ kind: text, name: text, file: text })),
+    location,
+  }))),
   diff: listOf(fields({ kind: text, depth: count, text })),
   before: optional(entry),
   after: optional(entry),
@@ -72,6 +83,7 @@ const run = fields({
   code: count,
   files: listOf((value) => testFile(value) && isConsistent(value as TestFile)),
   orphans: listOf(fields({ file: innerPath, name: text })),
+  isPartial: optional((value) => typeof value === "boolean"),
   shard: optional(fields({ index: count, count })),
 });
 

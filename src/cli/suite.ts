@@ -3,6 +3,7 @@
 import { mkdtempSync, readdirSync, readFileSync, realpathSync, rmSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
+import process from "node:process";
 import { stripVTControlCharacters } from "node:util";
 import type { RunRequest } from "../harness/environment.ts";
 import type { FileReport } from "../harness/file_report.ts";
@@ -10,12 +11,14 @@ import { makeWorkFolder, readText, relativePath, WORK_FOLDER } from "../harness/
 import { compareText } from "../reduce/trace.ts";
 import { currentRuntime } from "../runtime/current.ts";
 import { digest } from "../shared/hash.ts";
-import { type Arguments, beforeTerminator, flagsIn, type Option } from "./arguments.ts";
+import { type Arguments, beforeTerminator, flagsIn, operandsIn, type Option, valueIn } from "./arguments.ts";
 import { type Exit, type Launch, runChild } from "./child.ts";
 import { LOCATE, ownModule, PACKAGE_NAMES } from "./own_modules.ts";
 import { type Project, writeFile } from "./project.ts";
 import { chooseRunner, type Runner, RUNTIME } from "./runners.ts";
 import type { TestFile } from "./saved_run.ts";
+
+const NODE_BAD_OPTION = 9;
 
 /** The options of every command that runs the tests. */
 export const SUITE_OPTIONS: Record<string, Option> = {
@@ -23,7 +26,11 @@ export const SUITE_OPTIONS: Record<string, Option> = {
   runtime: RUNTIME,
 };
 
-export interface RunSettings extends Pick<RunRequest, "coverage" | "observe">, Pick<Launch, "output"> {
+export interface RunSettings
+  extends Pick<RunRequest, "coverage" | "observe" | "failOn">, Pick<Launch, "output">
+{
+  /** Leave it to our report to tell of drift and of the tests that pass. */
+  isHushed?: boolean;
   update?: boolean;
   /** More arguments for the runner. */
   flags?: string[];
@@ -49,29 +56,59 @@ export class Suite {
     if (flag) throw this.args.misuse(`This command cannot take ${flag.rawName}.`);
   }
 
+  /** The files and folders among the runner's arguments. */
+  get paths(): string[] {
+    return operandsIn(this.args.rest, this.runner.valueFlags);
+  }
+
+  hasFlag(...names: string[]): boolean {
+    return flagsIn(this.args.rest).some(({ name }) => names.includes(name));
+  }
+
   run(settings: RunSettings): Promise<SuiteRun> {
     return inTempFolder(async (folder) => {
       const startedAt = Date.now();
       const exit = await this.#launch(folder, settings);
       const files = this.#collect(folder, startedAt);
-      if (exit.code !== 0 && !exit.isInterrupted && files.length === 0) await this.#checkArguments();
+      if (exit.code !== 0 && !exit.isInterrupted && files.length === 0) await this.#checkArguments(exit);
       return { ...exit, files };
     });
   }
 
   /** @param folder Where the reports go. */
-  #launch(folder: string, { update, flags = [], output, ...wishes }: RunSettings): Promise<Exit> {
+  #launch(folder: string, { update, flags = [], output, isHushed, ...wishes }: RunSettings): Promise<Exit> {
     const { project, runner, args } = this;
-    const partial = flagsIn(args.rest).some(({ name }) => runner.filterFlags.includes(name));
-    const request: RunRequest = { folder, all: args.has("all"), partial, ...wishes };
+    const mayHush = !!isHushed && !this.#hasOwnReporter(flags);
+    const isQuiet = mayHush && !this.hasFlag(...runner.failureFlags);
+    const hush = mayHush ? runner.hush(folder, isQuiet) : undefined;
+    const request: RunRequest = {
+      folder,
+      all: args.has("all"),
+      partial: this.hasFlag(...runner.filterFlags),
+      isQuiet,
+      ...wishes,
+    };
     const access = { root: project.root, folders: [folder, project.path(WORK_FOLDER)] };
     const lead = runner.lead("test", project.configFile ?? writeDefaultPreload(project), args.rest, access);
     return runChild({
       program: runner.program,
-      args: [...lead, ...flags, ...args.rest],
-      env: { TRACELOCK_RUN: JSON.stringify(request), TRACELOCK_UPDATE: update ? "1" : "0" },
+      args: [...lead, ...hush?.flags ?? [], ...flags, ...args.rest],
+      env: { ...hush?.env, TRACELOCK_RUN: JSON.stringify(request), TRACELOCK_UPDATE: update ? "1" : "0" },
       output,
+      sieves: hush?.sieves,
     });
+  }
+
+  /** Whether the user has asked the runner for a report, which must then be left whole, and be true. */
+  #hasOwnReporter(flags: string[]): boolean {
+    const { runner, args } = this;
+    const words = [
+      ...runner.name === "node" && process.env.NODE_OPTIONS?.split(" ") || [],
+      ...flags,
+      ...args.rest,
+    ];
+    return flagsIn(words).some(({ name }) => name === runner.reporterFlag)
+      || valueIn(words, "junit-path") === "-";
   }
 
   #collect(folder: string, startedAt: number): TestFile[] {
@@ -101,8 +138,11 @@ export class Suite {
   }
 
   /** Deno gives a flag that it does not know the exit code of a failed test. */
-  async #checkArguments(): Promise<void> {
+  async #checkArguments({ code }: Exit): Promise<void> {
     const { runner: { name, program }, args } = this;
+    if (name === "node" && code === NODE_BAD_OPTION) {
+      throw args.misuse("Neither tracelock nor `node --test` takes these arguments.");
+    }
     if (name !== "deno") return;
     const probe = await runChild({
       program,
@@ -147,14 +187,14 @@ function rebased({ root: from, ...report }: FileReport, root: string): TestFile 
   if (from === root) return report;
   const rebase = (file: string): string => relativePath(root, join(from, file));
   const moved = <T extends { file: string }>(item: T): T => ({ ...item, file: rebase(item.file) });
+  const located = <T extends { location?: { file: string } }>(item: T): T =>
+    item.location ? { ...item, location: moved(item.location) } : item;
   return {
     ...moved(report),
     tests: report.tests.map((test) => ({
       ...moved(test),
-      changes: test.changes.map((change) => ({
-        ...change,
-        ...change.location && { location: moved(change.location) },
-      })),
+      changes: test.changes.map(located),
+      ...test.violations && { violations: test.violations.map(located) },
     })),
     sources: Object.fromEntries(Object.entries(report.sources).map(([file, hash]) => [rebase(file), hash])),
     coverage: report.coverage?.map(moved),

@@ -2,25 +2,30 @@
 
 import { mergeCoverage } from "../coverage/merge.ts";
 import { groupByCause } from "../diff/causes.ts";
-import type { EntryName, RunReport } from "../diff/report.ts";
+import type { BrokenRule, EntryName, RunReport, TestResult, TestStatus } from "../diff/report.ts";
 import { format1Notice } from "../format1/notice.ts";
 import { compareText } from "../reduce/trace.ts";
 import { counted } from "../shared/terminal.ts";
 import type { Option } from "./arguments.ts";
 import { BAD_INPUT, CLEAN, FAILED } from "./command.ts";
 import type { Project } from "./project.ts";
-import { acceptableIn, isPending, resultOf, type SavedRun, type TestFile } from "./saved_run.ts";
+import { acceptableIn, resultOf, type SavedRun, type TestFile } from "./saved_run.ts";
 
 export const FAIL_OBSOLETE: Option = { help: "Fail if a snapshot has entries of tests that are gone" };
 
 export const NOTHING_TRACED =
   "No test was traced, so no flow was checked. Wrap tests in traced(), or trace them all with --all.";
 
+/** The runner may have let such a test pass, and left the verdict to us. */
+const FAILING: readonly TestStatus[] = ["drifted", "missing", "violated", "error"];
+
 export interface Verdict {
   report: RunReport;
   code: number;
   /** Why a run fails although its tests may have passed. */
   objections: string[];
+  /** The runner reached no test. The objections say so, and a terminal has no use for totals. */
+  hasNotStarted?: boolean;
   /** Something to know that fails nothing. */
   notice?: string | undefined;
 }
@@ -46,7 +51,7 @@ export function judge(project: Project, run: SavedRun, { failObsolete, mayBeEmpt
   const isEmpty = run.code === 0 && !mayBeEmpty && tests.every(({ status }) => status === "untraced");
   const hasObsolete = failObsolete && obsolete.length > 0;
   const hasFailed = run.code !== 0 || hasObsolete
-    || tests.some((test) => isPending(test) || test.status === "error");
+    || tests.some(({ status }) => FAILING.includes(status));
   const code = hasBadSnapshot || isEmpty ? BAD_INPUT : hasFailed ? FAILED : CLEAN;
   const objections = [
     ...isEmpty
@@ -65,6 +70,7 @@ export function judge(project: Project, run: SavedRun, { failObsolete, mayBeEmpt
     ok: code === CLEAN,
     tests,
     causes: groupByCause(tests),
+    violations: brokenRules(tests),
     obsolete,
     removed: entries((file) => file.removed),
     unchecked: entries((file) => file.unchecked),
@@ -77,6 +83,18 @@ export function judge(project: Project, run: SavedRun, { failObsolete, mayBeEmpt
     ? format1Notice(`${project.commandName} test -u`)
     : undefined;
   return { report, code, objections, notice };
+}
+
+function brokenRules(tests: readonly TestResult[]): BrokenRule[] {
+  const byId = new Map<string, BrokenRule>();
+  for (const test of tests) {
+    for (const violation of test.violations ?? []) {
+      const broken = byId.get(violation.id) ?? { ...violation, tests: [] };
+      byId.set(violation.id, broken);
+      if (broken.tests.at(-1) !== test) broken.tests.push(test);
+    }
+  }
+  return [...byId.values()].sort((a, b) => b.tests.length - a.tests.length);
 }
 
 export function byFileAndName(a: EntryName, b: EntryName): number {

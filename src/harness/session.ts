@@ -47,7 +47,7 @@ export class Session {
   coverage: CoverageCollector | undefined;
   #obstacle: Obstacle | undefined;
   #blindness: Blindness | undefined;
-  readonly #outcomes = new Outcomes();
+  readonly #outcomes: Outcomes;
   readonly #reporters: Reporter[];
   readonly #updateAllCommand: string;
 
@@ -61,6 +61,7 @@ export class Session {
     this.root = findRoot(runtime, dirname(testFile));
     this.file = relativePath(this.root, testFile);
     this.ledger = new Ledger(isSample || !!environment.run?.partial);
+    this.#outcomes = new Outcomes(!!environment.run?.isQuiet);
     const snapshot = snapshotOf(this.file);
     const fromCwd = (path: string): string => relativePath(cwd, path).replace(/^(?!\.\.\/|[A-Z]:)/, "./");
     const preloadPath = fromCwd(preload ?? join(this.root, "tracelock.config.ts"));

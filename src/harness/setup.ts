@@ -1,10 +1,11 @@
 import { currentRuntime } from "../runtime/current.ts";
-import type { Obstacle } from "../runtime/runtime.ts";
+import type { Obstacle, Runtime } from "../runtime/runtime.ts";
 import { pathOfScript } from "../runtime/script_url.ts";
 import { TracelockError } from "../shared/error.ts";
 import { withoutStack } from "./drift_error.ts";
 import { readEnvironment } from "./environment.ts";
 import type { Config } from "./options.ts";
+import { readText } from "./project.ts";
 import { Session } from "./session.ts";
 import { observeTests, wrapNodeTest } from "./test_styles.ts";
 import { Tracer } from "./tracer.ts";
@@ -38,6 +39,7 @@ export async function setup(config: Config = {}): Promise<Config> {
     );
   }
 
+  if (environment.run?.isQuiet && mayRetry(runtime)) environment.run.isQuiet = false;
   const preload = callerOfSetup();
   const started = session = new Session(
     { runtime, environment, config, preload },
@@ -78,6 +80,12 @@ export function currentSession(): Session | undefined {
       + runtime.testCommand("./tracelock.config.ts", "", environment.isUpdating),
   };
   return session = new Session({ runtime, environment, config: {}, preload: undefined }, noPreload);
+}
+
+/** Deno gives a test with the option `retry` another attempt only if it fails, so there drift must fail it. */
+function mayRetry(runtime: Runtime): boolean {
+  const path = runtime.name === "deno" && pathOfScript(runtime.entry());
+  return !!path && runtime.may("read", path) && /[{,]\s*retry\s*[:,}]/.test(readText(runtime, path));
 }
 
 function callerOfSetup(): string | undefined {

@@ -36,7 +36,7 @@ Deno.test("init offers the editor setting in a terminal", async () => {
   using project = new CliProject({ ...BARE, ".vscode/settings.json": `{ "deno.testing.args": ["-RES"] }` });
   expectCode(await project.inTerminal(["init", "--all"], ["y"]), 0, "updated .vscode/settings.json");
   await project.expect(["init", "--editor"], 0, "kept    .vscode/settings.json");
-  assert.match(project.read("tracelock.config.ts"), /setup\(\{ all: true \}\)/);
+  assert.match(project.read("tracelock.config.ts"), /setup\(\{ all: true, failOn: "flow" \}\)/);
   assert.deepEqual(JSON.parse(project.read(".vscode/settings.json")), {
     "deno.testing.args": ["-RES", "--preload=./tracelock.config.ts"],
     "deno.codeLens.testArgs": ["--allow-all", "--no-check", "--preload=./tracelock.config.ts"],

@@ -9,7 +9,7 @@ const PLAIN = {
 
 Deno.test("test --all -u starts a project that has never heard of tracelock", async () => {
   using project = new CliProject({ ...PLAIN, "deno.json": null, "tracelock.config.ts": null });
-  await project.expect(["test", "--all", "-u"], 0, "pays ... ok", "1 recorded");
+  await project.expect(["test", "--all", "-u"], 0, "Ran 1 test", "1 recorded");
   assert.match(project.read(SHOP_TRACE), /pay \(shop.ts\)\n {4}reserve\n {4}charge/);
   await project.expectTest([], 2, "No test was traced", "its test ran untraced");
   project.edit(...SWAP);
@@ -46,7 +46,7 @@ Deno.test("test reports on the whole run through the chosen reporters", async ()
     "--coverage",
   ], 1);
   assert.equal(JSON.parse(run.stdout).ok, false);
-  assert.match(run.stderr, /pays \.\.\. FAILED/);
+  assert.match(run.stderr, /Ran 3 tests/);
   assert.equal(project.read("out/names.txt"), "greets,both,pays");
   assert.match(project.read("coverage/lcov.info"), /FNDA:6,round/);
 });

@@ -1,3 +1,4 @@
+import { worstImpact } from "../../diff/impact.ts";
 import type { TestResult } from "../../diff/report.ts";
 import { TracelockError } from "../../shared/error.ts";
 import { counted } from "../../shared/terminal.ts";
@@ -14,9 +15,13 @@ export const accept: Command = {
     "With no name, accepts all that `review` has not rejected. A part of a name will do.",
     "Refuses results that are older than the sources or the snapshots.",
   ],
-  options: {},
+  options: { refactors: { help: "Accept only the tests whose changes are all refactors" } },
   mostOperands: Infinity,
-  examples: ["tracelock accept", "tracelock accept \"charges the card\" src/cart_test.ts"],
+  examples: [
+    "tracelock accept",
+    "tracelock accept --refactors",
+    "tracelock accept \"charges the card\" src/cart_test.ts",
+  ],
 
   async run(args) {
     const project = await Project.open();
@@ -31,12 +36,13 @@ export const accept: Command = {
         `The last run has no change to accept for "${word}". \`${project.commandName} review\` shows what it has.`,
       );
     });
-    const written: TestResult[] = args.rest.length > 0
-      ? [...new Set(named)]
-      : all.filter((test) => !pending.isRejected(test));
-    pending.checkFresh([...written, ...causes.flatMap(({ tests }) => tests)]);
+    const chosen = args.rest.length > 0 ? named : all.filter((test) => !pending.isRejected(test));
+    const ofCauses = causes.flatMap(({ tests }) => tests);
+    const isChoosy = args.has("refactors");
+    const written = [...new Set(isChoosy ? [...chosen, ...ofCauses].filter(isRefactored) : chosen)];
+    pending.checkFresh(isChoosy ? written : [...written, ...ofCauses]);
     pending.write(written);
-    for (const cause of causes) written.push(...pending.decide(cause, "accepted"));
+    for (const cause of isChoosy ? [] : causes) written.push(...pending.decide(cause, "accepted"));
 
     if (all.length === 0) print("The last run left nothing to accept.");
     else {
@@ -46,9 +52,15 @@ export const accept: Command = {
       );
     }
     const left = counted(pending.tests.size, "test still differs", "tests still differ");
-    if (pending.tests.size > 0) {
-      print(`${left}, by changes that were ${args.rest.length > 0 ? "not named" : "rejected"}.`);
-    }
+    const reasons = [
+      args.rest.length > 0 ? "not named" : "rejected",
+      ...isChoosy ? ["more than a refactor"] : [],
+    ];
+    if (pending.tests.size > 0) print(`${left}, by changes that were ${reasons.reverse().join(" or ")}.`);
     return CLEAN;
   },
 };
+
+function isRefactored({ changes }: TestResult): boolean {
+  return worstImpact(changes) === "refactor";
+}

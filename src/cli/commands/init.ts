@@ -42,7 +42,7 @@ export const init: Command = {
     // Node takes a `.ts` file for CommonJS unless the package says otherwise.
     const isModule = isDeno || new JsonFile(join(root, "package.json")).get("type") === "module";
     const config = findConfig(root) ?? join(root, `tracelock.config.${isModule ? "ts" : "mts"}`);
-    const options = args.has("all") ? "{ all: true }" : "";
+    const options = `{ ${args.has("all") ? "all: true, " : ""}failOn: "flow" }`;
     // All are worked out first, so that a file which cannot be read stops the command before it has written.
     const edits = [
       {

@@ -40,6 +40,7 @@ export const merge: Command = {
       version: VERSION,
       code: Math.max(...bundles.map(({ code }) => code)),
       files: bundles.flatMap(({ files }) => files),
+      isPartial: bundles.some(({ isPartial }) => isPartial),
       // Each job saw the whole checkout.
       orphans: bundles[0]!.orphans,
     };
@@ -53,7 +54,7 @@ export const merge: Command = {
 };
 
 function isUneventful({ tests }: SavedRun["files"][number]): boolean {
-  return tests.every(({ status }) => ["matched", "recorded", "updated"].includes(status));
+  return tests.every(({ status }) => ["matched", "tolerated", "recorded", "updated"].includes(status));
 }
 
 function bundlesAt(path: string): string[] {

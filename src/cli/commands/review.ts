@@ -44,7 +44,7 @@ export const review: Command = {
         )
       }.`,
     );
-    return FAILED;
+    return [...pending.tests].every(({ status }) => status === "tolerated") ? CLEAN : FAILED;
   },
 };
 
@@ -85,15 +85,17 @@ async function goThrough(pending: Pending, causes: Cause[]): Promise<void> {
 
 function describe(
   project: Project,
-  { id, changes, tests }: Cause,
+  { id, impact, summary, changes, diff, tests }: Cause,
   position: string,
   room: typeof BRIEF,
 ): string[] {
   const [example] = tests as [Cause["tests"][number]];
-  const [headline = "No snapshot yet", ...others] = changes.map((change) => sentenceOf(change, paint));
+  const [headline = "No snapshot yet", ...others] = changes.map((change, index) =>
+    sentenceOf(index === 0 ? { ...change, summary } : change, paint)
+  );
   const picture = id === NEW_TESTS
     ? firstLines(renderSteps(example.after!.steps), room.lines)
-    : diffLines(example.diff, room.lines, paint);
+    : diffLines(diff, room.lines, paint);
   const blocks = [
     listed(others, room.sentences),
     picture.length > 0 ? [`  ${paint("dim", "In")} ${testLabel(example)}`, ...listed(picture, Infinity)] : [],
@@ -102,7 +104,7 @@ function describe(
   ];
   return [
     `${paint("yellow", `[${position}]`)} ${headline}: ${counted(tests.length, "test")} ${
-      paint("dim", `(id ${id})`)
+      paint("dim", `${id === NEW_TESTS ? "" : `[${impact}] `}(id ${id})`)
     }`,
     ...blocks.filter((lines) => lines.length > 0).flatMap((lines) => ["", ...lines]),
   ];

@@ -5,9 +5,10 @@ import { currentRuntime } from "../../runtime/current.ts";
 import { messageOf } from "../../shared/error.ts";
 import { counted } from "../../shared/terminal.ts";
 import { VERSION } from "../../shared/version.ts";
-import { type Arguments, flagsIn, valueIn } from "../arguments.ts";
+import { valueIn } from "../arguments.ts";
 import { packBundle } from "../bundle.ts";
 import type { Command } from "../command.ts";
+import { chosenFailOn, FAIL_ON_OPTION } from "../fail_on.ts";
 import { note, printWarning } from "../output.ts";
 import { Project, writeFile } from "../project.ts";
 import { REPORTER, Reporting } from "../reporting.ts";
@@ -32,6 +33,7 @@ export const test: Command = {
     ...SUITE_OPTIONS,
     reporter: REPORTER,
     coverage: { value: "DIR", isValueOptional: true, help: "Also write an lcov report" },
+    "fail-on": FAIL_ON_OPTION,
     "fail-obsolete": FAIL_OBSOLETE,
     bundle: { value: "PATH", help: "Write the results as a zip, for `tracelock merge`" },
     watch: {
@@ -57,6 +59,8 @@ export const test: Command = {
     const { isUpdating, isOff } = readEnvironment(currentRuntime());
     const settings: RunSettings = {
       update: args.has("update") || isUpdating,
+      failOn: chosenFailOn(args),
+      isHushed: !isOff,
       coverage: reporting.channels.some(({ name }) => name === "lcov"),
       output: reporting.needsStdout && !isOff ? "stderr" : "through",
       flags: args.list("reporter").filter((name) => DENO_FORMATS.includes(name)).map((name) =>
@@ -97,26 +101,38 @@ async function conclude(
   }
   const [index, count] = valueIn(args.rest, runner.shardFlag)?.split("/").map(Number) ?? [];
   const shard = index && count ? { index, count } : undefined;
-  const run: SavedRun = { version: VERSION, code, files, orphans: orphanedEntries(project), shard };
+  const isPartial = isInterrupted || suite.paths.length > 0
+    || suite.hasFlag(...runner.filterFlags, ...runner.narrowingFlags) || args.has("watch");
+  const run: SavedRun = {
+    version: VERSION,
+    code,
+    files,
+    orphans: orphanedEntries(project),
+    isPartial,
+    shard,
+  };
   // Such a run may be given no test file at all. For shards, `merge` judges the whole.
   const mayBeEmpty = !!shard
-    || files.length === 0 && hasFlag(args, "changed", "related", "permit-no-files", "no-run");
+    || files.length === 0 && suite.hasFlag("changed", "related", "permit-no-files", "no-run");
   const verdict = judge(project, run, { failObsolete: args.has("fail-obsolete"), mayBeEmpty });
+  if (code !== 0 && files.length === 0) {
+    const message =
+      `\`${runner.command}\` could not start, or finished no test file, so no flow was checked. Its own message says why.`;
+    verdict.hasNotStarted = true;
+    verdict.objections.push(message);
+    verdict.report.problems.push({ file: ".", message });
+  }
   try {
     saveLastRun(project, run);
   } catch (error) {
     printWarning(`\`review\` and \`accept\` will not have these results. ${messageOf(error)}`);
   }
   const exitCode = await reporting.deliver(verdict);
-  if (mayBeEmpty && verdict.report.tests.length === 0) printWarning(NOTHING_TRACED);
+  if (mayBeEmpty && code === 0 && verdict.report.tests.length === 0) printWarning(NOTHING_TRACED);
   const bundle = args.text("bundle");
   if (bundle) {
     writeFile(resolve(bundle), packBundle(run));
     note(`Wrote the bundle to ${bundle}`);
   }
   return isInterrupted ? code : exitCode;
-}
-
-function hasFlag(args: Arguments, ...names: string[]): boolean {
-  return flagsIn(args.rest).some(({ name }) => names.includes(name));
 }

@@ -1,0 +1,55 @@
+import assert from "node:assert/strict";
+import { packBundle, readBundle } from "../../src/cli/bundle.ts";
+import { config, expectCode } from "../e2e/project.ts";
+import { MAIL_TRACE, recordedShop, SHOP_TRACE, SWAP } from "./command.ts";
+
+function rename(project) {
+  project.write({ "mail.ts": project.read("mail.ts").replaceAll("hello", "salute") });
+}
+
+Deno.test("a tolerated change passes everywhere, and can be accepted", async () => {
+  using project = await recordedShop({ "tracelock.config.ts": config(`{ failOn: "flow" }`) });
+  rename(project);
+  const plain = expectCode(await project.test(["mail_test.ts"]), 0);
+  assert.equal(plain.output.match(/^tracelock: 1 tolerated in \S+: .*`salute`.*$/gm).length, 1);
+  await project.expectTest(["--fail-on", "none"], 2, "--fail-on must be one of any, flow, behaviour");
+  await project.expectTest(["--fail-on", "any"], 1, "2 drifted");
+  await project.expectTest(["--bundle", "run.zip"], 0, "2 tolerated");
+  await project.expect(["merge", "run.zip"], 0, "2 tolerated");
+  await project.expect(["review"], 0, "[refactor]", "2 tests still differ");
+  await project.expect(["accept"], 0, "Accepted the flow of 2 tests");
+  assert.match(project.read(MAIL_TRACE), /salute/);
+});
+
+Deno.test("accept --refactors leaves a test that has any other change", async () => {
+  using project = await recordedShop();
+  const shop = project.read(SHOP_TRACE);
+  rename(project);
+  project.edit(...SWAP);
+  await project.expectTest([], 1, "3 drifted");
+  await project.expect(
+    ["accept", "--refactors"],
+    0,
+    "flow of 1 test",
+    "2 tests still differ",
+    "more than a refactor",
+  );
+  assert.match(project.read(MAIL_TRACE), /salute/);
+  assert.equal(project.read(SHOP_TRACE), shop);
+});
+
+Deno.test("a violation fails a merged run, is told once, and cannot be accepted", async () => {
+  using project = await recordedShop();
+  project.edit(...SWAP);
+  await project.expectTest(["shop_test.ts", "--bundle", "run.zip"], 1);
+  const run = readBundle(project.path("run.zip"), Infinity);
+  const violations = [{ rule: `never("charge")`, summary: "`pay` calls `charge`", path: [], id: "v" }];
+  for (const test of run.files[0].tests) Object.assign(test, { status: "violated", violations });
+  project.write({
+    "run.zip": packBundle({ ...run, code: 0 }),
+    "count.ts":
+      `export default { onRun: ({ violations }, out) => out.write(violations.map((v) => v.tests.length).join()) };`,
+  });
+  assert.equal((await project.expect(["merge", "run.zip", "--reporter=./count.ts"], 1)).stdout, "2");
+  await project.expect(["accept"], 0, "nothing to accept");
+});
