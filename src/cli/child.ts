@@ -46,7 +46,7 @@ export function runChild({ program, args, env, output = "through", sieves, cwd }
       if (text) progress.erase();
       (index === 0 && output === "through" ? process.stdout : process.stderr).write(text);
     };
-    feed(stream, sieves?.[index]!({ show, pass: (name) => progress.pass(name) }) ?? { take: show });
+    feed(stream, sieves?.[index]?.({ show, pass: (name) => progress.pass(name) }) ?? { take: show });
   }
 
   let received: NodeJS.Signals | undefined;

@@ -76,7 +76,9 @@ function denoRunner(): Runner {
 }
 
 function nodeRunner(): Runner {
-  const program = "deno" in process.versions ? "node" : process.execPath;
+  // By its full path, since Deno stands in for a `node` that it cannot find.
+  const program = "deno" in process.versions ? findProgram("node") : process.execPath;
+  if (!program) throw new TracelockError("Cannot find node on the PATH. Install it, or drop --runtime node.");
   const canShuffle = (): boolean => `${spawnSync(program, ["--help"]).stdout}`.includes("--test-random-seed");
   return {
     name: "node",
@@ -117,8 +119,13 @@ export function findDeno(): string | undefined {
     // The package's own folder has the binary. What is in `.bin` starts Node first, and on Windows needs a shell.
     folders.push(join(folder, "node_modules", "deno"), join(folder, "node_modules", ".bin"));
   }
-  const name = process.platform === "win32" ? "deno.exe" : "deno";
-  return [...folders, ...process.env.PATH?.split(delimiter) ?? []].map((folder) => join(folder, name)).find(
+  return findProgram("deno", folders);
+}
+
+/** Looks in `folders`, and then on the PATH. */
+function findProgram(name: string, folders: string[] = []): string | undefined {
+  const file = process.platform === "win32" ? `${name}.exe` : name;
+  return [...folders, ...process.env.PATH?.split(delimiter) ?? []].map((folder) => join(folder, file)).find(
     existsSync,
   );
 }

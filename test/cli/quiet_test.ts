@@ -80,5 +80,5 @@ Deno.test("a runner that cannot start is named, and no test is said to be untrac
   const { output } = await project.expectTest([], 1, "Module not found", "`deno test` could not start");
   assert.doesNotMatch(output, /traced/);
   const noNode = await project.cli(["test", "--runtime", "node"], { env: { PATH: project.root } });
-  expectCode(noNode, 2, "Cannot run node");
+  expectCode(noNode, 2, "Cannot find node");
 });
