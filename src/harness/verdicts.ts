@@ -6,12 +6,15 @@ import { checkGzip } from "../format1/gzip_file.ts";
 import { detached } from "../record/context.ts";
 import { withPristineBuiltins } from "../record/pristine.ts";
 import type { Trace } from "../reduce/trace.ts";
+import type { SubjectUse } from "../rules/idle.ts";
 import { TracelockError } from "../shared/error.ts";
 import { type Entry, isSameText } from "../snapshot/entry.ts";
 import type { SnapshotStore } from "../snapshot/store.ts";
 import { TWIN_SUFFIX } from "./ledger.ts";
 
-export type Verdict = Pick<TestResult, "status" | "changes" | "diff" | "before" | "after"> & {
+export type Verdict = Pick<TestResult, "status" | "changes" | "violations" | "diff" | "before" | "after"> & {
+  /** For the command, which alone can tell that a rule was idle in the whole run. */
+  subjects?: SubjectUse[];
   /** What the snapshot holds, and what it would hold if the flow were accepted. */
   entries?: Entries;
 };
