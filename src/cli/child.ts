@@ -19,6 +19,8 @@ export interface Launch {
   output?: "through" | "stderr" | "kept" | undefined;
   /** What its standard output and its standard error pass through on the way. */
   sieves?: Sieves | undefined;
+  /** Applied to what they let through. */
+  reword?: ((text: string) => string) | undefined;
   cwd?: string | undefined;
 }
 
@@ -30,7 +32,9 @@ export interface Exit {
 }
 
 /** Runs a program to its end. A signal goes to the program, so that the caller can still sum up. */
-export function runChild({ program, args, env, output = "through", sieves, cwd }: Launch): Promise<Exit> {
+export function runChild(
+  { program, args, env, output = "through", sieves, reword, cwd }: Launch,
+): Promise<Exit> {
   const isPiped = output === "kept" || sieves;
   const streams = isPiped ? ["pipe", "pipe"] as const : [output === "stderr" ? 2 : 1, 2];
   const child = spawn(program, args, {
@@ -41,7 +45,8 @@ export function runChild({ program, args, env, output = "through", sieves, cwd }
   const progress = new Progress();
   let kept = "";
   for (const [index, stream] of isPiped ? [child.stdout!, child.stderr!].entries() : []) {
-    const show = (text: string): void => {
+    const show = (original: string): void => {
+      const text = reword?.(original) ?? original;
       if (output === "kept") return void (kept += text);
       if (text) progress.erase();
       (index === 0 && output === "through" ? process.stdout : process.stderr).write(text);

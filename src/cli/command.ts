@@ -1,7 +1,7 @@
 import type { Arguments, Syntax } from "./arguments.ts";
 
 export const CLEAN = 0;
-/** Drift, a missing snapshot or a failed test. */
+/** Drift, a missing snapshot, a broken rule or a failed test. */
 export const FAILED = 1;
 /** Bad usage, a bad configuration or a bad file. */
 export const BAD_INPUT = 2;

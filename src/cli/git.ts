@@ -1,26 +1,44 @@
 import type { Buffer } from "node:buffer";
 import { spawnSync } from "node:child_process";
+import process from "node:process";
 import { relativePath } from "../harness/project.ts";
 import { currentRuntime } from "../runtime/current.ts";
 import type { Files } from "../runtime/files.ts";
 import { TracelockError } from "../shared/error.ts";
 
-/** The files of the project as they were in one commit. */
+/** Two states of a project, by the ids of their commits. */
+export interface Range {
+  base: string;
+  /** Undefined for the work tree. */
+  newer: string | undefined;
+}
+
+/** `A` and `A..B` start at A, and `A...` and `A...B` where the two parted. `A...HEAD` is `A...`. */
+export function resolveRange(root: string, ref: string): Range {
+  const [, from, dots, to] = /^(.*?)(?:(\.\.\.?)(.*))?$/s.exec(ref.replace(/\.\.\.HEAD$/, "..."))!;
+  const problem = `Cannot compare with "${ref}"`;
+  git(root, ["rev-parse", "--git-dir"], { problem });
+  const lookUp = (...args: string[]): string =>
+    git(root, args, {
+      problem,
+      reason:
+        "git knows no such commit. Check its spelling. In CI, fetch it first: a shallow clone has no history.",
+    }).toString().trim();
+  const commit = (name: string | undefined): string =>
+    lookUp("rev-parse", "--verify", "--quiet", "--end-of-options", `${name || "HEAD"}^{commit}`);
+  return {
+    base: dots === "..." ? lookUp("merge-base", commit(from), commit(to)) : commit(from),
+    newer: to ? commit(to) : undefined,
+  };
+}
+
+/** The snapshots of the project as they were in one commit. */
 export class Commit {
   /** By path from the project root. */
   readonly blobs: Map<string, { id: string; size: number }> = new Map();
 
-  /** @param ref With `...` at its end, the commit where it and HEAD parted. */
-  constructor(readonly root: string, ref: string) {
-    const name = ref.replace(/\.\.\.(?:HEAD)?$/, "");
-    const problem = `Cannot compare with "${ref}"`;
-    this.#git(["rev-parse", "--git-dir"], problem);
-    const remedy = "Check its spelling. In CI, fetch it first: a shallow clone has no history.";
-    const lookup = name === ref
-      ? ["rev-parse", "--verify", "--quiet", "--end-of-options", `${ref}^{commit}`]
-      : ["merge-base", "--end-of-options", name, "HEAD"];
-    const id = this.#git(lookup, problem, `git knows no such commit. ${remedy}`).toString().trim();
-    for (const row of this.#git(["ls-tree", "-r", "-l", "-z", id], problem).toString().split("\0")) {
+  constructor(readonly root: string, id: string) {
+    for (const row of gitList(root, ["ls-tree", "-r", "-l", "-z", id])) {
       const [, id, size, path] = /^\d+ blob (\w+) +(\d+)\t(.*__traces__\/.*)$/s.exec(row) ?? [];
       if (path) this.blobs.set(path, { id: id!, size: Number(size) });
     }
@@ -38,17 +56,39 @@ export class Commit {
       },
       read: (path) => {
         const blob = blobAt(path);
-        return blob && this.#git(["cat-file", "blob", blob.id], `Cannot read ${path} from git`);
+        return blob
+          && git(this.root, ["cat-file", "blob", blob.id], { problem: `Cannot read ${path} from git` });
       },
     };
   }
+}
 
-  #git(args: string[], problem: string, reason?: string): Buffer {
-    const { error, status, stdout, stderr } = spawnSync("git", args, { cwd: this.root, maxBuffer: Infinity });
-    if (error) {
-      throw new TracelockError(`${problem}: git did not run (${error.message}). Check that it is installed.`);
-    }
-    if (status !== 0) throw new TracelockError(`${problem}: ${reason ?? stderr.toString().trim()}`);
-    return stdout;
+interface GitCall {
+  /** How the message starts, if it fails. */
+  problem?: string;
+  /** In place of git's own. */
+  reason?: string;
+  env?: Record<string, string>;
+}
+
+export function git(
+  cwd: string,
+  args: string[],
+  { problem = "Cannot read the repository", reason, env }: GitCall = {},
+): Buffer {
+  const { error, status, stdout, stderr } = spawnSync("git", args, {
+    cwd,
+    env: { ...process.env, ...env },
+    maxBuffer: Infinity,
+  });
+  if (error) {
+    throw new TracelockError(`${problem}: git did not run (${error.message}). Check that it is installed.`);
   }
+  if (status !== 0) throw new TracelockError(`${problem}: ${reason ?? stderr.toString().trim()}`);
+  return stdout;
+}
+
+/** The rows that a command prints under `-z`. */
+export function gitList(cwd: string, args: string[]): string[] {
+  return git(cwd, args).toString().split("\0").filter(Boolean);
 }

@@ -7,12 +7,12 @@ export function overview(commands: ReadonlyMap<string, Command>): string {
     "tracelock records the calls that a test makes, and fails when they change.",
     section("Usage", ["tracelock <command> [options]"]),
     section("Commands", table([...commands].map(([name, { summary }]) => [name, summary]))),
-    section("Examples", ["tracelock test --all -u", "tracelock review --help"]),
+    section("Examples", ["tracelock test --all -u", "tracelock compare main", "tracelock review --help"]),
     section(
       "Exit codes",
       table([
         ["0", "Clean"],
-        ["1", "Drift, a missing snapshot or a failed test"],
+        ["1", "Drift, a missing snapshot, a broken rule or a failed test"],
         ["2", "Bad usage, a bad configuration or a bad file"],
       ]),
     ),

@@ -14,6 +14,15 @@ export class JsonFile {
   text: string;
   readonly #added = new Set<string>();
 
+  /** Undefined if it cannot be read, as a fixture may well be meant not to. */
+  static lenient(path: string): JsonFile | undefined {
+    try {
+      return new JsonFile(path);
+    } catch {
+      return undefined;
+    }
+  }
+
   constructor(readonly path: string) {
     const text = existsSync(path) ? readFileSync(path, "utf8").replace(BYTE_ORDER_MARK, "") : "";
     this.text = text.trim() ? text : "{}\n";

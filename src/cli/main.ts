@@ -5,6 +5,7 @@ import { VERSION } from "../shared/version.ts";
 import { Arguments } from "./arguments.ts";
 import { BAD_INPUT, CLEAN, type Command } from "./command.ts";
 import { accept } from "./commands/accept.ts";
+import { compare } from "./commands/compare.ts";
 import { diff } from "./commands/diff.ts";
 import { init } from "./commands/init.ts";
 import { merge } from "./commands/merge.ts";
@@ -20,7 +21,7 @@ import { flush, print, printError } from "./output.ts";
 import { ImportError, relaunch } from "./relaunch.ts";
 
 const COMMANDS = new Map<string, Command>(
-  Object.entries({ init, test, review, accept, show, who, diff, run, stability, prune, merge }),
+  Object.entries({ init, test, compare, review, accept, show, who, diff, run, stability, prune, merge }),
 );
 
 /** Runs a command line, and resolves to its exit code once all output is written. */

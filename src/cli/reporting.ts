@@ -58,7 +58,7 @@ export class Reporting {
   }
 
   /** Tells every reporter, and resolves to the exit code. */
-  async deliver({ report, code, objections, notice, hasNotStarted }: Verdict): Promise<number> {
+  async deliver({ report, code, objections, warnings, notice, hasNotStarted }: Verdict): Promise<number> {
     let isWritten = true;
     for (const channel of this.channels) {
       if (hasNotStarted && isTerminal(channel)) continue;
@@ -67,6 +67,7 @@ export class Reporting {
     }
     if (!this.channels.some(isTerminal)) this.#warn(report);
     if (notice) note(notice);
+    warnings?.forEach(printWarning);
     objections.forEach(printError);
     return code || (isWritten ? code : BAD_INPUT);
   }

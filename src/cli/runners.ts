@@ -33,6 +33,10 @@ export interface Runner {
   failureFlags: string[];
   /** The flag that picks one of the runner's own reporters. */
   reporterFlag: string;
+  /** Flags that let a copy of another commit run, each with the flags by which the user decides otherwise. */
+  lenience: [flag: string, ...names: string[]][];
+  /** A path as an argument that cannot be taken for a glob. */
+  literal(path: string): string;
   /** How the user would start it. */
   command: string;
   /** What keeps it from listing the tests that pass. It may write to `folder`. */
@@ -66,6 +70,11 @@ function denoRunner(): Runner {
       /^-(?:[cL]|-(?:config|import-map|filter|reporter|junit-path|retry|repeats|shard|related|ext|lock|cert|location|seed|preload|require|conditions|log-level|min-dep-age|node-modules-linker|coverage-threshold))$/,
     failureFlags: ["fail-fast", "junit-path", "retry"],
     reporterFlag: "reporter",
+    lenience: [
+      ["--no-check", "check", "no-check"],
+      ["--frozen=false", "frozen", "frozen-lockfile", "no-lock"],
+    ],
+    literal: (path) => path,
     command: "deno test",
     hush: (_, isQuiet) => ({
       flags: [],
@@ -76,7 +85,6 @@ function denoRunner(): Runner {
 }
 
 function nodeRunner(): Runner {
-  // By its full path, since Deno stands in for a `node` that it cannot find.
   const program = "deno" in process.versions ? findProgram("node") : process.execPath;
   if (!program) throw new TracelockError("Cannot find node on the PATH. Install it, or drop --runtime node.");
   const canShuffle = (): boolean => `${spawnSync(program, ["--help"]).stdout}`.includes("--test-random-seed");
@@ -93,6 +101,8 @@ function nodeRunner(): Runner {
       /^-(?:[rC]|-(?:import|require|(?:experimental-)?loader|conditions|env-file.*|disable-warning|test-(?:.*-pattern|reporter.*|concurrency|timeout|shard|isolation|global-setup|rerun-failures|random-seed)))$/,
     failureFlags: ["test-rerun-failures"],
     reporterFlag: "test-reporter",
+    lenience: [],
+    literal: (path) => path.replace(/[[*?(]/g, "[$&]"),
     command: "node --test",
     hush(folder) {
       const reporter = join(folder, "reporter.mjs");
@@ -125,7 +135,8 @@ export function findDeno(): string | undefined {
 /** Looks in `folders`, and then on the PATH. */
 function findProgram(name: string, folders: string[] = []): string | undefined {
   const file = process.platform === "win32" ? `${name}.exe` : name;
-  return [...folders, ...process.env.PATH?.split(delimiter) ?? []].map((folder) => join(folder, file)).find(
-    existsSync,
-  );
+  // Where there is no Node, Deno adds a folder to the PATH in which it stands in for one.
+  const path = process.env.PATH?.split(delimiter).filter((folder) => !folder.endsWith("node_compat_bin"))
+    ?? [];
+  return [...folders, ...path].map((folder) => join(folder, file)).find(existsSync);
 }

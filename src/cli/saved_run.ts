@@ -38,7 +38,7 @@ export function isPending({ status }: Pick<TestResult, "status">): boolean {
 
 export function resultOf(
   project: Project,
-  { before, after: accepted, compared, ...test }: ReportedTest,
+  { before, after: accepted, compared, subjects: _, ...test }: ReportedTest,
 ): TestResult {
   const after = compared ?? accepted;
   const traceOf = (entry: PackedEntry): Trace => project.traceOf(test.file, unpackEntry(entry));

@@ -18,6 +18,7 @@ const STATUSES: readonly TestStatus[] = [
 ];
 
 const text: Check = (value) => typeof value === "string";
+const flag: Check = (value) => typeof value === "boolean";
 const count: Check = (value) => Number.isSafeInteger(value) && value as number >= 0;
 const optional = (check: Check): Check => (value) => value === undefined || check(value);
 const listOf = (check: Check): Check => (value) => Array.isArray(value) && value.every(check);
@@ -53,6 +54,7 @@ const test = fields({
     path: listOf(fields({ kind: text, name: text, file: text })),
     location,
   }))),
+  subjects: optional(listOf(fields({ rule: text, subject: text, nearest: optional(text), hasRun: flag }))),
   diff: listOf(fields({ kind: text, depth: count, text })),
   before: optional(entry),
   after: optional(entry),
@@ -83,7 +85,7 @@ const run = fields({
   code: count,
   files: listOf((value) => testFile(value) && isConsistent(value as TestFile)),
   orphans: listOf(fields({ file: innerPath, name: text })),
-  isPartial: optional((value) => typeof value === "boolean"),
+  isPartial: optional(flag),
   shard: optional(fields({ index: count, count })),
 });
 

@@ -1,6 +1,8 @@
 import { existsSync } from "node:fs";
+import { diffTraces } from "../diff/diff.ts";
 import type { EntryName } from "../diff/report.ts";
-import { compareText } from "../reduce/trace.ts";
+import { type PackedEntry, unpackEntry } from "../harness/file_report.ts";
+import { compareText, type Trace } from "../reduce/trace.ts";
 import { TracelockError } from "../shared/error.ts";
 import type { Entry } from "../snapshot/entry.ts";
 import type { Project } from "./project.ts";
@@ -26,6 +28,12 @@ export function isSameEntry(
   b: Pick<Entry, "lines"> | undefined,
 ): boolean {
   return a?.lines.join("\n") === b?.lines.join("\n");
+}
+
+/** Entries that differ as text may still hold one flow. */
+export function isSameFlow(project: Project, file: string, one: PackedEntry, other: PackedEntry): boolean {
+  const traceOf = (entry: PackedEntry): Trace => project.traceOf(file, unpackEntry(entry));
+  return isSameEntry(one, other) || diffTraces(traceOf(one), traceOf(other)).length === 0;
 }
 
 /** Every committed trace. Throws if there is none. */

@@ -34,7 +34,21 @@ export interface RunSettings
   update?: boolean;
   /** More arguments for the runner. */
   flags?: string[];
+  /** Where to run, if not in the project itself. */
+  copy?: Copy;
 }
+
+/** A copy of the project, as one side of a comparison. Its paths are absolute. */
+export interface Copy extends Required<Pick<Launch, "cwd" | "reword">> {
+  root: string;
+  configFile: string | undefined;
+  /** The folder of the base's traces. */
+  baseline: string;
+  /** In place of the user's arguments for the runner. */
+  words: string[];
+}
+
+type Place = Pick<Project, "root" | "configFile">;
 
 export interface SuiteRun extends Exit {
   files: TestFile[];
@@ -69,30 +83,38 @@ export class Suite {
     return inTempFolder(async (folder) => {
       const startedAt = Date.now();
       const exit = await this.#launch(folder, settings);
-      const files = this.#collect(folder, startedAt);
+      const files = this.#collect(folder, settings.copy ?? this.project, startedAt);
       if (exit.code !== 0 && !exit.isInterrupted && files.length === 0) await this.#checkArguments(exit);
       return { ...exit, files };
     });
   }
 
   /** @param folder Where the reports go. */
-  #launch(folder: string, { update, flags = [], output, isHushed, ...wishes }: RunSettings): Promise<Exit> {
-    const { project, runner, args } = this;
+  #launch(
+    folder: string,
+    { update, flags = [], output, isHushed, copy, ...wishes }: RunSettings,
+  ): Promise<Exit> {
+    const { runner, args } = this;
+    const { root, configFile } = copy ?? this.project;
+    const words = copy?.words ?? args.rest;
     const mayHush = !!isHushed && !this.#hasOwnReporter(flags);
-    const isQuiet = mayHush && !this.hasFlag(...runner.failureFlags);
+    const isQuiet = !!copy || mayHush && !this.hasFlag(...runner.failureFlags);
     const hush = mayHush ? runner.hush(folder, isQuiet) : undefined;
     const request: RunRequest = {
       folder,
-      all: args.has("all"),
+      all: !!copy || args.has("all"),
+      side: copy && { root, baseline: copy.baseline },
       partial: this.hasFlag(...runner.filterFlags),
       isQuiet,
       ...wishes,
     };
-    const access = { root: project.root, folders: [folder, project.path(WORK_FOLDER)] };
-    const lead = runner.lead("test", project.configFile ?? writeDefaultPreload(project), args.rest, access);
+    const access = { root, folders: [folder, join(root, WORK_FOLDER)] };
+    const lead = runner.lead("test", configFile ?? writeDefaultPreload(root), words, access);
     return runChild({
       program: runner.program,
-      args: [...lead, ...hush?.flags ?? [], ...flags, ...args.rest],
+      args: [...lead, ...hush?.flags ?? [], ...flags, ...words],
+      cwd: copy?.cwd,
+      reword: copy?.reword,
       env: { ...hush?.env, TRACELOCK_RUN: JSON.stringify(request), TRACELOCK_UPDATE: update ? "1" : "0" },
       output,
       sieves: hush?.sieves,
@@ -111,19 +133,18 @@ export class Suite {
       || valueIn(words, "junit-path") === "-";
   }
 
-  #collect(folder: string, startedAt: number): TestFile[] {
+  #collect(folder: string, place: Place, startedAt: number): TestFile[] {
     return readdirSync(folder).filter((name) => name.endsWith(".json")).map((name) => {
       const report: FileReport = JSON.parse(readFileSync(join(folder, name), "utf8"));
-      const file = rebased(report, this.project.root);
+      const file = rebased(report, place.root);
       return file.tests.some(({ after }) => after)
-        ? { ...file, sources: this.#sourcesOf(file, startedAt) }
+        ? { ...file, sources: this.#sourcesOf(file, place, startedAt) }
         : file;
     }).sort((a, b) => compareText(a.file, b.file));
   }
 
   /** Adds the configuration. A digest is taken as a test file ends, so it is void for a file edited during the run. */
-  #sourcesOf({ sources }: TestFile, startedAt: number): TestFile["sources"] {
-    const { root, configFile } = this.project;
+  #sourcesOf({ sources }: TestFile, { root, configFile }: Place, startedAt: number): TestFile["sources"] {
     const { files } = currentRuntime();
     const all = {
       ...sources,
@@ -170,7 +191,7 @@ export function noTestRan({ output }: SuiteRun): string {
 }
 
 /** It lies inside the project, so that it finds the copy of tracelock that the tests' own `traced` comes from. */
-function writeDefaultPreload({ root }: Project): string {
+function writeDefaultPreload(root: string): string {
   const path = join(makeWorkFolder(currentRuntime(), root, ""), "preload.mjs");
   // Each import is written out, since Deno asks for a permission to load what it could not foresee.
   const choices = PACKAGE_NAMES.map((name) => `locate("${name}") ? import("${name}")`);

@@ -5,6 +5,7 @@ import { groupByCause } from "../diff/causes.ts";
 import type { BrokenRule, EntryName, RunReport, TestResult, TestStatus } from "../diff/report.ts";
 import { format1Notice } from "../format1/notice.ts";
 import { compareText } from "../reduce/trace.ts";
+import { idleRulesOf } from "../rules/idle.ts";
 import { counted } from "../shared/terminal.ts";
 import type { Option } from "./arguments.ts";
 import { BAD_INPUT, CLEAN, FAILED } from "./command.ts";
@@ -24,6 +25,8 @@ export interface Verdict {
   code: number;
   /** Why a run fails although its tests may have passed. */
   objections: string[];
+  /** What limits the worth of the report. */
+  warnings?: string[];
   /** The runner reached no test. The objections say so, and a terminal has no use for totals. */
   hasNotStarted?: boolean;
   /** Something to know that fails nothing. */
@@ -45,6 +48,9 @@ export function judge(project: Project, run: SavedRun, { failObsolete, mayBeEmpt
   const obsolete = [...entries((file) => file.obsolete), ...run.orphans].sort(byFileAndName);
   const problems = run.files.flatMap(({ file, problem }) => problem ? [{ file, message: problem }] : []);
   const coverage = run.files.flatMap((file) => file.coverage ?? []);
+
+  const isComplete = run.code === 0 && !run.isPartial && !run.shard && problems.length === 0;
+  const idleRules = isComplete ? idleRulesOf(run.files.flatMap(({ tests }) => tests)) : [];
 
   const hasBadSnapshot = [...problems, ...tests.filter(({ status }) => status === "error")]
     .some(({ message = "" }) => /^Cannot (?:read|write) snapshot/.test(message));
@@ -71,6 +77,7 @@ export function judge(project: Project, run: SavedRun, { failObsolete, mayBeEmpt
     tests,
     causes: groupByCause(tests),
     violations: brokenRules(tests),
+    idleRules,
     obsolete,
     removed: entries((file) => file.removed),
     unchecked: entries((file) => file.unchecked),

@@ -1,5 +1,6 @@
 import type { FailOn } from "../diff/impact.ts";
 import type { Runtime } from "../runtime/runtime.ts";
+import { digest } from "../shared/hash.ts";
 
 /** What the command line and the environment ask of this process. */
 export interface Environment {
@@ -26,6 +27,18 @@ export interface RunRequest {
   failOn?: FailOn | undefined;
   /** No verdict on a flow fails a test in the runner: the command tells it, and sets the exit code. */
   isQuiet?: boolean;
+  /** This is one side of `tracelock compare`. */
+  side?: {
+    /** The project root, which must not depend on what manifests the side has. */
+    root: string;
+    /** The folder of the base's traces, which takes the place of the committed snapshots. */
+    baseline: string;
+  } | undefined;
+}
+
+/** The name of a test file's snapshot in the folder `baseline`. */
+export function baselineOf(testFile: string): string {
+  return `${digest(testFile)}.trace`;
 }
 
 export function readEnvironment(runtime: Runtime): Environment {

@@ -2,6 +2,7 @@
 
 import { join } from "node:path";
 import type { FileCoverage, TestResult } from "../diff/report.ts";
+import type { SubjectUse } from "../rules/idle.ts";
 import { type Files, writeAtomically } from "../runtime/files.ts";
 import { digest } from "../shared/hash.ts";
 import type { Entry } from "../snapshot/entry.ts";
@@ -18,6 +19,8 @@ export interface ReportedTest extends Omit<TestResult, "before" | "after"> {
   after?: PackedEntry | undefined;
   /** What `before` was compared with, where that is not `after`. */
   compared?: PackedEntry | undefined;
+  /** Whether it made the calls that its rules are about. */
+  subjects?: SubjectUse[] | undefined;
 }
 
 export interface FileReport extends UnusedEntries {

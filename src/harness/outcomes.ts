@@ -16,6 +16,9 @@ const VERDICTS: readonly TestStatus[] = [
   "violated",
 ];
 
+/** What only the command needs of a verdict. */
+type ForCommand = { [Key in "entries" | "subjects"]?: Verdict[Key] | undefined };
+
 /** How each test of a file ended, by its last attempt. */
 export class Outcomes {
   readonly #tests = new Map<string, ReportedTest>();
@@ -27,10 +30,11 @@ export class Outcomes {
     return this.#tests.size === 0;
   }
 
-  note(result: TestResult, entries: Verdict["entries"]): void {
+  note(result: TestResult, { entries, subjects }: ForCommand): void {
     if (this.#stands(this.#tests.get(result.name), result)) return;
     this.#tests.set(result.name, {
       ...result,
+      subjects,
       before: entries?.before && packEntry(entries.before),
       after: entries && packEntry(entries.after),
       compared: entries?.compared && packEntry(entries.compared),

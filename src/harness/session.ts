@@ -13,7 +13,7 @@ import { snapshotOf, SnapshotStore } from "../snapshot/store.ts";
 import { Blindness, obstacleMessage, warn } from "./blindness.ts";
 import type { MessageSettings } from "./drift.ts";
 import { withoutStack } from "./drift_error.ts";
-import type { Environment } from "./environment.ts";
+import { baselineOf, type Environment } from "./environment.ts";
 import { type FileReport, writeFileReport } from "./file_report.ts";
 import { Ledger } from "./ledger.ts";
 import { type Config, DEFAULT_LIMITS } from "./options.ts";
@@ -58,7 +58,8 @@ export class Session {
     // A documentation sample is named by its line numbers, and is only one of its file's tests.
     const isSample = DOC_SAMPLE.test(runtime.entry());
     this.tracesAll = !isSample && !!(config.all || environment.run?.all);
-    this.root = findRoot(runtime, dirname(testFile));
+    const side = environment.run?.side;
+    this.root = side?.root ?? findRoot(runtime, dirname(testFile));
     this.file = relativePath(this.root, testFile);
     this.ledger = new Ledger(isSample || !!environment.run?.partial);
     this.#outcomes = new Outcomes(!!environment.run?.isQuiet);
@@ -84,8 +85,8 @@ export class Session {
     if (this.#obstacle) return;
     const store = new SnapshotStore(
       runtime.files,
-      this.root,
-      snapshot,
+      side?.baseline ?? this.root,
+      side ? baselineOf(this.file) : snapshot,
       config.limits?.bytes ?? DEFAULT_LIMITS.bytes,
     );
     this.verdicts = new Verdicts(store, environment.isUpdating, environment.run?.observe ?? false);
@@ -105,7 +106,7 @@ export class Session {
   async conclude(
     name: string,
     durationMs: number,
-    { entries, ...verdict }: Verdict,
+    { entries, subjects, ...verdict }: Verdict,
     message?: string,
   ): Promise<TestResult> {
     const result: TestResult = {
@@ -115,7 +116,9 @@ export class Session {
       ...verdict,
       ...message !== undefined && { message },
     };
-    withPristineBuiltins(() => this.#outcomes.note(result, this.settings.environment.run && entries));
+    withPristineBuiltins(() =>
+      this.#outcomes.note(result, this.settings.environment.run ? { entries, subjects } : {})
+    );
     if (this.#reporters.length > 0) await this.#report(result);
     return result;
   }

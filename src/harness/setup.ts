@@ -39,7 +39,8 @@ export async function setup(config: Config = {}): Promise<Config> {
     );
   }
 
-  if (environment.run?.isQuiet && mayRetry(runtime)) environment.run.isQuiet = false;
+  const { run } = environment;
+  if (run?.isQuiet && !run.side && mayRetry(runtime)) run.isQuiet = false;
   const preload = callerOfSetup();
   const started = session = new Session(
     { runtime, environment, config, preload },

@@ -94,6 +94,19 @@ export class CliProject extends Project {
       0,
     );
   }
+
+  async commit(folder = ".") {
+    await this.git("-C", folder, "add", "--all");
+    await this.git("-C", folder, "commit", "--quiet", "--message=edit");
+  }
+}
+
+/** A project with one commit, in a repository at `folder`. */
+export async function committed(files, folder = ".") {
+  const project = new CliProject(files);
+  await project.git("init", "--quiet", folder);
+  await project.commit(folder);
+  return project;
 }
 
 /** The shop, with its snapshots recorded. */

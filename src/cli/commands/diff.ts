@@ -5,7 +5,8 @@ import { isFormat1 } from "../../format1/entries.ts";
 import { compare } from "../../harness/drift.ts";
 import type { Entry } from "../../snapshot/entry.ts";
 import { CLEAN, type Command, FAILED } from "../command.ts";
-import { Commit } from "../git.ts";
+import { breachOf, chosenFailOn, FAIL_ON_OPTION } from "../fail_on.ts";
+import { Commit, resolveRange } from "../git.ts";
 import { Project } from "../project.ts";
 import { isWalked } from "../project_files.ts";
 import { REPORTER, Reporting } from "../reporting.ts";
@@ -17,31 +18,44 @@ export const diff: Command = {
   operands: "[git ref]",
   details: [
     "Runs no test. The ref is HEAD by default, and `main...` is where this branch left main.",
-    "Exits with 0 whatever differs, unless given --exit-code.",
+    "`A..B` compares two commits. Exits with 0 whatever differs, unless given --fail-on or --exit-code.",
   ],
-  options: { reporter: REPORTER, "exit-code": { help: "Exit with 1 if a flow differs" } },
+  options: {
+    reporter: REPORTER,
+    "fail-on": FAIL_ON_OPTION,
+    "exit-code": { help: "The same as --fail-on any" },
+  },
   mostOperands: 1,
   examples: ["tracelock diff", "tracelock diff origin/main... --reporter markdown=flows.md"],
 
   async run(args) {
     const project = await Project.open();
     const reporting = await Reporting.load(project, args.list("reporter"));
-    const commit = new Commit(project.root, args.rest[0] ?? "HEAD");
-    const earlier = [...commit.blobs.keys()].flatMap((path) => testFileOf(path) ?? [])
-      .filter((file) => isWalked(project, file));
+    const failOn = chosenFailOn(args) ?? (args.has("exit-code") ? "any" : undefined);
+    const range = resolveRange(project.root, args.rest[0] ?? "HEAD");
+    const base = new Commit(project.root, range.base);
+    const newer = range.newer === undefined ? undefined : new Commit(project.root, range.newer);
+    const filesOf = ({ blobs }: Commit): string[] =>
+      [...blobs.keys()].flatMap((path) => testFileOf(path) ?? []).filter((file) => isWalked(project, file));
     const tests: TestResult[] = [];
     const removed: EntryName[] = [];
-    for (const file of new Set([...snapshottedFiles(project), ...earlier])) {
-      const before = project.storeOf(file, commit.files).read();
-      const after = project.storeOf(file).read();
+    const oneSided = { added: [] as Entry[], removed: [] as Entry[] };
+    for (const file of new Set([...newer ? filesOf(newer) : snapshottedFiles(project), ...filesOf(base)])) {
+      const before = project.storeOf(file, base.files).read();
+      const after = project.storeOf(file, newer?.files).read();
       for (const [name, entry] of after) {
         tests.push({ file, name, durationMs: 0, ...verdictOn(project, file, before.get(name), entry) });
+        if (tests.at(-1)!.status === "recorded") oneSided.added.push(entry);
       }
-      for (const name of before.keys()) if (!after.has(name)) removed.push({ file, name });
+      for (const [name, entry] of before) {
+        if (after.has(name)) continue;
+        removed.push({ file, name });
+        oneSided.removed.push(entry);
+      }
     }
     tests.sort(byFileAndName);
-    const differs = removed.length > 0 || tests.some(({ status }) => status !== "matched");
-    const code = differs && args.has("exit-code") ? FAILED : CLEAN;
+    const changes = tests.flatMap(({ changes }) => changes);
+    const code = failOn && breachOf(failOn, { changes, ...oneSided }) ? FAILED : CLEAN;
     const report = {
       root: project.root,
       ok: code === CLEAN,

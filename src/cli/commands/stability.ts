@@ -1,4 +1,3 @@
-import { diffTraces } from "../../diff/diff.ts";
 import type { EntryName } from "../../diff/report.ts";
 import { type PackedEntry, unpackEntry } from "../../harness/file_report.ts";
 import type { Trace } from "../../reduce/trace.ts";
@@ -7,7 +6,7 @@ import { counted, printable } from "../../shared/terminal.ts";
 import { CLEAN, type Command, FAILED } from "../command.ts";
 import { listed, note, paint, print, printWarning, testLabel } from "../output.ts";
 import { Project } from "../project.ts";
-import { isSameEntry } from "../snapshots.ts";
+import { isSameFlow } from "../snapshots.ts";
 import { noTestRan, Suite, SUITE_OPTIONS, type SuiteRun } from "../suite.ts";
 import { firstParting, steadyingOptions } from "../variation.ts";
 import { NOTHING_TRACED } from "../verdict.ts";
@@ -95,12 +94,10 @@ function takeIn(
   for (const { file, name, after: entry } of files.flatMap(({ tests }) => tests)) {
     const history = histories.get(`${file}\0${name}`) ?? { file, name, flows: [], failures: 0 };
     histories.set(`${file}\0${name}`, history);
-    const traceOf = (entry: PackedEntry): Trace => project.traceOf(file, unpackEntry(entry));
     if (!entry) history.failures++;
-    else if (
-      !history.flows.some((flow) => isSameEntry(flow.entry, entry))
-      && history.flows.every((flow) => diffTraces(traceOf(flow.entry), traceOf(entry)).length > 0)
-    ) history.flows.push({ entry, run, flags });
+    else if (!history.flows.some((flow) => isSameFlow(project, file, flow.entry, entry))) {
+      history.flows.push({ entry, run, flags });
+    }
   }
   if (histories.size === 0) throw new TracelockError(NOTHING_TRACED);
 }

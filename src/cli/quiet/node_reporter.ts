@@ -7,9 +7,9 @@ const PASSED = "\0passed ";
 /** A module for `--test-reporter`. It is text, since Node may be unable to load this copy of tracelock. */
 export const NODE_REPORTER = `import { spec } from "node:test/reporters";
 import { Readable } from "node:stream";
-export default (events) => Readable.from((${noteworthy})(events, ${
-  JSON.stringify(PASSED)
-})).compose(new spec());
+export default async function* (events) {
+  yield* Readable.from((${noteworthy})(events, ${JSON.stringify(PASSED)})).compose(new spec());
+}
 `;
 
 /** Runs in Node's runner, so it can use nothing else of this module. */

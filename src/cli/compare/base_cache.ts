@@ -1,0 +1,75 @@
+import { readdirSync, readFileSync, rmSync, statSync, utimesSync } from "node:fs";
+import { join } from "node:path";
+import process from "node:process";
+import { fileURLToPath } from "node:url";
+import { gunzipSync, gzipSync } from "node:zlib";
+import { ModuleCache } from "../../harness/module_cache.ts";
+import { makeWorkFolder, WORK_FOLDER } from "../../harness/project.ts";
+import { currentRuntime } from "../../runtime/current.ts";
+import { digest } from "../../shared/hash.ts";
+import { VERSION } from "../../shared/version.ts";
+import { ownModule } from "../own_modules.ts";
+import { writeFile } from "../project.ts";
+import type { TestFile } from "../saved_run.ts";
+
+const MOST_KEPT = { runs: 20, bytes: 128 * 1024 * 1024 };
+/** They differ from one shell or command line to the next, and say nothing to a test. */
+const INCIDENTAL =
+  /^(?:_|OLDPWD|SHLVL|WINDOWID|GPG_TTY|npm_lifecycle_.*|(?:SSH|TMUX|TERM_SESSION|ITERM|VSCODE|XDG_SESSION).*)$/;
+
+export function cacheFolder(root: string): string {
+  return new ModuleCache(currentRuntime(), root).folder;
+}
+
+/** The traces of earlier bases. Whatever goes wrong here is only a miss. */
+export class BaseCache {
+  readonly #folder: string;
+  readonly #path: string;
+
+  /** @param inputs All that the traces depend on, apart from the environment and tracelock itself. */
+  constructor(readonly root: string, inputs: unknown) {
+    const variables = Object.entries(process.env).filter(([name]) => !INCIDENTAL.test(name)).sort();
+    this.#folder = join(cacheFolder(root), "bases");
+    this.#path = join(this.#folder, `${digest(JSON.stringify([inputs, variables, ownVersion()]))}.json.gz`);
+  }
+
+  read(): TestFile[] | undefined {
+    try {
+      const files = JSON.parse(gunzipSync(readFileSync(this.#path)).toString());
+      utimesSync(this.#path, new Date(), new Date());
+      return files;
+    } catch {
+      return undefined;
+    }
+  }
+
+  write(files: TestFile[]): void {
+    try {
+      if (this.#folder.startsWith(join(this.root, WORK_FOLDER))) {
+        makeWorkFolder(currentRuntime(), this.root, "");
+      }
+      writeFile(this.#path, gzipSync(JSON.stringify(files)));
+      this.#evict();
+    } catch {
+      // A read-only or full disk makes the next comparison slower, and no less right.
+    }
+  }
+
+  /** Keeps those that were used last. */
+  #evict(): void {
+    const kept = readdirSync(this.#folder).map((name) => join(this.#folder, name))
+      .map((path) => ({ path, stats: statSync(path) })).sort((a, b) => b.stats.mtimeMs - a.stats.mtimeMs);
+    let bytes = 0;
+    for (const [index, { path, stats }] of kept.entries()) {
+      if ((bytes += stats.size) > MOST_KEPT.bytes || index >= MOST_KEPT.runs) rmSync(path, { force: true });
+    }
+  }
+}
+
+/** A checkout of tracelock changes while its version number stays the same. */
+function ownVersion(): unknown {
+  if (!ownModule("mod").startsWith("file:")) return VERSION;
+  const folder = fileURLToPath(new URL("src", ownModule("mod")));
+  const names = readdirSync(folder, { recursive: true, encoding: "utf8" }).sort();
+  return [VERSION, ...names.map((name) => statSync(join(folder, name)).mtimeMs)];
+}

@@ -1,0 +1,153 @@
+// The two sides of a comparison, ready to run.
+
+import { spawnSync } from "node:child_process";
+import { existsSync, mkdirSync, rmSync } from "node:fs";
+import { basename, dirname, join, resolve } from "node:path";
+import process from "node:process";
+import { baselineOf } from "../../harness/environment.ts";
+import { unpackEntry } from "../../harness/file_report.ts";
+import { relativePath } from "../../harness/project.ts";
+import { currentRuntime } from "../../runtime/current.ts";
+import { TracelockError } from "../../shared/error.ts";
+import { digest } from "../../shared/hash.ts";
+import { SnapshotStore } from "../../snapshot/store.ts";
+import { isOperandAt } from "../arguments.ts";
+import type { Range } from "../git.ts";
+import type { TestFile } from "../saved_run.ts";
+import type { RunSettings, Suite, SuiteRun } from "../suite.ts";
+import { BaseCache, cacheFolder } from "./base_cache.ts";
+import { Configuration } from "./configuration.ts";
+import { differingDependencies } from "./dependencies.ts";
+import { Interruption, type SideName, type Stage } from "./stage.ts";
+import { WorkTree } from "./work_tree.ts";
+
+/** Files are given by their paths from the project root. */
+export class Sides {
+  readonly cache: BaseCache;
+  /** The manifests and lock files that differ. */
+  readonly dependencies: string[];
+  /** The untracked files that the base was given, although git does not ignore them. */
+  readonly lent: string[];
+  /** Both sides use the packages that are installed in the work tree. */
+  readonly sharesPackages: boolean;
+  readonly #tree: WorkTree;
+  readonly #baseline: string;
+
+  /** @param unwanted Absolute paths that no side needs. */
+  constructor(readonly suite: Suite, readonly stage: Stage, range: Range, unwanted: readonly string[]) {
+    const { project, runner, args } = suite;
+    const { top } = stage;
+    const [base, newer] = [stage.home("base"), stage.home("newer")];
+    const tree = this.#tree = new WorkTree(stage, [...unwanted, cacheFolder(project.root), stage.folder]);
+    const files = { base: tree.export(range.base, base), newer: tree.export(range.newer, newer) };
+    const fromRoot = (path: string): string => relativePath(project.root, join(top, path));
+    const isOfProject = (path: string): boolean =>
+      !fromRoot(path).startsWith("../") || /^[./]*$/.test(fromRoot(dirname(path)));
+    this.dependencies = differingDependencies(
+      base,
+      newer,
+      [...files.base, ...files.newer].filter(isOfProject),
+    ).map(fromRoot);
+    this.lent = tree.sharedWith(files.base).filter((path) =>
+      isOfProject(path) && !existsSync(join(base, path))
+    ).map(
+      fromRoot,
+    );
+
+    const configuration = new Configuration(project, top, [...tree.tracked, ...tree.untracked]);
+    const [stamp] = (["base", "newer"] as const).map((side) => {
+      mkdirSync(join(stage.home(side), relativePath(top, process.cwd())), { recursive: true });
+      return tree.furnish(stage.home(side), files[side]) + configuration.imposeOn(stage.home(side));
+    });
+    this.sharesPackages = tree.ignored.some((path) =>
+      basename(path) === "node_modules" && existsSync(join(base, path))
+    );
+    this.#baseline = join(stage.folder, "baseline");
+    const version = `${spawnSync(runner.program, ["--version"]).stdout}`;
+    this.cache = new BaseCache(project.root, [
+      range.base,
+      stamp,
+      stage.mirrored(process.cwd()),
+      version,
+      args.rest,
+    ]);
+  }
+
+  has(side: SideName, file: string): boolean {
+    return existsSync(this.#pathIn(side, file));
+  }
+
+  isEdited(file: string): boolean {
+    const { files } = currentRuntime();
+    const [before, after] = (["base", "newer"] as const).map((side) =>
+      digest(files.read(this.#pathIn(side, file)) ?? "")
+    );
+    return before !== after;
+  }
+
+  /** Whether both sides have the work tree's version of a file, as of one that is built. */
+  isIgnored(file: string): boolean {
+    return this.#tree.isIgnored(relativePath(this.stage.top, this.suite.project.path(file)));
+  }
+
+  /** Makes these the snapshots that the newer side is checked against. */
+  setBaseline(files: Iterable<TestFile>): void {
+    for (const { file, tests } of files) {
+      rmSync(join(this.#baseline, baselineOf(file)), { force: true });
+      new SnapshotStore(currentRuntime().files, this.#baseline, baselineOf(file), Infinity)
+        .write(new Map(tests.map(({ name, after }) => [name, after && unpackEntry(after)])));
+    }
+  }
+
+  /** Traces the base, or checks the newer side. @param only Test files, in place of the user's paths. */
+  async run(side: SideName, settings: RunSettings, only?: readonly string[]): Promise<SuiteRun> {
+    const { suite, stage } = this;
+    const { root, configFile } = suite.project;
+    const copy = {
+      root: stage.mirrored(root),
+      configFile: configFile && stage.mirrored(configFile),
+      cwd: stage.mirrored(process.cwd()),
+      reword: (text: string) => stage.reword(text),
+      baseline: this.#baseline,
+      words: this.#wordsFor(side, only),
+    };
+    const flags = suite.runner.lenience.filter(([, ...names]) => !suite.hasFlag(...names)).map(([flag]) =>
+      flag
+    );
+    const run = await stage.play(
+      side,
+      () => suite.run({ ...settings, observe: side === "base", isHushed: true, flags, copy }),
+    );
+    if (run.isInterrupted) throw new Interruption(run.code);
+    for (const file of run.files) {
+      file.problem &&= stage.reword(file.problem);
+      for (const test of file.tests) if (test.message) test.message = stage.reword(test.message);
+    }
+    return run;
+  }
+
+  #wordsFor(side: SideName, only: readonly string[] | undefined): string[] {
+    const { suite: { args: { rest }, paths, runner, project }, stage } = this;
+    const isThere = (side: SideName, path: string): boolean =>
+      this.has(side, relativePath(project.root, resolve(path)));
+    // One that neither side has may be a glob, or is for the runner to refuse.
+    const wanted = only?.map((file) => runner.literal(`./${project.shown(file)}`))
+      ?? paths.filter((path) => isThere(side, path) || !isThere(side === "base" ? "newer" : "base", path));
+    if (wanted.length === 0 && paths.length > 0) {
+      throw new TracelockError(
+        `Nothing can be compared: the ${side === "base" ? "base" : "newer side"} has no ${
+          paths.join(" or ")
+        }.`,
+      );
+    }
+    const words = rest.filter((_, index) => !isOperandAt(rest, index, runner.valueFlags));
+    words.splice(words.includes("--") ? words.indexOf("--") : words.length, 0, ...wanted);
+    return words.map((word) =>
+      `${word}/`.replaceAll(join(stage.top, "/"), join(stage.live, "/")).slice(0, -1)
+    );
+  }
+
+  #pathIn(side: SideName, file: string): string {
+    return join(this.stage.home(side), relativePath(this.stage.top, this.suite.project.path(file)));
+  }
+}

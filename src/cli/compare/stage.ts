@@ -1,0 +1,155 @@
+// Both sides run from copies, and each is moved to one and the same path for its turn. So no flow can differ by
+// where its side lies, and nothing that a test or its runner writes reaches the work tree. That path repeats the
+// repository's own, amid links to all its surroundings, so that `../lib` leads where it always did.
+
+import {
+  existsSync,
+  mkdirSync,
+  readdirSync,
+  readFileSync,
+  realpathSync,
+  renameSync,
+  rmSync,
+  writeFileSync,
+} from "node:fs";
+import { constants, tmpdir } from "node:os";
+import { basename, dirname, join, parse, relative } from "node:path";
+import process from "node:process";
+import { setTimeout as sleep } from "node:timers/promises";
+import { pathToFileURL } from "node:url";
+import { messageOf } from "../../shared/error.ts";
+import { digest } from "../../shared/hash.ts";
+import { SIGNALS } from "../child.ts";
+import { printWarning } from "../output.ts";
+import { link, linkPackages } from "./links.ts";
+
+export type SideName = "base" | "newer";
+
+/** The user has asked the command to stop. */
+export class Interruption extends Error {
+  constructor(readonly exitCode: number) {
+    super("Interrupted.");
+  }
+}
+
+const OWNER = "pid";
+
+/** The temporary folder of one comparison. */
+export class Stage {
+  /** Where a side lies while it runs. */
+  readonly live: string;
+  readonly #mirror: string;
+  #signal: NodeJS.Signals | undefined;
+
+  /** Removes the folder however the work ends. @param top The real path of the repository. */
+  static async use<T>(top: string, work: (stage: Stage) => Promise<T>): Promise<T> {
+    let stage: Stage | undefined;
+    const listeners = SIGNALS.map((signal) => [signal, () => stage && (stage.#signal = signal)] as const);
+    for (const [signal, listener] of listeners) process.on(signal, listener);
+    try {
+      stage = new Stage(top, claimFolder(top));
+      stage.#mirrorSurroundings();
+      // Ctrl-C reaches git too, whose failure is then no news.
+      return await work(stage).finally(() => stage!.heedSignals());
+    } finally {
+      if (stage) remove(stage.folder);
+      for (const [signal, listener] of listeners) process.off(signal, listener);
+    }
+  }
+
+  private constructor(readonly top: string, readonly folder: string) {
+    this.#mirror = join(folder, "mirror");
+    this.live = this.mirrored(top);
+  }
+
+  /** Where a side lies between its turns. */
+  home(side: SideName): string {
+    return join(this.folder, side);
+  }
+
+  /** What stands for a real path while a side runs. */
+  mirrored(path: string): string {
+    return join(this.#mirror, relative(parse(path).root, path));
+  }
+
+  /** Puts the real paths into a message. */
+  reword(text: string): string {
+    const { root } = parse(this.top);
+    return text.replaceAll(`${pathToFileURL(this.#mirror).href}/`, pathToFileURL(root).href)
+      .replaceAll(join(this.#mirror, "/"), root);
+  }
+
+  async play<T>(side: SideName, work: () => Promise<T>): Promise<T> {
+    await this.heedSignals();
+    renameSync(this.home(side), this.live);
+    try {
+      return await work();
+    } finally {
+      renameSync(this.live, this.home(side));
+    }
+  }
+
+  /** Throws an Interruption if a signal has come. */
+  async heedSignals(): Promise<void> {
+    await sleep(1);
+    if (this.#signal) throw new Interruption(128 + constants.signals[this.#signal]);
+  }
+
+  #mirrorSurroundings(): void {
+    mkdirSync(dirname(this.live), { recursive: true });
+    for (
+      let inner = this.top, folder = dirname(inner);
+      folder !== inner;
+      [inner, folder] = [folder, dirname(folder)]
+    ) {
+      for (const name of namesIn(folder).filter((name) => name !== basename(inner) && name !== ".git")) {
+        const path = join(folder, name);
+        if (name === "node_modules") linkPackages(path, this.mirrored(path), this);
+        else link(path, this.mirrored(path));
+      }
+    }
+  }
+}
+
+/** The name is the same from run to run, since the runtime's caches and ours go by paths. */
+function claimFolder(top: string): string {
+  for (let slot = 0;; slot++) {
+    const folder = join(realpathSync(tmpdir()), `tracelock_compare_${digest(top)}_${slot}`);
+    if (isAbandoned(folder)) remove(folder);
+    try {
+      mkdirSync(folder, { mode: 0o700 });
+    } catch (error) {
+      if (Object(error).code === "EEXIST") continue;
+      throw error;
+    }
+    writeFileSync(join(folder, OWNER), `${process.pid}`);
+    return folder;
+  }
+}
+
+/** Whether it was left by a process that was killed outright. */
+function isAbandoned(folder: string): boolean {
+  try {
+    if (existsSync(folder)) process.kill(Number(readFileSync(join(folder, OWNER), "utf8")), 0);
+    return false;
+  } catch (error) {
+    return Object(error).code === "ESRCH";
+  }
+}
+
+function remove(folder: string): void {
+  try {
+    rmSync(folder, { recursive: true, force: true, maxRetries: 3 });
+  } catch (error) {
+    printWarning(`Cannot remove the temporary folder ${folder}: ${messageOf(error)}`);
+  }
+}
+
+/** A folder above the repository may be one that can only be passed through. */
+function namesIn(folder: string): string[] {
+  try {
+    return readdirSync(folder);
+  } catch {
+    return [];
+  }
+}
