@@ -23,7 +23,7 @@ export {
   type SentRequest,
   type Statement,
 } from "./src/adapters/adapter.ts";
-export type { Callee, Change, ChangeDetail, NPlusOne, Timing } from "./src/diff/change.ts";
+export type { Callee, Change, ChangeDetail, Circumstances, NPlusOne, Timing } from "./src/diff/change.ts";
 export type { FailOn, Impact } from "./src/diff/impact.ts";
 export { TraceDriftError } from "./src/harness/drift_error.ts";
 export type { CheckOptions, Config, Limits, TestOptions, TraceOptions } from "./src/harness/options.ts";

@@ -1,43 +1,47 @@
 import type { Arm } from "../reduce/trace.ts";
+import { upsert } from "../shared/upsert.ts";
 import type { CallComparison } from "./call_changes.ts";
 import { takeCensus, type Tally } from "./census.ts";
-import { type ChangeDetail, keyOf } from "./change.ts";
+import { type ChangeDetail, functionKey, keyOf } from "./change.ts";
 
-/** The arms that only one side entered, less those that a change of calls already explains. */
+/**
+ * The arms that only one side entered, less those that a change of calls already explains.
+ *
+ * @param isExplained Whether something else does.
+ */
 export function compareArms(
   before: readonly Arm[],
   after: readonly Arm[],
   calls: CallComparison,
+  isExplained: (arm: Arm, isEntered: boolean) => boolean,
 ): ChangeDetail[] {
-  const keyOfArm = ({ name, file }: Arm): string => keyOf({ kind: "function", name, file });
-  const renamed = before.map((arm) => ({ ...arm, ...calls.renames.get(keyOfArm(arm)) }));
-  const [olds, news] = [Map.groupBy(renamed, keyOfArm), Map.groupBy(after, keyOfArm)];
+  const [olds, news] = [Map.groupBy(before, functionKey), Map.groupBy(after, functionKey)];
   let explained: Set<string> | undefined;
-  return [...new Set([...olds.keys(), ...news.keys()])].flatMap(
-    (key) => {
-      const { left, entered } = unmatched(olds.get(key) ?? [], news.get(key) ?? []);
-      if (left.length + entered.length === 0) return [];
-      explained ??= new Set([...takeCensus(calls.unpaired).keys(), ...unsettled(calls)]);
-      if (explained.has(key)) return [];
-      return [...entered, ...left].map((arm): ChangeDetail => ({
-        type: "branch",
-        caller: { kind: "function", name: arm.name, file: arm.file },
-        label: arm.label,
-        entered: entered.includes(arm),
-      }));
-    },
-  );
+  return [...new Set([...olds.keys(), ...news.keys()])].flatMap((key) => {
+    const { left, entered } = unmatched(olds.get(key) ?? [], news.get(key) ?? []);
+    if (left.length + entered.length === 0) return [];
+    explained ??= new Set([...takeCensus(calls.unpaired).keys(), ...unsettled(calls)]);
+    if (explained.has(key)) return [];
+    return [...entered, ...left].filter((arm) => !isExplained(arm, entered.includes(arm))).map((
+      arm,
+    ): ChangeDetail => ({
+      type: "branch",
+      caller: { kind: "function", name: arm.name, file: arm.file },
+      label: arm.label,
+      entered: entered.includes(arm),
+    }));
+  });
 }
 
 /** The functions whose arms depend on how far unfinished work had come: that work, and all that it calls. */
 function unsettled({ before, after }: CallComparison): Set<string> {
   const tallies: [string, Tally][] = [...before, ...after];
-  const keys = new Set(tallies.filter(([, { unfinished }]) => unfinished).map(([key]) => key));
-  for (const caller of keys) {
-    for (const [key, { callers }] of tallies) {
-      if (callers.some((call) => keyOf(call) === caller)) keys.add(key);
-    }
+  const calleesOf = new Map<string, string[]>();
+  for (const [key, { callers }] of tallies) {
+    for (const caller of callers) upsert(calleesOf, keyOf(caller), () => []).push(key);
   }
+  const keys = new Set(tallies.filter(([, { unfinished }]) => unfinished).map(([key]) => key));
+  for (const caller of keys) for (const key of calleesOf.get(caller) ?? []) keys.add(key);
   // An unfinished task has no name, so whatever only one side reached may be its doing.
   for (const [key] of tallies) if (!before.has(key) || !after.has(key)) keys.add(key);
   return keys;

@@ -4,17 +4,16 @@
 import { type Call, hashSteps, type Step } from "../reduce/trace.ts";
 import { isTransaction } from "../reduce/transactions.ts";
 import { Awaiting } from "./awaiting.ts";
-import { takeCensus, type Tally } from "./census.ts";
-import { type Callee, calleeOf, type ChangeDetail, keyOf, type Sources } from "./change.ts";
+import { changesBeneath, newOutcomes } from "./beneath.ts";
+import { hasCall, takeCensus, type Tally } from "./census.ts";
+import { type Callee, calleeOf, type ChangeDetail, type Circumstances, keyOf } from "./change.ts";
 import { NPlusOneFinder } from "./n_plus_one.ts";
+import { findReorderings } from "./reorderings.ts";
 import { type Run, runsOf, total, without, zip } from "./runs.ts";
 import { isSameFlow } from "./same_flow.ts";
 import { pairRewrites, statementsInTransactions } from "./statements.ts";
 
-/** Reorderings named for one caller. More would describe the same shuffle again. */
-const MOST_REORDERINGS = 3;
-
-/** Past this many, the flow is simply another one, and nobody reads the rest. */
+/** Past this many, the flow is simply another one. What the outside can tell of the rest is still found: see outside.ts. */
 const MOST_CHANGES = 2500;
 
 interface Pair {
@@ -27,20 +26,17 @@ interface Pair {
 
 export class CallComparison {
   readonly changes: ChangeDetail[] = [];
-  /** The new identity of each renamed function, by its old key. */
-  readonly renames: Map<string, Callee> = new Map();
   /** Calls that one side has more of, with all that they did. */
   readonly unpaired: Call[] = [];
   readonly before: Map<string, Tally>;
   readonly after: Map<string, Tally>;
   readonly #pending: Pair[];
   readonly #seen = new Set<string>();
-  readonly #claimed = new Set<string>();
   readonly #nPlusOnes: NPlusOneFinder;
   readonly #sides: (readonly Step[])[];
   #inTransactions: Set<string>[] | undefined;
 
-  constructor(before: readonly Step[], after: readonly Step[], readonly sources: Sources | undefined) {
+  constructor(before: readonly Step[], after: readonly Step[]) {
     this.before = takeCensus(before);
     this.after = takeCensus(after);
     this.#nPlusOnes = new NPlusOneFinder(this.before, this.after);
@@ -51,19 +47,15 @@ export class CallComparison {
     if (this.#pending.length > 0 && this.changes.length === 0) {
       this.changes.push({ type: "reordered", caller: null });
     }
-  }
-
-  #oldKey(call: Call | undefined): string {
-    const key = keyOf(call);
-    const renamed = this.renames.get(key);
-    return renamed ? keyOf(renamed) : key;
+    if (this.#pending.length === 0) return;
+    const isTold = ({ callee }: { callee: Callee }): boolean =>
+      this.changes.some((change) => change.type === "outcome" && keyOf(change.callee) === keyOf(callee));
+    this.changes.push(...newOutcomes(this.before, this.after).filter((change) => !isTold(change)));
   }
 
   #compareLevel({ caller, owner, before, after }: Pair): void {
     const [oldRuns, newRuns] = [runsOf(before), runsOf(after)];
-    this.#findRenames(oldRuns, newRuns);
-    if (this.changes.length >= MOST_CHANGES) return;
-    const olds = Map.groupBy(oldRuns, ({ call }) => this.#oldKey(call));
+    const olds = Map.groupBy(oldRuns, ({ call }) => keyOf(call));
     const news = Map.groupBy(newRuns, ({ call }) => keyOf(call));
     const found = this.changes.length;
     const awaiting = new Awaiting(before, after, [...oldRuns, ...newRuns]);
@@ -74,7 +66,7 @@ export class CallComparison {
     for (const [key, current] of news) {
       const old = olds.get(key);
       if (!old) {
-        if (!rewritten.has(current)) this.#added(caller, current);
+        if (!rewritten.has(current)) this.#added(caller, owner, current);
         continue;
       }
       const callee = calleeOf(current[0]!.call);
@@ -90,7 +82,10 @@ export class CallComparison {
           now,
           ...now > was && this.#nPlusOnes.find(current),
         });
-        for (const { call } of [...lost, ...gained]) this.unpaired.push(call);
+        const odd = [...lost, ...gained].map(({ call }) => call);
+        // An edit of the test must not hide one of the code.
+        if (caller) { for (const call of odd) this.unpaired.push(call); }
+        else this.changes.push(...changesBeneath(odd, this.before, this.after));
       }
       for (const [a, b] of was === now ? zip(old, current) : zip(lost, gained)) {
         if (a.call.hash === b.call.hash && a.timing === b.timing) continue;
@@ -108,7 +103,7 @@ export class CallComparison {
         this.#compareCalls(a.call, b.call, owner);
       }
     }
-    this.#findReorderings(caller, oldRuns, newRuns, steady);
+    this.changes.push(...findReorderings(caller, oldRuns, newRuns, steady));
     if (this.changes.length > found) return;
     const others = awaiting.ofOthers();
     if (others || !differsInside) this.changes.push({ type: "awaiting", caller, ...others });
@@ -137,7 +132,11 @@ export class CallComparison {
     if (isCut && isSameFlow([a], [b])) return;
     const callee = calleeOf(b);
     if (!isCut && a.throws !== b.throws && !passesOn(a, b)) {
-      this.changes.push({ type: "outcome", callee, was: a.throws ?? null, now: b.throws ?? null });
+      const isPartial = b.throws
+        ? this.before.get(keyOf(b))!.outcomes.has(b.throws)
+        : this.after.get(keyOf(a))!.outcomes.has(a.throws);
+      const [was, now] = [a.throws ?? null, b.throws ?? null];
+      this.changes.push({ type: "outcome", callee, was, now, ...isPartial && { partly: true } });
     }
     for (const of of isCut || a.throws !== b.throws ? ["args"] as const : ["args", "result"] as const) {
       if (a[of] !== b[of]) {
@@ -154,108 +153,78 @@ export class CallComparison {
     }
   }
 
-  /** A function that is gone, in whose place a new one does the same, has been renamed or moved. */
-  #findRenames(oldRuns: Run[], newRuns: Run[]): void {
-    const candidates = (runs: Run[], isCandidate: (key: string) => boolean): Run[][] =>
-      [...Map.groupBy(runs.filter(({ call }) => call.kind === "function"), ({ call }) => keyOf(call))]
-        .filter(([key]) => isCandidate(key)).map(([, group]) => group);
-    const gone = candidates(oldRuns, (key) => !this.after.has(key) && !this.renames.has(key));
-    if (gone.length === 0) return;
-    const fresh = candidates(newRuns, (key) => !this.before.has(key) && !this.#claimed.has(key));
-    const byName = Map.groupBy(fresh, ([run]) => run!.call.name);
-    for (const [index, old] of gone.entries()) {
-      if (this.changes.length >= MOST_CHANGES) return;
-      const { call } = old[0]!;
-      if (this.sources?.lineOf(call.name, call.file) !== undefined) continue;
-      const inItsPlace = gone.length === fresh.length
-        ? fresh[index]
-        : fresh.length === 1
-        ? fresh[0]
-        : undefined;
-      const heir = byName.get(call.name)?.[0]
-        ?? (inItsPlace && this.#isHeir(old, inItsPlace) ? inItsPlace : undefined);
-      const callee = heir && calleeOf(heir[0]!.call);
-      if (!callee || this.#claimed.has(keyOf(callee))) continue;
-      this.renames.set(keyOf(call), callee);
-      this.#claimed.add(keyOf(callee));
-      this.changes.push({ type: "renamed", callee, was: calleeOf(call) });
-    }
-  }
-
-  #isHeir(old: Run[], fresh: Run[]): boolean {
-    const [a, b] = [old[0]!.call, fresh[0]!.call];
-    if (a.file !== b.file || total(old) !== total(fresh)) return false;
-    // With no source to show that the old one is gone, two leaves have nothing in common but their place.
-    if (a.steps.length === 0) return b.steps.length === 0 && this.sources !== undefined;
-    const calleesOf = ({ steps }: Call, other: Map<string, Tally>): string =>
-      runsOf(steps).map(({ call, count }) => `${count} ${other.has(keyOf(call)) ? keyOf(call) : ""}`).join();
-    return calleesOf(a, this.after) === calleesOf(b, this.before);
-  }
-
   #removed(caller: Callee | null, runs: Run[]): void {
-    const { call } = runs[0]!;
+    const callee = calleeOf(runs[0]!.call);
+    const isPartial = hasCall(this.after, caller, callee);
+    const [heir] = isPartial ? [] : callersOnlyIn(this.after, this.before, callee);
+    if (heir !== undefined) return this.#noteMove(callee, heir, caller, runs);
     for (const run of runs) this.unpaired.push(run.call);
-    const callee = calleeOf(call);
-    const [moved] = this.#callersOnlyIn(this.after, this.before, keyOf(call));
-    if (moved !== undefined) this.#noteMove(callee, moved, caller);
-    else this.changes.push({ type: "removed", caller, callee, times: total(runs) });
+    const circumstances = circumstancesOf(runs, isPartial);
+    this.changes.push({ type: "removed", caller, callee, times: total(runs), ...circumstances });
   }
 
-  #added(caller: Callee | null, runs: Run[]): void {
-    const { call } = runs[0]!;
+  #added(caller: Callee | null, owner: Callee | null, runs: Run[]): void {
+    const callee = calleeOf(runs[0]!.call);
+    const isPartial = hasCall(this.before, caller, callee);
+    const [from] = isPartial ? [] : callersOnlyIn(this.before, this.after, callee);
+    if (from !== undefined) return this.#noteMove(callee, caller, from, runs, owner);
     for (const run of runs) this.unpaired.push(run.call);
-    const callee = calleeOf(call);
-    const [from] = this.#callersOnlyIn(this.before, this.after, keyOf(call));
-    if (from !== undefined) this.#noteMove(callee, caller, from);
-    else {
-      this.changes.push({ type: "added", caller, callee, times: total(runs), ...this.#nPlusOnes.find(runs) });
-    }
+    const circumstances = circumstancesOf(runs, isPartial);
+    this.changes.push({
+      type: "added",
+      caller,
+      callee,
+      times: total(runs),
+      ...circumstances,
+      ...this.#nPlusOnes.find(runs),
+    });
   }
 
-  /** Who calls a function on one side and not on the other, provided that it is called as often on both. */
-  #callersOnlyIn(side: Map<string, Tally>, other: Map<string, Tally>, key: string): (Callee | null)[] {
-    const [here, there] = [side.get(key), other.get(key)];
-    if (!here || here.times !== there?.times) return [];
-    const known = new Set(there.callers.map((caller) => this.#oldKey(caller)));
-    return here.callers.filter((caller) => !known.has(this.#oldKey(caller)))
-      .map((caller) => caller ? calleeOf(caller) : null);
-  }
-
-  #noteMove(callee: Callee, caller: Callee | null, from: Callee | null): void {
+  #noteMove(
+    callee: Callee,
+    caller: Callee | null,
+    from: Callee | null,
+    runs: Run[],
+    owner: Callee | null = caller,
+  ): void {
+    const key = keyOf(callee);
     const [was, now] = (this.#inTransactions ??= this.#sides.map(statementsInTransactions)).map((keys) =>
-      keys.has(keyOf(callee))
+      keys.has(key)
     );
+    const [old, current] = [this.before.get(key)!, this.after.get(key)!];
     this.changes.push(
       was && !now
         ? { type: "transaction", caller, callee, inside: false }
-        : { type: "moved", caller, callee, from },
+        : { type: "moved", caller, callee, from, ...current.call.later && { later: true } },
     );
-  }
-
-  /** Among the functions that are called as often as before, names the first that has overtaken another. */
-  #findReorderings(caller: Callee | null, oldRuns: Run[], newRuns: Run[], steady: Set<string>): void {
-    for (let named = 0; named < MOST_REORDERINGS && steady.size > 1; named++) {
-      const olds = oldRuns.filter(({ call }) => steady.has(this.#oldKey(call)));
-      const news = newRuns.filter(({ call }) => steady.has(keyOf(call)));
-      const pair = zip(olds, news).find(([a, b]) => this.#oldKey(a.call) !== keyOf(b.call));
-      if (!pair) return;
-      const [overtaken, overtaker] = pair;
-      const [lateKey, earlyKey] = [this.#oldKey(overtaken.call), keyOf(overtaker.call)];
-      const callee = calleeOf(overtaker.call);
-      if (
-        overtaken.timing !== "later"
-        || news.some((run) => run.timing === "later" && keyOf(run.call) === lateKey)
-      ) {
-        this.changes.push({ type: "reordered", caller, callee, overtaken: calleeOf(overtaken.call) });
-      }
-      // Set aside whichever of the two has travelled further, which is the one that was moved.
-      const fell = news.slice(news.indexOf(overtaker)).findIndex(({ call }) => keyOf(call) === lateKey);
-      const rose = olds.slice(olds.indexOf(overtaken)).findIndex(({ call }) =>
-        this.#oldKey(call) === earlyKey
-      );
-      steady.delete(fell > rose ? lateKey : earlyKey);
+    // Which call became which is plain only where there is one.
+    if (current.times === 1) this.#compareCalls(old.call, current.call, owner);
+    else {
+      for (const run of runs) this.unpaired.push(run.call);
+      this.changes.push(...changesBeneath(runs.map(({ call }) => call), this.before, this.after));
     }
   }
+}
+
+/** Who calls a function on one side and not on the other, provided that it is called as often on both. */
+function callersOnlyIn(
+  side: Map<string, Tally>,
+  other: Map<string, Tally>,
+  callee: Callee,
+): (Callee | null)[] {
+  const [here, there] = [side.get(keyOf(callee)), other.get(keyOf(callee))];
+  if (!here || here.times !== there?.times) return [];
+  const known = new Set(there.callers.map(keyOf));
+  return here.callers.filter((caller) => !known.has(keyOf(caller))).map((caller) =>
+    caller ? calleeOf(caller) : null
+  );
+}
+
+function circumstancesOf(runs: Run[], isPartial: boolean): Circumstances {
+  return {
+    ...runs.every(({ timing }) => timing === "later") && { later: true },
+    ...isPartial && { partly: true },
+  };
 }
 
 /** Whether a call's new outcome is only that of a call under it, passed on. */

@@ -4,9 +4,13 @@
 
 import { compareText } from "../reduce/trace.ts";
 import { digest } from "../shared/hash.ts";
-import { type Callee, type Change, keyOf } from "./change.ts";
-import { Evidence, upsert } from "./evidence.ts";
+import { upsert } from "../shared/upsert.ts";
+import { type Callee, type Change, isTestsOwn, keyOf } from "./change.ts";
+import { Evidence } from "./evidence.ts";
+import { illustrate } from "./excerpt.ts";
 import { byImpact } from "./impact.ts";
+import { refactorCauses } from "./refactors/causes.ts";
+import { refactorKey } from "./refactors/sentences.ts";
 import type { Cause, TestResult } from "./report.ts";
 
 /** Changes that need not alter what a function returns. */
@@ -15,6 +19,8 @@ const STRUCTURAL = new Set<Change["type"]>(["added", "removed", "reordered", "mo
 interface Origin {
   key: string;
   tests: Set<TestResult>;
+  /** It is a test's own calls, which account for no other change. */
+  isTest: boolean;
   isEdited: boolean;
   /** The sets of structural changes that it shows in tests where nothing else changes. */
   harmless: Set<string>;
@@ -23,9 +29,22 @@ interface Origin {
 /** The changes of one test, by origin. */
 type Drift = Map<Origin, Change[]>;
 
-/** The changes of a run by the edit that they come from, the most widespread first. */
+/** The changes of a run by the edit that they come from: the worst first, and then the most widespread. */
 export function groupByCause(tests: readonly TestResult[]): Cause[] {
-  const changed = tests.filter(({ changes }) => changes.length > 0);
+  const isOwn = ({ changes }: Cause): number => +changes.every(isTestsOwn);
+  return [...otherCauses(tests), ...refactorCauses(tests)].sort((a, b) =>
+    byImpact(a, b) || isOwn(a) - isOwn(b) || b.tests.length - a.tests.length || compareText(a.id, b.id)
+  );
+}
+
+function otherCauses(tests: readonly TestResult[]): Cause[] {
+  // A refactor is no consequence, and has none.
+  const originals = new Map(
+    tests.map((
+      test,
+    ) => [{ ...test, changes: test.changes.filter(({ impact }) => impact !== "refactor") }, test]),
+  );
+  const changed = [...originals.keys()].filter(({ changes }) => changes.length > 0);
   const evidence = new Evidence(changed);
   const drifts = traceOrigins(changed, evidence);
   const causes = chooseCauses(drifts, evidence);
@@ -41,18 +60,31 @@ export function groupByCause(tests: readonly TestResult[]): Cause[] {
       byTest.set(test, [...byTest.get(test) ?? [], ...changes]);
     }
   }
-  return [...blamed].map(([origin, byTest]) => describe(origin, byTest, drifts))
-    .sort((a, b) => byImpact(a, b) || b.tests.length - a.tests.length || compareText(a.id, b.id));
+  return Array.from(blamed, ([origin, byTest]) => {
+    const shown = illustrate(
+      rank(origin, byTest, drifts),
+      [...byTest.keys()].map((test) => originals.get(test)!),
+    );
+    const [{ impact, summary }] = shown.changes as [Change];
+    return { id: digest(origin.key), impact, summary, ...shown };
+  });
 }
 
 function traceOrigins(tests: readonly TestResult[], evidence: Evidence): Map<TestResult, Drift> {
   const actors = new Set(
     tests.flatMap(({ changes }) => changes.map((change) => keyOf(actorOf(change, evidence)))),
   );
+  // Callers that hand work over to one new function, or take it back from one, were edited together with it.
+  const wrappers = new Map(
+    tests.flatMap(({ changes }) => changes).flatMap((change) =>
+      "wraps" in change && change.caller ? [[keyOf(change.caller), keyOf(change.callee)]] : []
+    ),
+  );
   const keyOfActor = (actor: Callee): string => {
     const owners = evidence.ownersOf(actor);
     const likely = owners.length > 1 ? owners.filter((owner) => actors.has(owner)) : owners;
-    return likely.length === 1 ? likely[0]! : keyOf(actor);
+    const key = likely.length === 1 ? likely[0]! : keyOf(actor);
+    return wrappers.get(key) ?? key;
   };
   const origins = new Map<string, Origin>();
   return new Map(tests.map((test) => {
@@ -63,13 +95,14 @@ function traceOrigins(tests: readonly TestResult[], evidence: Evidence): Map<Tes
     for (const change of test.changes) {
       const actor = actorOf(change, evidence);
       const key = change.type === "renamed"
-        ? renamingOf(change)
+        ? refactorKey(change)
         : actor
         ? keyOfActor(actor)
         : ownKey ??= change.cause;
       const origin = upsert(origins, key, (): Origin => ({
         key,
         tests: new Set(),
+        isTest: !actor && change.type !== "options",
         isEdited: evidence.hasRewrittenArm(key),
         harmless: new Set(),
       }));
@@ -92,13 +125,6 @@ function actorOf(change: Change, evidence: Evidence): Callee | null {
   return "caller" in change ? change.caller : change.callee;
 }
 
-/** The same for all the methods of a renamed class, and for all the functions of a moved file. */
-function renamingOf({ was, callee }: Change & { type: "renamed" }): string {
-  const [olds, news] = [was.name.split(/[ .]/), callee.name.split(/[ .]/)];
-  const words = [...olds, ...news].filter((word) => olds.includes(word) !== news.includes(word));
-  return [was.file, callee.file, ...words].join("\0");
-}
-
 function signatureOf(changes: readonly Change[]): string {
   return changes.map(({ cause }) => cause).join();
 }
@@ -108,7 +134,9 @@ function chooseCauses(drifts: Map<TestResult, Drift>, evidence: Evidence): Set<O
   const unexplained = new Set(drifts.keys());
   const origins = [...new Set([...drifts.values()].flatMap((drift) => [...drift.keys()]))];
   for (const origin of origins.sort((a, b) => +b.isEdited - +a.isEdited || b.tests.size - a.tests.size)) {
-    if (!origin.isEdited && ![...origin.tests].some((test) => unexplained.has(test))) continue;
+    if (!origin.isEdited && !origin.isTest && ![...origin.tests].some((test) => unexplained.has(test))) {
+      continue;
+    }
     causes.add(origin);
     for (const test of origin.tests) {
       if (mayAccountFor(origin, drifts.get(test)!, evidence)) unexplained.delete(test);
@@ -119,6 +147,7 @@ function chooseCauses(drifts: Map<TestResult, Drift>, evidence: Evidence): Set<O
 
 /** What is harmless in other tests accounts for this one's changes only if they spread from it, call by call. */
 function mayAccountFor(origin: Origin, drift: Drift, evidence: Evidence): boolean {
+  if (origin.isTest) return drift.size === 1;
   if (!origin.harmless.has(signatureOf(drift.get(origin)!))) return true;
   const reached = new Set([origin]);
   for (const { key } of reached) {
@@ -127,17 +156,21 @@ function mayAccountFor(origin: Origin, drift: Drift, evidence: Evidence): boolea
   return reached.size === drift.size;
 }
 
-function describe(origin: Origin, byTest: Map<TestResult, Change[]>, drifts: Map<TestResult, Drift>): Cause {
-  const tests = [...byTest.keys()].sort((a, b) => a.diff.length - b.diff.length);
+/** Each distinct change once: the worst first, and among those the origin's own. */
+function rank(origin: Origin, byTest: Map<TestResult, Change[]>, drifts: Map<TestResult, Drift>): Change[] {
   const distinct = new Map<string, { change: Change; isOwn: boolean; count: number }>();
-  for (const test of tests) {
+  for (const [test, changes] of byTest) {
     const own = new Set(drifts.get(test)!.get(origin));
-    for (const change of byTest.get(test)!) {
-      upsert(distinct, change.cause, () => ({ change, isOwn: own.has(change), count: 0 })).count++;
+    for (const change of changes) {
+      const tally = upsert(distinct, change.cause, () => ({ change, isOwn: own.has(change), count: 0 }));
+      tally.count++;
+      if (byImpact(change, tally.change) < 0) tally.change = change;
     }
   }
-  const ranked = [...distinct.values()].sort((a, b) => +b.isOwn - +a.isOwn || b.count - a.count);
-  const changes = ranked.map(({ change }) => change).sort(byImpact);
-  const [{ impact, summary }] = changes as [Change];
-  return { id: digest(origin.key), impact, summary, changes, diff: tests[0]!.diff, tests };
+  const isMinor = ({ change }: { change: Change }): number => +("wraps" in change || "partly" in change);
+  return [...distinct.values()]
+    .sort((a, b) =>
+      byImpact(a.change, b.change) || +b.isOwn - +a.isOwn || isMinor(a) - isMinor(b) || b.count - a.count
+    )
+    .map(({ change }) => change);
 }

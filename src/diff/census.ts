@@ -1,6 +1,7 @@
 import type { Call, Step } from "../reduce/trace.ts";
 import { forEachCall } from "../reduce/walk.ts";
-import { keyOf } from "./change.ts";
+import { upsert } from "../shared/upsert.ts";
+import { type Callee, keyOf } from "./change.ts";
 
 export interface Tally {
   call: Call;
@@ -9,18 +10,30 @@ export interface Tally {
   callers: (Call | undefined)[];
   /** Some call of it was still waiting when the test ended. */
   unfinished: boolean;
+  /** The classes of error that it threw. Undefined stands for a return. */
+  outcomes: Set<string | undefined>;
 }
 
 /** Everything that some steps call, at any depth, by key. */
 export function takeCensus(steps: readonly Step[]): Map<string, Tally> {
   const census = new Map<string, Tally>();
   forEachCall(steps, (call, times, caller) => {
-    const key = keyOf(call);
-    const tally = census.get(key);
-    if (!tally) return void census.set(key, { call, times, callers: [caller], unfinished: call.unfinished });
+    const tally = upsert(census, keyOf(call), () => ({
+      call,
+      times: 0,
+      callers: [caller],
+      unfinished: false,
+      outcomes: new Set<string | undefined>(),
+    }));
     tally.times += times;
     if (tally.callers.at(-1) !== caller) tally.callers.push(caller);
-    tally.unfinished ||= call.unfinished;
+    if (call.unfinished) tally.unfinished = true;
+    else tally.outcomes.add(call.throws);
   });
   return census;
+}
+
+export function hasCall(census: ReadonlyMap<string, Tally>, caller: Callee | null, callee: Callee): boolean {
+  const key = keyOf(caller);
+  return census.get(keyOf(callee))?.callers.some((call) => keyOf(call) === key) ?? false;
 }

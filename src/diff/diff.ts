@@ -1,56 +1,109 @@
-import type { Trace } from "../reduce/trace.ts";
+import type { CodeMark, Trace } from "../reduce/trace.ts";
 import { digest } from "../shared/hash.ts";
 import { compareArms } from "./arm_changes.ts";
 import { CallComparison } from "./call_changes.ts";
-import { type Callee, type Change, type ChangeDetail, keyOf, type Sources } from "./change.ts";
+import { type Change, type ChangeDetail, isTestsOwn, keyOf, partiesOf, type Sources } from "./change.ts";
 import { byImpact, type Impact } from "./impact.ts";
+import { Outside } from "./outside.ts";
+import { Refactors } from "./refactors/mod.ts";
+import { Versions } from "./refactors/versions.ts";
 import { summarize } from "./sentences.ts";
 
-/** Likely causes come before their consequences. */
+/** Within one impact, likely causes come before their consequences. */
 const ORDER: readonly Change["type"][] = [
   "options",
   "renamed",
+  "extracted",
+  "inlined",
+  "restructured",
   "outcome",
   "transaction",
   "rewritten",
   "reordered",
-  "moved",
   "removed",
   "added",
+  "moved",
   "count",
   "awaiting",
   "branch",
   "value",
 ];
 
-/** How `after` differs from `before`. Empty when they have the same flow. */
-export function diffTraces(before: Trace, after: Trace, sources?: Sources): Change[] {
-  let details = compareOptions(before.options, after.options);
-  if (details.length === 0) {
-    const calls = new CallComparison(before.steps, after.steps, sources);
-    details = [...calls.changes, ...compareArms(before.arms, after.arms, calls)];
-  }
+/** Traces with other options cannot be compared at all, so that too must fail whatever `failOn` says. */
+const ALWAYS_BEHAVIOUR = new Set<Change["type"]>([
+  "options",
+  "outcome",
+  "transaction",
+  "rewritten",
+  "awaiting",
+  "value",
+]);
+
+type Finding = ChangeDetail & { impact: Impact };
+
+/**
+ * How `after` differs from `before`, the worst first. Empty when they have the same flow.
+ *
+ * @param otherMarks The marks in the other entries of the snapshot that `before` is from.
+ */
+export function diffTraces(
+  before: Trace,
+  after: Trace,
+  sources?: Sources,
+  otherMarks?: () => readonly CodeMark[],
+): Change[] {
+  const options = compareOptions(before.options, after.options);
+  const findings = options.length > 0
+    ? options.map((detail): Finding => ({ ...detail, impact: "behaviour" }))
+    : compareFlows(new Refactors(before, after, new Versions(before, after, sources, otherMarks)));
   const changes = new Map<string, Change>();
-  for (const detail of details) {
-    const identity = identityOf(detail);
+  for (const finding of findings) {
+    const identity = identityOf(finding);
     if (changes.has(identity)) continue;
     changes.set(identity, {
-      ...detail,
-      impact: impactOf(detail),
-      summary: summarize(detail),
+      ...finding,
+      summary: summarize(finding),
       cause: digest(identity),
-      ...locate(detail, sources),
+      ...locate(finding, sources),
     });
   }
+  const rank = (change: Change): number =>
+    ORDER.indexOf(change.type) + ("wraps" in change ? ORDER.length : 0);
   return [...changes.values()].sort((a, b) =>
-    byImpact(a, b) || ORDER.indexOf(a.type) - ORDER.indexOf(b.type)
+    byImpact(a, b) || +isTestsOwn(a) - +isTestsOwn(b) || rank(a) - rank(b)
   );
 }
 
-function impactOf(change: ChangeDetail): Impact {
-  if (change.type === "renamed") return "refactor";
-  if (["options", "outcome", "awaiting", "value"].includes(change.type)) return "behaviour";
-  return "callee" in change && change.callee && change.callee.kind !== "function" ? "behaviour" : "flow";
+function compareFlows(refactors: Refactors): Finding[] {
+  const { before, after } = refactors;
+  const calls = new CallComparison(before.steps, after.steps);
+  const arms = compareArms(
+    before.arms,
+    after.arms,
+    calls,
+    (arm, isEntered) => refactors.explainsArm(arm, isEntered),
+  );
+  const findings = [
+    ...[...calls.changes.map((change) => refactors.asRecorded(change)), ...arms].map((detail) => ({
+      detail,
+      isProven: false,
+    })),
+    ...refactors.changes(),
+  ].map(({ detail, isProven }): Finding => ({
+    ...detail,
+    impact: isProven ? "refactor" : ALWAYS_BEHAVIOUR.has(detail.type) ? "behaviour" : "flow",
+  }));
+  if (calls.changes.length === 0) return findings;
+
+  const outside = new Outside(before.steps, after.steps, [calls.before, calls.after]);
+  const others = findings.filter(({ impact }) => impact === "flow");
+  let shown = others.filter((finding) => outside.shows(finding));
+  if (outside.hasChanged && shown.length === 0 && !findings.some(({ impact }) => impact === "behaviour")) {
+    const suspects = others.filter((finding) => outside.mayShow(finding));
+    shown = suspects.length > 0 ? suspects : others.slice(0, 1);
+  }
+  for (const finding of shown) finding.impact = "behaviour";
+  return findings;
 }
 
 /** Traces that were shaped differently differ everywhere, and only the option is worth telling. */
@@ -97,9 +150,7 @@ function particularOf(change: ChangeDetail): unknown {
 /** Fills in the line of each function concerned, and picks the one to look at. */
 function locate(change: ChangeDetail, sources: Sources | undefined): Pick<Change, "location"> {
   if (!sources || change.type === "options") return {};
-  const parties = Object.values(change).filter((part): part is Callee =>
-    (part as Callee | null)?.kind === "function"
-  );
+  const parties = partiesOf(change).filter(({ kind }) => kind === "function");
   for (const party of parties) {
     const line = sources.lineOf(party.name, party.file);
     if (line !== undefined) party.line = line;

@@ -3,10 +3,9 @@
 
 import type { Arm, Call, Trace } from "../reduce/trace.ts";
 import { forEachCall } from "../reduce/walk.ts";
-import { type Callee, type Change, keyOf } from "./change.ts";
+import { upsert } from "../shared/upsert.ts";
+import { type Callee, type Change, isAnonymous, keyOf, partiesOf } from "./change.ts";
 import type { TestResult } from "./report.ts";
-
-const ANONYMOUS = /(?:^| )(?:callback|closure)$/;
 
 /** What all the changed tests did, on one side of the change. Functions are known by `keyOf`. */
 class Side {
@@ -34,10 +33,7 @@ export class Evidence {
   readonly #after: Side;
 
   constructor(tests: readonly TestResult[]) {
-    const parties = tests.flatMap(({ changes }) => changes).flatMap(
-      Object.values,
-    ) as (Partial<Callee> | null)[];
-    const names = new Set(parties.flatMap((party) => party?.name ?? []));
+    const names = new Set(tests.flatMap(({ changes }) => changes).flatMap(partiesOf).map(({ name }) => name));
     this.#before = new Side(tests.flatMap(({ before }) => before ?? []), names);
     this.#after = new Side(tests.flatMap(({ after }) => after ?? []), names);
   }
@@ -53,14 +49,12 @@ export class Evidence {
 
   /** The named functions that an anonymous one may be written in. None for a named one. */
   ownersOf(callee: Callee): string[] {
-    if (callee.kind !== "function" || !ANONYMOUS.test(callee.name)) return [];
+    if (!isAnonymous(callee)) return [];
     if (callee.name.endsWith(" closure")) {
-      return [keyOf({ ...callee, name: callee.name.replace(ANONYMOUS, "") })];
+      return [keyOf({ ...callee, name: callee.name.replace(/ closure$/, "") })];
     }
     return [...this.#after.callers.get(keyOf(callee)) ?? []]
-      .filter(([, caller]) => caller?.file === callee.file && !ANONYMOUS.test(caller.name)).map(([key]) =>
-        key
-      );
+      .filter(([, caller]) => caller?.file === callee.file && !isAnonymous(caller)).map(([key]) => key);
   }
 
   /** Whether an arm of a function has kept its condition and not its body, or the reverse. */
@@ -78,7 +72,8 @@ export class Evidence {
     return (change) => {
       if (change.type === "options" || change.type === "renamed") return true;
       if (change.type === "branch") return isArmGone(change);
-      if (!("caller" in change) || !change.callee || throwsDifferently) return false;
+      if ("wraps" in change) return true;
+      if (!("caller" in change && "callee" in change) || !change.callee || throwsDifferently) return false;
       if (armsOf(change.caller, before) !== armsOf(change.caller, after)) return false;
       const [caller, callee] = [keyOf(change.caller), keyOf(change.callee)];
       switch (change.type) {
@@ -105,13 +100,8 @@ function isArmGone({ entered, label, caller, location }: Change & { type: "branc
 /** The arms of an anonymous function go by the name of one around it, so all of its file's are taken. */
 function armsOf(callee: Callee | null, trace: Trace | undefined): string {
   if (!callee || !trace) return "";
-  const isAnonymous = ANONYMOUS.test(callee.name);
-  return trace.arms.filter(({ name, file }) => file === callee.file && (isAnonymous || name === callee.name))
+  return trace.arms.filter(({ name, file }) =>
+    file === callee.file && (isAnonymous(callee) || name === callee.name)
+  )
     .map(({ label }) => label).join("\n");
-}
-
-/** The value under a key, which is created if need be. */
-export function upsert<K, V>(map: Map<K, V>, key: K, create: () => NoInfer<V>): V {
-  if (!map.has(key)) map.set(key, create());
-  return map.get(key)!;
 }

@@ -1,7 +1,7 @@
 // Changes and tree diffs as text for a terminal.
 
 import { counted, type Paint, printable } from "../shared/terminal.ts";
-import type { Callee, Change } from "./change.ts";
+import { type Change, partiesOf } from "./change.ts";
 import type { DiffRow } from "./tree_diff.ts";
 
 const WIDEST = 160;
@@ -44,10 +44,7 @@ export function locationLines(
 ): string[] {
   const places = new Map<string, string>();
   for (const change of changes) {
-    const parties = Object.values(change).filter((part): part is Callee =>
-      (part as Callee | null)?.kind === "function"
-    );
-    for (const { name, file, line } of parties) {
+    for (const { name, file, line } of partiesOf(change)) {
       const at = change.type === "branch" ? change.location?.line : line;
       if (at !== undefined && !file.startsWith("npm:")) {
         places.set(`${printable(pathTo(file))}:${at}`, fit(name));

@@ -1,16 +1,25 @@
 import type { Callee, ChangeDetail, NPlusOne, Timing } from "./change.ts";
+import { summarizeRefactor } from "./refactors/sentences.ts";
 import { wordsChanged } from "./statements.ts";
+
+const PARTLY = ", in some of its calls";
 
 /** Says a change in one sentence, with names between backticks. */
 export function summarize(change: ChangeDetail): string {
   switch (change.type) {
-    case "added":
-      return `${who(change.caller)} now calls ${who(change.callee)}${
-        change.times > 1 ? ` ${times(change.times)}` : ""
-      }`
-        + nPlusOne(change.callee, change.times, change.nPlusOne);
-    case "removed":
-      return `${who(change.caller)} no longer calls ${who(change.callee)}`;
+    case "added": {
+      const { caller, callee, later, partly, wraps } = change;
+      const what = who(callee) + (change.times > 1 ? ` ${times(change.times)}` : "");
+      return `${who(caller)} ${later ? `now sets up a later call of ${what}` : `now calls ${what}`}`
+        + (partly ? ", also where it did not" : wraps ? ", which takes over some of its calls" : "")
+        + nPlusOne(callee, change.times, change.nPlusOne);
+    }
+    case "removed": {
+      const { caller, callee, later, partly } = change;
+      return `${who(caller)} no longer ${later ? "sets up a later call of" : "calls"} ${who(callee)}${
+        partly ? PARTLY : ""
+      }`;
+    }
     case "count":
       return `${who(change.caller)} now calls ${who(change.callee)} ${times(change.now)}, not ${
         times(change.was)
@@ -25,7 +34,9 @@ export function summarize(change: ChangeDetail): string {
       return `${who(caller)} now calls ${who(callee)} before ${who(overtaken)}`;
     }
     case "moved":
-      return `${who(change.callee)} is now called by ${who(change.caller)}, not by ${who(change.from)}`;
+      return `${who(change.callee)} is now ${change.later ? "set up to run later" : "called"} by ${
+        who(change.caller)
+      }, not by ${who(change.from)}`;
     case "rewritten": {
       const { gone, fresh } = wordsChanged(change.was.name, change.callee.name);
       const how = !fresh
@@ -40,14 +51,17 @@ export function summarize(change: ChangeDetail): string {
         change.inside ? "inside a" : "outside its"
       } transaction`;
     case "renamed":
-      return change.callee.name === change.was.name
-        ? `${who(change.callee)} moved from ${change.was.file} to ${change.callee.file}`
-        : `${who(change.was)} was renamed to ${who(change.callee)}`;
-    case "outcome":
-      if (change.now === null) return `${who(change.callee)} no longer throws \`${change.was}\``;
-      return `${who(change.callee)} now throws \`${change.now}\`${
-        change.was === null ? "" : `, not \`${change.was}\``
+    case "extracted":
+    case "inlined":
+    case "restructured":
+      return summarizeRefactor([change]);
+    case "outcome": {
+      const { callee, was, now, partly } = change;
+      if (now === null) return `${who(callee)} no longer throws \`${was}\`${partly ? PARTLY : ""}`;
+      return `${who(callee)} now throws \`${now}\`${was === null ? "" : `, not \`${was}\``}${
+        partly ? ", also where it did not" : ""
       }`;
+    }
     case "awaiting":
       if (!change.callee && change.now) {
         return `${who(change.caller)} ${change.now === "returned" ? "now" : "no longer"} returns a promise`;

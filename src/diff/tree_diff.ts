@@ -1,5 +1,6 @@
 import type { Step } from "../reduce/trace.ts";
 import { fileUnder, renderLine, subjectOf } from "../snapshot/line.ts";
+import { type Aligned, alignSteps } from "./align.ts";
 
 /** One line of a tree diff. */
 export interface DiffRow {
@@ -12,17 +13,10 @@ export interface DiffRow {
 }
 
 const MOST_ROWS = 200;
-/** How many steps of one level are aligned, from its first difference on. */
-const WINDOW = 100;
 /** How many callers are shown above a change. */
 const MOST_CALLERS = 4;
 /** Levels looked into. The sentences tell of every change, so the picture need not. */
 const MOST_LEVELS = 30_000;
-
-interface Aligned {
-  before?: Step | undefined;
-  after?: Step | undefined;
-}
 
 interface Level {
   /** The line above this level, until it has been shown. */
@@ -110,7 +104,6 @@ function flush({ context, depth }: Level, rows: DiffRow[]): void {
 
 /** One level side by side. A string stands for unchanged steps, and says how many. */
 function* align(before: readonly Step[], after: readonly Step[]): Generator<Aligned | string> {
-  let [i, j] = [0, 0];
   let same: Step[] = [];
   let hasChanged = false;
   function* collapse(keepFirst: boolean, keepLast: boolean): Generator<Aligned | string> {
@@ -121,54 +114,14 @@ function* align(before: readonly Step[], after: readonly Step[]): Generator<Alig
     same = [];
     for (const part of parts) yield typeof part === "string" ? part : { before: part, after: part };
   }
-  while (i < before.length || j < after.length) {
-    if (before[i]?.hash === after[j]?.hash) {
-      same.push(before[i++]!);
-      j++;
-      continue;
-    }
-    const pairs = alignWindow(before.slice(i, i + WINDOW), after.slice(j, j + WINDOW));
-    // Where the window cuts a list short, its far end is aligned for want of anything better.
-    const isCut = i + WINDOW < before.length || j + WINDOW < after.length;
-    for (const pair of isCut ? pairs.slice(0, WINDOW / 2) : pairs) {
-      if (pair.before) i++;
-      if (pair.after) j++;
-      if (pair.before?.hash === pair.after?.hash) same.push(pair.before!);
-      else {
-        const isOwnLine = !pair.before || !pair.after;
-        yield* collapse(hasChanged, isOwnLine);
-        hasChanged = isOwnLine;
-        yield pair;
-      }
+  for (const pair of alignSteps(before, after)) {
+    if (pair.before?.hash === pair.after?.hash) same.push(pair.before!);
+    else {
+      const isOwnLine = !pair.before || !pair.after;
+      yield* collapse(hasChanged, isOwnLine);
+      hasChanged = isOwnLine;
+      yield pair;
     }
   }
   yield* collapse(hasChanged, false);
-}
-
-/** The longest common subsequence of the steps' own lines, preferring steps that are equal throughout. */
-function alignWindow(before: Step[], after: Step[]): Aligned[] {
-  const [olds, news] = [before, after].map((steps) => steps.map((step) => renderLine(step, ""))) as [
-    string[],
-    string[],
-  ];
-  const gain = (i: number, j: number): number =>
-    olds[i] !== news[j] ? 0 : before[i]!.hash === after[j]!.hash ? 3 : 2;
-  const width = after.length + 1;
-  const best = new Uint16Array((before.length + 1) * width);
-  const at = (i: number, j: number): number => best[i * width + j]!;
-  for (let i = before.length - 1; i >= 0; i--) {
-    for (let j = after.length - 1; j >= 0; j--) {
-      best[i * width + j] = Math.max(at(i + 1, j), at(i, j + 1), at(i + 1, j + 1) + gain(i, j));
-    }
-  }
-  const aligned: Aligned[] = [];
-  for (let i = 0, j = 0; i < before.length || j < after.length;) {
-    const hasBoth = i < before.length && j < after.length;
-    if (hasBoth && gain(i, j) > 0 && at(i, j) === at(i + 1, j + 1) + gain(i, j)) {
-      aligned.push({ before: before[i++], after: after[j++] });
-    } else if (i < before.length && (!hasBoth || at(i + 1, j) >= at(i, j + 1))) {
-      aligned.push({ before: before[i++] });
-    } else aligned.push({ after: after[j++] });
-  }
-  return aligned;
 }

@@ -7,14 +7,14 @@ import type { TestResult } from "../diff/report.ts";
 import { SiteIndex } from "../diff/site_index.ts";
 import { treeDiff } from "../diff/tree_diff.ts";
 import { loadedSites } from "../record/sites.ts";
-import type { Trace } from "../reduce/trace.ts";
+import type { CodeMark, Trace } from "../reduce/trace.ts";
 import { counted, type Paint, printable } from "../shared/terminal.ts";
 
-export { withCodeMarks } from "../diff/code_marks.ts";
+export { withCodeMarks } from "../diff/refactors/marks.ts";
 export { toEntry, toTrace } from "../snapshot/codec.ts";
 
 /** The modules that this process has loaded. */
-export const sources: Sources = new SiteIndex(loadedSites());
+export const sources: SiteIndex = new SiteIndex(loadedSites());
 
 const MOST_SENTENCES = 8;
 const MOST_DIFF_LINES = 30;
@@ -25,8 +25,9 @@ export function compare(
   before: Trace,
   after: Trace,
   sources?: Sources,
+  otherMarks?: () => readonly CodeMark[],
 ): Pick<TestResult, "changes" | "diff"> {
-  const changes = diffTraces(before, after, sources);
+  const changes = diffTraces(before, after, sources, otherMarks);
   const isWorthDrawing = changes.some(({ type }) => type !== "options" && type !== "branch");
   return { changes, diff: isWorthDrawing ? treeDiff(before.steps, after.steps) : [] };
 }

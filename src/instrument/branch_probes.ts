@@ -4,6 +4,7 @@
 import { conditionText } from "./arms.ts";
 import type { acorn, Node, Path } from "./ast.ts";
 import { addSite, type ModuleContext, type Scope } from "./context.ts";
+import { leaves } from "./operations.ts";
 
 /** An `if` with no `else` has one arm, so a new guard that is never entered changes nothing. */
 export function visitConditional(
@@ -27,11 +28,6 @@ export function visitConditional(
   // An `else if` only leads on to further arms, and an `else` after a `return` might as well not be written.
   if (alternate && (alternate.type === type || leaves(consequent))) visit(alternate);
   else if (alternate) visitArm(alternate, "else");
-}
-
-function leaves(statement: Node | undefined): boolean {
-  if (statement?.type === "BlockStatement") return leaves(statement.body.at(-1));
-  return /^(?:Return|Throw|Break|Continue)Statement$/.test(statement?.type ?? "");
 }
 
 export function visitSwitchCase(context: ModuleContext, path: Path<acorn.SwitchCase>, scope: Scope): void {
@@ -83,7 +79,10 @@ function armProbe(
   const line = context.positions.originalLine(at) ?? 1;
   const site = addSite(
     context,
-    arms.name({ kind: "arm", owner: name, line, label }, body.map((node) => ({ node, parent }))),
+    arms.name(
+      { kind: "arm", owner: name, line, label, fork: parent.node.start },
+      body.map((node) => ({ node, parent })),
+    ),
   );
   return `${scope.frame ? `${scope.frame}&&` : ""}${context.probes}.arm(${site})`;
 }

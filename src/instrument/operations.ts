@@ -1,11 +1,218 @@
-import { dottedName, type FunctionNode, walkOwnCode } from "./ast.ts";
+// A trace cannot show whether a function that is gone was inlined or deleted. Its operations can. They leave out all
+// that such an edit must change: variables, literals, `return`, and `await`, which the trace has.
 
-/** What a function's code does, less its operands, as words. */
-export function operationsOf(node: FunctionNode): string {
-  const words: string[] = [];
-  walkOwnCode(node, (child) => {
-    if (child.type === "CallExpression") words.push(`${dottedName(child.callee).at(-1)}()`);
-    else if ("operator" in child) words.push(child.operator);
-  });
-  return words.join(" ");
+import { type acorn, childrenOf, dottedName, type FunctionNode, isFunction, type Node } from "./ast.ts";
+import { type Fork, LOOP_METHODS, type Operation, STUB } from "./table.ts";
+
+/** Comparisons that are another one, negated. */
+const NEGATED = new Map([["!==", "==="], ["!=", "=="], [">=", "<"], ["<=", ">"]]);
+const DUALS = new Map([["&&", "||"], ["||", "&&"]]);
+
+/** @param asWritten Undoes a transpiler's numbering of names. */
+export function operationsOf(node: FunctionNode, asWritten: (name: string) => string): Operation[] {
+  const reader = new Reader(asWritten);
+  const operations = [...reader.all(node.params), ...reader.body(node)];
+  return operations.length === 0 && isStub(node) ? [STUB] : operations;
+}
+
+/** Whether the code after a statement is reached only by another way. */
+export function leaves(statement: Node | undefined): boolean {
+  if (statement?.type === "BlockStatement") return leaves(statement.body.at(-1));
+  return /^(?:Return|Throw|Break|Continue)Statement$/.test(statement?.type ?? "");
+}
+
+function isStub({ body }: FunctionNode): boolean {
+  const last = body.type === "BlockStatement" ? body.body.at(-1) : body;
+  const result = last?.type === "ReturnStatement" ? last.argument : last === body ? body : undefined;
+  return !result || result.type === "Literal";
+}
+
+/** Reads code in the order in which it runs. */
+class Reader {
+  constructor(readonly asWritten: (name: string) => string) {}
+
+  body({ body }: FunctionNode): Operation[] {
+    return this.read(body, true);
+  }
+
+  all(nodes: readonly (Node | null | undefined)[]): Operation[] {
+    return nodes.flatMap((node) => this.read(node));
+  }
+
+  read(node: Node | null | undefined, isLast = false): Operation[] {
+    if (!node || isFunction(node)) return [];
+    switch (node.type) {
+      case "ClassBody":
+        return [];
+      case "BlockStatement":
+        return this.#statements(node.body, isLast);
+      case "IfStatement":
+      case "ConditionalExpression":
+        return [this.#fork(node, [], isLast)];
+      case "SwitchStatement":
+        return [...this.read(node.discriminant), ...this.#cases(node.cases)];
+      case "TryStatement":
+        return [
+          "try",
+          ...this.read(node.block),
+          ...this.#part("catch", node.handler),
+          ...this.#part("finally", node.finalizer),
+        ];
+      case "ThrowStatement":
+        return [...this.read(node.argument), "throw"];
+      case "YieldExpression":
+        return [...this.read(node.argument), ...node.delegate ? [] : ["yield"]];
+      case "ForOfStatement":
+      case "ForInStatement":
+        return [...this.read(node.right), { form: "loop", body: this.read(node.body, true) }];
+      case "ForStatement":
+        return this.#forLoop(node);
+      case "WhileStatement":
+        return [{ form: "while", body: [...this.read(node.test), ...this.read(node.body, true)] }];
+      case "DoWhileStatement":
+        return [{ form: "while", body: [...this.read(node.body, true), ...this.read(node.test)] }];
+      case "CallExpression":
+        return this.#iteration(node)
+          ?? [...this.all([node.callee, ...node.arguments]), this.#call(node.callee)];
+      case "NewExpression":
+        return [...this.all([node.callee, ...node.arguments]), `new ${this.#call(node.callee)}`];
+      case "TaggedTemplateExpression":
+        return [...this.all([node.tag, node.quasi]), this.#call(node.tag)];
+      case "AssignmentExpression":
+        return this.#assignment(node.left, node.right, node.operator.slice(0, -1));
+      case "UpdateExpression":
+        return this.#assignment(node.argument, undefined, node.operator[0]!);
+      case "BinaryExpression":
+      case "LogicalExpression":
+        return this.#operators(node);
+      case "UnaryExpression":
+        // `-1`, `void 0` and `!0` are ways to write a constant.
+        return node.argument.type === "Literal" ? [] : [...this.read(node.argument), node.operator];
+      default:
+        return this.all(childrenOf(node).sort((a, b) => a.start - b.start));
+    }
+  }
+
+  #part(word: string, node: Node | null | undefined): Operation[] {
+    return node ? [word, ...this.read(node), "end"] : [];
+  }
+
+  #statements(statements: readonly Node[], isLast: boolean): Operation[] {
+    const at = statements.findIndex((node) => node.type === "IfStatement" && leaves(node.consequent));
+    const guard = statements[at] as acorn.IfStatement | undefined;
+    return guard
+      ? [...this.all(statements.slice(0, at)), this.#fork(guard, statements.slice(at + 1), isLast)]
+      : statements.flatMap((node, index) => this.read(node, isLast && index === statements.length - 1));
+  }
+
+  #fork(node: acorn.IfStatement | acorn.ConditionalExpression, rest: Node[], isLast: boolean): Fork {
+    const { type, consequent, alternate } = node;
+    const isExclusive = alternate?.type === type || leaves(consequent);
+    return {
+      at: node.start,
+      ...this.#test(node.test),
+      then: this.read(consequent, isLast),
+      otherwise: this.#statements(alternate ? [alternate, ...rest] : rest, isLast),
+      joint: isExclusive ? "or" : alternate ? "else" : "and",
+      isLast,
+    };
+  }
+
+  #test(node: Node): Pick<Fork, "test" | "opposites"> {
+    const test = this.read(node);
+    const isLogical = node.type === "LogicalExpression" && DUALS.has(node.operator);
+    return { test, opposites: [negated(test), ...isLogical ? [this.#deMorgan(node)] : []] };
+  }
+
+  #deMorgan(node: Node): Operation[] {
+    return node.type === "LogicalExpression" && DUALS.has(node.operator)
+      ? [...this.#deMorgan(node.left), ...this.#deMorgan(node.right), DUALS.get(node.operator)!]
+      : negated(this.read(node));
+  }
+
+  /** As a chain of `else if`. */
+  #cases(cases: readonly acorn.SwitchCase[]): Operation[] {
+    const end = cases.findIndex(({ consequent }) => consequent.length > 0) + 1;
+    if (end === 0) return [];
+    const [group, rest] = [cases.slice(0, end), cases.slice(end)];
+    const { start, consequent } = group.at(-1)!;
+    const then = this.#statements(consequent, false);
+    if (group.some(({ test }) => !test)) return [...then, ...this.#cases(rest)];
+    const test = group.flatMap(({ test }, index) => [...this.read(test), "===", ...index > 0 ? ["||"] : []]);
+    const joint = !leaves(consequent.at(-1)) && rest.length > 0
+      ? "and"
+      : rest[0]?.test === null
+      ? "else"
+      : "or";
+    return [{ at: start, test, opposites: [], then, otherwise: this.#cases(rest), joint, isLast: false }];
+  }
+
+  #forLoop({ init, test, update, body }: acorn.ForStatement): Operation[] {
+    const round = this.read(body, true);
+    const isCounting = test?.type === "BinaryExpression" && test.operator === "<"
+      && update?.type === "UpdateExpression" && update.operator === "++";
+    return isCounting
+      ? [...this.all([init, test.right]), { form: "loop", body: round }]
+      : [...this.read(init), { form: "while", body: [...this.read(test), ...round, ...this.read(update)] }];
+  }
+
+  /** `items.filter(a).map(b)` as the loop that would do the same. */
+  #iteration(call: acorn.CallExpression): Operation[] | undefined {
+    const stage = this.#stage(call);
+    if (!stage) return undefined;
+    const filter = /^(?:map|forEach)$/.test(stage.method) ? this.#stage(stage.items) : undefined;
+    const isFused = filter?.method === "filter";
+    const body = roundOf(stage.method, stage.callback);
+    return [...this.all([isFused ? filter.items : stage.items, ...call.arguments.slice(1)]), {
+      form: isFused ? `filter.${stage.method}` : stage.method,
+      body: isFused ? [armlessFork(filter.callback, body, "and")] : body,
+    }];
+  }
+
+  #stage(call: Node): { method: string; items: Node; callback: () => Operation[] } | undefined {
+    if (call.type !== "CallExpression" || call.callee.type !== "MemberExpression") return undefined;
+    const [method, [given]] = [dottedName(call.callee).at(-1)!, call.arguments];
+    // With no function in sight, `find` is as likely to be a database's.
+    const isNamed = given?.type === "Identifier" && /^(?:forEach|map)$/.test(method);
+    if (!LOOP_METHODS.includes(method) || !isFunction(given) && !isNamed) return undefined;
+    const callback = (): Operation[] => isFunction(given) ? this.body(given) : [this.#call(given!)];
+    return { method, items: call.callee.object, callback };
+  }
+
+  #call(callee: Node): string {
+    // A transpiler calls an import as `(0, module.name)()`.
+    const target = callee.type === "SequenceExpression" ? callee.expressions.at(-1)! : callee;
+    return `${this.asWritten(dottedName(target).at(-1)!)}()`;
+  }
+
+  #assignment(target: Node, value: Node | undefined, operator: string): Operation[] {
+    const write = target.type === "MemberExpression" ? [`.${dottedName(target).at(-1)}=`] : [];
+    return [...this.all([target, value]), ...operator ? [operator] : [], ...write];
+  }
+
+  /** By a loop down the left side, which a long sum makes thousands deep. */
+  #operators(node: Node): Operation[] {
+    const parts: Operation[][] = [];
+    for (; node.type === "BinaryExpression" || node.type === "LogicalExpression"; node = node.left) {
+      const opposite = NEGATED.get(node.operator);
+      parts.push([...this.read(node.right), ...opposite ? [opposite, "!"] : [node.operator]]);
+    }
+    return [...this.read(node), ...parts.reverse().flat()];
+  }
+}
+
+function negated(test: Operation[]): Operation[] {
+  return test.at(-1) === "!" ? test.slice(0, -1) : [...test, "!"];
+}
+
+function roundOf(method: string, callback: () => Operation[]): Operation[] {
+  if (method === "forEach" || method === "reduce") return callback();
+  if (method === "map" || method === "flatMap") return [...callback(), "push()"];
+  if (method === "filter") return [armlessFork(callback, ["push()"], "and")];
+  return [armlessFork(method === "every" ? () => negated(callback()) : callback, [], "or")];
+}
+
+function armlessFork(callback: () => Operation[], then: Operation[], joint: Fork["joint"]): Fork {
+  const test = callback();
+  return { test, opposites: [negated(test)], then, otherwise: [], joint, isLast: true };
 }

@@ -23,16 +23,60 @@ export interface FunctionSite {
   ordering: Ordering;
   /** The statement in which it is written as an argument, or 0. */
   statement: number;
-  /** What its code does, by which a refactor is told from a change. Only for a function that traces show. */
+  /** Its `Operation`s as JSON, which few runs need to parse. Only for a function that traces show. */
   operations?: string;
 }
+
+/**
+ * One thing that code does, less its operands: `push()`, `===`, `throw`, `.total=`. Moving code into a function or
+ * out of one leaves these as they are, and in their order.
+ */
+export type Operation = string | Fork | Iteration;
+
+/** All the operations of a function that does nothing and yields nothing. They cannot have moved anywhere. */
+export const STUB = "stub";
+
+/** An `if`, a `?:`, a `case`, or the test of a `filter`. */
+export interface Fork {
+  /** Where it starts in its module. Absent if it has no arms. */
+  at?: number;
+  test: Operation[];
+  /** The ways to write the opposite test. */
+  opposites: Operation[][];
+  then: Operation[];
+  /** After a `then` that leaves its block, this includes the rest of the block. */
+  otherwise: Operation[];
+  /** `else` has an arm, `or` is exclusive but has none, and `and` goes on after `then`. */
+  joint: "else" | "or" | "and";
+  /** Nothing follows it in its function or its round, so it might as well leave. */
+  isLast: boolean;
+}
+
+export interface Iteration {
+  /** `loop`, or the methods that take its place: `map`, `filter.forEach`. */
+  form: string;
+  body: Operation[];
+}
+
+/** The methods whose callbacks are loops in all but syntax. */
+export const LOOP_METHODS: readonly string[] = [
+  "forEach",
+  "map",
+  "filter",
+  "reduce",
+  "some",
+  "every",
+  "find",
+  "findIndex",
+  "flatMap",
+];
 
 /**
  * - `declared`: by what the calls did, since declarations may be moved freely.
  * - `inline`: by position first, which is the order in which the closures were made.
  * - `listener`: the same, and always under the call that made it. Who emits an event is a matter of timing.
  * - `stream`: by position, then as they came. A stream calls back in order, but at a time of its choosing.
- * - `test`: as they came. A test framework awaits each test and hook before it starts the next.
+ * - `test`: a test or a hook, which format 1 left as they came.
  */
 export type Ordering = "declared" | "inline" | "listener" | "stream" | "test";
 
@@ -45,6 +89,8 @@ export interface ArmSite {
   label: string;
   /** Recognises the arm by its body when the condition is reworded. */
   mark: string;
+  /** The `at` of its `Fork`. */
+  fork?: number;
 }
 
 export type Site = FunctionSite | ArmSite;

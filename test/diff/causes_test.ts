@@ -76,7 +76,7 @@ Deno.test("consequences in other functions go with their cause", () => {
     ),
   ]);
   assert.deepEqual(rest, []);
-  assert.deepEqual(cause.slice(0, 3), [3, LOST_CHECK, "`validate` no longer throws `Error`"]);
+  assert.deepEqual(cause.slice(0, 3), [3, "`validate` no longer throws `Error`", LOST_CHECK]);
   assert.ok(cause.includes("`buy` now calls `charge`") && cause.includes("`report` now calls `sum`"));
 });
 

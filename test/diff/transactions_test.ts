@@ -14,8 +14,7 @@ Deno.test("what is said of a transaction is true", async (t) => {
       "`main` now runs `sqlite DELETE FROM t` outside its transaction",
     ]],
     "a statement that has moved within it": [PAY.replace(`db.exec("delete from t")`, "remove()"), [
-      "`sqlite DELETE FROM t` is now called by `remove`, not by `sqlite transaction`",
-      "`sqlite transaction` now calls `remove`",
+      "`main` now calls `remove`, which takes over some of its calls",
     ]],
     "a COMMIT that is gone": [PAY.replace(`db.exec("commit");`, ""), [
       "`sqlite transaction` no longer calls `sqlite COMMIT`",

@@ -1,0 +1,66 @@
+import { type CodeMark, compareText, type Trace } from "../../reduce/trace.ts";
+import { Hasher } from "../../shared/hash.ts";
+import { upsert } from "../../shared/upsert.ts";
+import { takeCensus } from "../census.ts";
+import type { Definition, SiteIndex } from "../site_index.ts";
+import { isHost } from "./call_graph.ts";
+import { Spelling } from "./spelling.ts";
+
+const DIGITS = 6;
+const START = 0x2f6b1a93;
+
+const hashOfWord = new Map<string, number>();
+
+/** Adds what a later comparison needs to know of today's code. */
+export function withCodeMarks(trace: Trace, code: SiteIndex): Trace {
+  // That scope is for snapshots that no refactor touches.
+  if (trace.options.scope === "effects") return trace;
+  const marks = [...takeCensus(trace.steps)].flatMap(([key, { call }]): CodeMark[] => {
+    const definition = isHost(call) ? code.definitionOf(key) : undefined;
+    return definition ? [{ name: call.name, file: call.file, mark: currentMark(definition) }] : [];
+  });
+  return { ...trace, code: marks.sort((a, b) => compareText(a.file, b.file) || compareText(a.name, b.name)) };
+}
+
+const currentMarks = new Map<Definition, string>();
+
+export function currentMark(definition: Definition): string {
+  return upsert(currentMarks, definition, () => markOf(new Spelling(definition).words));
+}
+
+export function markOf(words: readonly string[]): string {
+  return shorten(words.reduce((state, word) => mix(state, hashOf(word)), START)).toString(16).padStart(
+    DIGITS,
+    "0",
+  );
+}
+
+/** The stretches of `words` that have one of `marks`, from the left. */
+export function stretchesMarked(
+  words: readonly string[],
+  marks: Iterable<string>,
+): { mark: string; start: number; end: number }[] {
+  const wanted = new Map(Array.from(marks, (mark) => [parseInt(mark, 16), mark]));
+  const hashes = words.map(hashOf);
+  const found = [];
+  for (let start = 0; start <= words.length; start++) {
+    for (let end = start, state = START; end <= words.length; state = mix(state, hashes[end++]!)) {
+      const mark = wanted.get(shorten(state));
+      if (mark) found.push({ mark, start, end });
+    }
+  }
+  return found;
+}
+
+function hashOf(word: string): number {
+  return upsert(hashOfWord, word, () => new Hasher().text(word).finish() | 0);
+}
+
+function mix(state: number, hash: number): number {
+  const mixed = Math.imul(state ^ hash, 0x9e3779b1);
+  return mixed ^ mixed >>> 15;
+}
+
+function shorten(state: number): number {
+  return state >>> 32 - 4 * DIGITS;
+}

@@ -1,0 +1,250 @@
+// Takes the refactors out of a pair of traces. "Refactor" can pass a check, so it must be earned twice: the code has
+// to be the old code in another shape, and the traces, once redrawn, have to agree.
+
+import type { Arm, Step, Trace } from "../../reduce/trace.ts";
+import { isTransaction } from "../../reduce/transactions.ts";
+import { upsert } from "../../shared/upsert.ts";
+import { type Callee, calleeOf, type ChangeDetail, functionKey, keyOf } from "../change.ts";
+import { CallGraph, isHost, isLoopCallback } from "./call_graph.ts";
+import { accountsFor, type Family } from "./moved_arms.ts";
+import type { Proof } from "./proof.ts";
+import { findRenames, type Rename } from "./renames.ts";
+import { Reshaper } from "./reshape.ts";
+import type { Versions } from "./versions.ts";
+
+/** What has become of one host. */
+interface Reshaping {
+  host: Callee | null;
+  proof: Proof | undefined;
+  /** The functions to splice out of its calls, on both sides. */
+  helpers: Set<string>;
+  /** Those of them that merely wrap calls that it made itself on the other side. */
+  unproven: Set<string>;
+  /** It accounts for some difference between these two traces. */
+  isNeeded: boolean;
+}
+
+export class Refactors {
+  /** The two sides as they are left to compare. */
+  readonly before: Trace;
+  readonly after: Trace;
+  readonly #renames: Rename[];
+  readonly #old: CallGraph;
+  readonly #new: CallGraph;
+  readonly #reshapings: Reshaping[];
+
+  constructor(before: Trace, after: Trace, readonly versions: Versions) {
+    const reshaper = new Reshaper(after.options.counts !== "ignore");
+    const asRecorded = new CallGraph(before.steps);
+    this.#new = new CallGraph(after.steps);
+    this.#renames = findRenames(asRecorded, this.#new, versions);
+    const renamed = reshaper.rename(
+      before.steps,
+      new Map(this.#renames.map(({ was, callee }) => [keyOf(was), callee])),
+    );
+    this.#old = renamed === before.steps ? asRecorded : new CallGraph(renamed);
+    const arms = this.#renameArms(before.arms);
+    const unsettled = ownersThatDiffer(arms, after.arms);
+    const hosts = [...this.#new.census].filter(([key, { call }]) =>
+      isHost(call) && this.#old.census.has(key)
+    );
+    this.#reshapings = [null, ...hosts.map(([, { call }]) => calleeOf(call))]
+      .flatMap((host) => this.#reshapingOf(host, unsettled) ?? []);
+    const helpers = new Map(
+      this.#reshapings.filter(({ isNeeded }) => isNeeded).map(({ host, helpers }) => [keyOf(host), helpers]),
+    );
+    const spliced = (steps: readonly Step[]): readonly Step[] => reshaper.splice(steps, helpers);
+    this.before = { ...before, steps: spliced(renamed), arms };
+    this.after = { ...after, steps: spliced(after.steps) };
+  }
+
+  /** Whether a refactor accounts for an arm that only one side entered. If so, it will be among `changes()`. */
+  explainsArm(arm: Arm, isEntered: boolean): boolean {
+    const { arms } = isEntered ? this.before : this.after;
+    const found = this.#reshapings.find((one) =>
+      accountsFor(this.#familyOf(one), arm, isEntered, arms, this.versions.code)
+    );
+    if (found) found.isNeeded = true;
+    return !!found;
+  }
+
+  /** A change between the redrawn traces, told of the function that really makes the call where that is plain. */
+  asRecorded(change: ChangeDetail): ChangeDetail {
+    if (this.#reshapings.length === 0) return change;
+    switch (change.type) {
+      case "removed":
+        return { ...change, caller: this.#callerOf(change.callee, change.caller, this.#old) };
+      case "added":
+        return change.times > 1
+          ? change
+          : { ...change, caller: this.#callerOf(change.callee, change.caller, this.#new) };
+      case "rewritten":
+        return { ...change, caller: this.#callerOf(change.callee, change.caller, this.#new) };
+      case "moved": {
+        const { callee, caller, from } = change;
+        return {
+          ...change,
+          caller: this.#callerOf(callee, caller, this.#new),
+          from: this.#callerOf(callee, from, this.#old),
+        };
+      }
+      default:
+        return change;
+    }
+  }
+
+  #callerOf(callee: Callee, caller: Callee | null, side: CallGraph): Callee | null {
+    const { callers = [] } = side.census.get(keyOf(callee)) ?? {};
+    if (callers.some((call) => keyOf(call) === keyOf(caller))) return caller;
+    const own = this.#reshapings.filter(({ host }) => keyOf(host) === keyOf(caller));
+    const helper = [...own, ...this.#reshapings].values()
+      .flatMap(({ helpers }) => callers.filter((call) => helpers.has(keyOf(call)))).next().value;
+    return helper ? calleeOf(helper) : caller;
+  }
+
+  /** The edits that were taken out, each with whether it is proven to be a refactor. */
+  changes(): { detail: ChangeDetail; isProven: boolean }[] {
+    const needed = this.#reshapings.filter(({ isNeeded }) => isNeeded);
+    return [
+      ...this.#renames.map(({ isProven, was, callee }) => ({
+        detail: { type: "renamed" as const, callee, was },
+        isProven,
+      })),
+      ...needed.flatMap(provenChanges).map((detail) => ({ detail, isProven: true })),
+      ...needed.flatMap((one) => this.#unprovenChanges(one)).map((detail) => ({ detail, isProven: false })),
+    ];
+  }
+
+  #reshapingOf(host: Callee | null, unsettled: ReadonlySet<string>): Reshaping | undefined {
+    const key = keyOf(host);
+    const [olds, news] = [this.#old.calleesOf(key), this.#new.calleesOf(key)];
+    const differing = [...new Set([...olds.keys(), ...news.keys()])].filter((key) =>
+      olds.get(key) !== news.get(key)
+    );
+    if (differing.length === 0 && !this.#ownersOf(key).some((owner) => unsettled.has(owner))) {
+      return undefined;
+    }
+    const proof = host && this.versions.prove(this.versions.originOf(host), host, this.#old, this.#new, key)
+      || undefined;
+    const helpers = new Set([
+      ...proof?.choices.flatMap((choice) => choice.kind === "call" ? [keyOf(choice.helper)] : []) ?? [],
+      ...proof?.inlined.map((helper) => keyOf(this.versions.heirOf(helper))) ?? [],
+    ]);
+    if (proof?.choices.some(({ kind }) => kind === "loop")) {
+      for (const key of this.#callbacksThatDiffer([keyOf(host), ...helpers])) helpers.add(key);
+    }
+    const isNeeded = differing.some((key) => helpers.has(key));
+    const unproven = new Set([...wrappers(key, this.#new, this.#old), ...wrappers(key, this.#old, this.#new)])
+      .difference(helpers);
+    return {
+      host,
+      proof,
+      helpers: helpers.union(unproven),
+      unproven,
+      isNeeded: isNeeded || unproven.size > 0,
+    };
+  }
+
+  #callbacksThatDiffer(hosts: string[]): string[] {
+    const balance = new Map<string, number>();
+    for (const [side, sign] of [[this.#old, -1], [this.#new, 1]] as const) {
+      for (const [key, times] of hosts.flatMap((host) => [...side.calleesOf(host)])) {
+        if (isLoopCallback(side.census.get(key)!.call)) {
+          balance.set(key, (balance.get(key) ?? 0) + sign * times);
+        }
+      }
+    }
+    return [...balance].filter(([, times]) => times !== 0).map(([key]) => key);
+  }
+
+  #unprovenChanges({ host, unproven }: Reshaping): ChangeDetail[] {
+    return [...unproven].map((key) => {
+      const isNew = this.#new.census.has(key);
+      const { call, times, callers } = (isNew ? this.#new : this.#old).census.get(key)!;
+      const [direct] = callers.toSorted((a, b) => +(keyOf(b) === keyOf(host)) - +(keyOf(a) === keyOf(host)));
+      const own = (isNew ? this.#new : this.#old).calleesOf(keyOf(host)).get(key) ?? times;
+      const rounds = this.#new.census.get(keyOf(host))?.times ?? 1;
+      return {
+        type: isNew ? "added" : "removed",
+        caller: direct && !isTransaction(direct) ? calleeOf(direct) : host,
+        callee: calleeOf(call),
+        // Where the host runs several times, no one number is true of them all.
+        times: rounds === 1 ? own : 1,
+        wraps: true,
+      };
+    });
+  }
+
+  #familyOf({ host, helpers, unproven, proof }: Reshaping): Family {
+    return {
+      hosts: new Set(this.#ownersOf(keyOf(host))),
+      helpers,
+      choices: unproven.size === 0 ? proof?.choices : undefined,
+    };
+  }
+
+  #ownersOf(key: string): string[] {
+    return this.versions.code?.definitionOf(key)?.owners ?? [key];
+  }
+
+  /** The function that has a closure's arms may itself have run before the test. */
+  #renameArms(arms: readonly Arm[]): readonly Arm[] {
+    const heirs = new Map<string, Pick<Arm, "name" | "file">>();
+    for (const { was, callee } of this.#renames) {
+      const [from, to] = [was, callee].map(({ name, file }) => ({
+        name: name.replace(/ closure$/, ""),
+        file,
+      }));
+      heirs.set(keyOf(was), callee).set(functionKey(from!), to!);
+    }
+    return arms.map((arm) => {
+      const { name, file } = heirs.get(functionKey(arm)) ?? arm;
+      return { ...arm, name, file };
+    });
+  }
+}
+
+/** The functions that only `side` has, through which a host makes calls that it makes itself on the other side. */
+function wrappers(host: string, side: CallGraph, other: CallGraph): string[] {
+  const isOneSided = (key: string): boolean => !other.census.has(key) && isHost(side.census.get(key)!.call);
+  const isHandedOn = (key: string): boolean =>
+    (other.calleesOf(host).get(key) ?? 0) > (side.calleesOf(host).get(key) ?? 0);
+  const reached = new Set([...side.calleesOf(host).keys()].filter(isOneSided));
+  for (const key of reached) {
+    for (const callee of side.calleesOf(key).keys()) if (isOneSided(callee)) reached.add(callee);
+  }
+  const found = new Set([...reached].filter((key) => [...side.calleesOf(key).keys()].some(isHandedOn)));
+  for (const key of found) for (const caller of side.hostsOf(key)) if (reached.has(caller)) found.add(caller);
+  return [...found];
+}
+
+function provenChanges({ host, proof }: Reshaping): ChangeDetail[] {
+  if (!host || !proof) return [];
+  const plain = ({ kind, name, file }: Callee): Callee => ({ kind, name, file });
+  const moves = [
+    ...proof.choices.flatMap((choice) =>
+      choice.kind === "call" ? [{ type: "extracted" as const, helper: choice.helper }] : []
+    ),
+    ...proof.inlined.map((helper) => ({ type: "inlined" as const, helper })),
+  ];
+  if (moves.length > 0) {
+    return moves.map(({ type, helper }) => ({ type, caller: plain(host), callee: plain(helper) }));
+  }
+  const loop = proof.choices.find((choice) => choice.kind === "loop");
+  const how = !loop
+    ? "branches"
+    : loop.loop.form === "loop"
+    ? "callback to loop"
+    : loop.form === "loop"
+    ? "loop to callback"
+    : "loops";
+  return [{ type: "restructured", caller: plain(host), how }];
+}
+
+function ownersThatDiffer(before: readonly Arm[], after: readonly Arm[]): Set<string> {
+  const labels = new Map<string, string[]>();
+  for (const [side, arms] of [before, after].entries()) {
+    for (const arm of arms) upsert(labels, functionKey(arm), () => ["", ""])[side] += `${arm.label}\n`;
+  }
+  return new Set([...labels].filter(([, [was, now]]) => was !== now).map(([key]) => key));
+}

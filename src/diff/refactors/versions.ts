@@ -1,0 +1,158 @@
+import type { CodeMark, Trace } from "../../reduce/trace.ts";
+import { upsert } from "../../shared/upsert.ts";
+import { type Callee, functionKey, keyOf, type Sources } from "../change.ts";
+import { callWord, type Definition, SiteIndex } from "../site_index.ts";
+import type { CallGraph } from "./call_graph.ts";
+import { currentMark, markOf } from "./marks.ts";
+import { type Clues, type Proof, prove } from "./proof.ts";
+import { Spelling } from "./spelling.ts";
+
+type Named = Pick<Callee, "name" | "file">;
+type Former = Callee & { mark: string };
+
+/** A word such as `get()` can have a function in every class. */
+const MOST_NAMESAKES = 4;
+
+/** The tests of a file mostly need the same proofs. */
+const proofs = new WeakMap<Definition, Map<string, Proof | undefined>>();
+
+/** What is known of the code on each side: the marks of the old, and the marks or the operations of the new. */
+export class Versions {
+  readonly code: SiteIndex | undefined;
+  readonly #old: Map<string, Former>;
+  readonly #new: Map<string, Former>;
+  /** The old identity of each renamed function, by its new key. */
+  readonly #origins = new Map<string, Callee>();
+  readonly #heirs = new Map<string, Callee>();
+  readonly #formerWords = new Map<string, string>();
+  #gone: Former[] | undefined;
+
+  /** @param otherMarks Those of the snapshot's other entries, which know functions that this test does not run. */
+  constructor(
+    before: Trace,
+    after: Trace,
+    readonly sources: Sources | undefined,
+    readonly otherMarks: () => readonly CodeMark[] = () => [],
+  ) {
+    this.code = sources instanceof SiteIndex ? sources : undefined;
+    this.#old = byKey(before.code ?? []);
+    this.#new = byKey(after.code ?? []);
+  }
+
+  stillHas({ name, file }: Named): boolean {
+    return this.sources?.lineOf(name, file) !== undefined;
+  }
+
+  hadBefore(callee: Named): boolean {
+    this.#lookFurther();
+    return this.#old.has(functionKey(callee));
+  }
+
+  hasMark(old: Named): boolean {
+    return this.#old.has(functionKey(old));
+  }
+
+  originOf(callee: Callee): Callee {
+    return this.#origins.get(keyOf(callee)) ?? callee;
+  }
+
+  heirOf(old: Callee): Callee {
+    return this.#heirs.get(keyOf(old)) ?? old;
+  }
+
+  noteRename(was: Callee, callee: Callee): void {
+    this.#origins.set(keyOf(callee), was);
+    this.#heirs.set(keyOf(was), callee);
+    this.#formerWords.set(callWord(callee.name), callWord(was.name));
+  }
+
+  /** Whether two functions differ at most in the names of those that they call. */
+  isSameCode(old: Named, heir: Named): boolean {
+    const mark = this.#old.get(functionKey(old))?.mark;
+    if (mark === undefined) return false;
+    const definition = this.code?.definitionOf(functionKey(heir));
+    if (!definition) return mark === this.#new.get(functionKey(heir))?.mark;
+    const formerWord = this.#wordsOf(old, heir);
+    return mark === currentMark(definition)
+      || mark === markOf(new Spelling(definition).words.map(formerWord));
+  }
+
+  /**
+   * How `heir` came from `old`. Undefined if no refactor accounts for it.
+   *
+   * @param keyBefore What `before` knows the function as.
+   */
+  prove(
+    old: Named,
+    heir: Named,
+    before: CallGraph,
+    after: CallGraph,
+    keyBefore: string = functionKey(old),
+  ): Proof | undefined {
+    if (this.isSameCode(old, heir)) return { choices: [], inlined: [] };
+    const [oldKey, newKey] = [functionKey(old), functionKey(heir)];
+    const [mark, definition] = [this.#old.get(oldKey)?.mark, this.code?.definitionOf(newKey)];
+    if (mark === undefined || !definition) return undefined;
+    this.#lookFurther();
+    const likelyNew = this.#gained(after, newKey, before, keyBefore);
+    const formerHelpers = [
+      ...[...this.#gained(before, keyBefore, after, newKey)].flatMap((key) => this.#formerOf(key) ?? []),
+      ...this.#gone!.filter((former) => !this.#heirs.has(keyOf(former))),
+    ].filter((former, index, all) => all.indexOf(former) === index && keyOf(former) !== oldKey);
+    const isLikelyNew = (helper: Definition): boolean => likelyNew.has(keyOf(helper));
+    const clues: Clues = {
+      formerHelpers,
+      isLikelyNew,
+      formerWord: this.#wordsOf(old, heir),
+      helpersOf: (word) =>
+        this.code!.calledBy(word).filter((helper) => isLikelyNew(helper) || !this.#formerOf(keyOf(helper)))
+          .sort((a, b) =>
+            +isLikelyNew(b) - +isLikelyNew(a) || +(b.file === heir.file) - +(a.file === heir.file)
+          )
+          .slice(0, MOST_NAMESAKES),
+    };
+    const question = [mark, oldKey, ...likelyNew, ...formerHelpers.map(keyOf), ...this.#formerWords].join();
+    if (!proofs.has(definition)) proofs.set(definition, new Map());
+    return upsert(proofs.get(definition)!, question, () => prove(definition, mark, clues));
+  }
+
+  #formerOf(key: string): Former | undefined {
+    const origin = this.#origins.get(key);
+    return this.#old.get(origin ? keyOf(origin) : key);
+  }
+
+  /** What a host calls more often on one side, and in turn what those call that the other side never does. */
+  #gained(side: CallGraph, host: string, other: CallGraph, counterpart: string): Set<string> {
+    const keys = [...side.calleesOf(host)].filter(([key, times]) =>
+      times > (other.calleesOf(counterpart).get(key) ?? 0)
+    );
+    const found = new Set(keys.map(([key]) => key));
+    for (const key of found) {
+      for (const callee of side.calleesOf(key).keys()) if (!other.census.has(callee)) found.add(callee);
+    }
+    return found;
+  }
+
+  #wordsOf(old: Named, heir: Named): (word: string) => string {
+    const [own, former] = [callWord(heir.name), callWord(old.name)];
+    return (word) => word === own && own !== former ? former : this.#formerWords.get(word) ?? word;
+  }
+
+  /** Takes in the functions that only other tests ran. Today's code may call them, under a new name too. */
+  #lookFurther(): void {
+    if (this.#gone) return;
+    const others = [...byKey(this.otherMarks())].filter(([key]) => !this.#old.has(key));
+    for (const [key, former] of others) this.#old.set(key, former);
+    this.#gone = this.code ? [...this.#old.values()].filter((former) => !this.stillHas(former)) : [];
+    for (const [, former] of this.code ? others : []) {
+      if (this.stillHas(former)) continue;
+      const heirs = this.code!.definitionsIn(former.file)
+        .filter((heir) => !this.#old.has(keyOf(heir)) && currentMark(heir) === former.mark);
+      if (heirs.length === 1) this.#formerWords.set(callWord(heirs[0]!.name), callWord(former.name));
+    }
+  }
+}
+
+function byKey(marks: readonly CodeMark[]): Map<string, Former> {
+  return new Map(marks.map((mark) => [functionKey(mark), { kind: "function", ...mark }]));
+}

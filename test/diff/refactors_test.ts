@@ -1,0 +1,382 @@
+import assert from "node:assert/strict";
+import { tellAll } from "./edits.ts";
+
+const PARTS = `function a() {} function b() {} function c() {}
+  async function x() { await 0; } async function y() { await 0; }
+  function price(item) { return item * 2; }\n`;
+
+const edit = (before, after, expected, ...tests) => ({
+  versions: [before, after].map((version) => typeof version === "string" ? PARTS + version : version),
+  expected,
+  ...tests.length > 0 && { tests },
+});
+const main = (body) => `export function main(n, items = [1, 2, 3]) { ${body} }`;
+const asyncMain = (body) => `export async function main(n, items = [1, 2, 3]) { ${body} }`;
+const EACH_WAY = ["lib.main(0)", "lib.main(5)", "lib.main(50)"];
+
+const REFACTORS = {
+  "extracted from many": edit(
+    "export function f() { a(); b(); } export function g() { a(); b(); c(); } export function h() { c(); a(); b(); }",
+    "function skip() { a(); b(); } export function f() { skip(); } export function g() { skip(); c(); } export function h() { c(); skip(); }",
+    "`skip` was extracted from `f`, `g` and `h`",
+    "lib.f()",
+    "lib.g()",
+    "lib.h()",
+  ),
+  "inlined into many": edit(
+    "function skip() { a(); b(); } export function f() { skip(); skip(); } export function g() { skip(); c(); }",
+    "export function f() { a(); b(); a(); b(); } export function g() { a(); b(); c(); }",
+    "`skip` was inlined into `f` and `g`",
+    "lib.f()",
+    "lib.g()",
+  ),
+  "a check extracted with its throw": edit(
+    main("if (n > 10) throw new RangeError(); a();"),
+    "function check(limit) { if (limit > 10) throw new RangeError(); }" + main("check(n); a();"),
+    "`check` was extracted from `main`",
+    ...EACH_WAY,
+  ),
+  "a check inlined with its throw": edit(
+    "function check(limit) { if (limit > 10) throw new RangeError(); }" + main("check(n); a();"),
+    main("if (n > 10) throw new RangeError(); a();"),
+    "`check` was inlined into `main`",
+    ...EACH_WAY,
+  ),
+  "a condition extracted": edit(
+    main("if (n !== 0 && n < 10) a(); b();"),
+    "const isSmall = (k) => k !== 0 && k < 10;" + main("if (isSmall(n)) a(); b();"),
+    "`isSmall` was extracted from `main`",
+    ...EACH_WAY,
+  ),
+  "a getter-like helper inlined": edit(
+    "function size(list) { return list.length; }" + main("a(); return size(items) + n;"),
+    main("a(); return items.length + n;"),
+    "`size` was inlined into `main`",
+  ),
+  "arms extracted as early returns": edit(
+    main(
+      "let kind; if (n > 10) kind = 'big'; else if (n > 0) kind = 'small'; else kind = 'none'; a(); return kind;",
+    ),
+    "function kindOf(k) { if (k > 10) return 'big'; if (k > 0) return 'small'; return 'none'; }"
+      + main("const kind = kindOf(n); a(); return kind;"),
+    "`kindOf` was extracted from `main`",
+    ...EACH_WAY,
+  ),
+  "awaits extracted": edit(
+    asyncMain("a(); await x(); await db.query(); await 0; b();"),
+    "async function load() { await x(); await db.query(); await 0; }" + asyncMain("a(); await load(); b();"),
+    "`load` was extracted from `main`",
+  ),
+  "a query extracted, and returned": edit(
+    asyncMain("for (const item of items) await db.query(item);"),
+    "const find = (id) => db.query(id);" + asyncMain("for (const item of items) await find(item);"),
+    "`find` was extracted from `main`",
+  ),
+  "a Promise.all extracted": edit(
+    asyncMain("await Promise.all([x(), db.query()]); a();"),
+    "function both() { return Promise.all([x(), db.query()]); }" + asyncMain("await both(); a();"),
+    "`both` was extracted from `main`",
+  ),
+  "a member of a Promise.all extracted": edit(
+    asyncMain("await Promise.all([x(), db.query()]); a();"),
+    "function find() { return db.query(); }" + asyncMain("await Promise.all([x(), find()]); a();"),
+    "`find` was extracted from `main`",
+  ),
+  "extracted to another file, callback and all": edit(
+    { "lib.ts": main("const out = items.map((item) => item + 1); return out.join();") },
+    {
+      "lib.ts": `import { bump } from "./bump.ts";` + main("return bump(items).join();"),
+      "bump.ts": "export function bump(list) { return list.map((item) => item + 1); }",
+    },
+    "`bump` was extracted from `main`",
+  ),
+  "a copy replaced by the helper that was there": edit(
+    "function pair() { a(); b(); }" + main("pair(); c(); a(); b();"),
+    "function pair() { a(); b(); }" + main("pair(); c(); pair();"),
+    "`pair` was extracted from `main`",
+  ),
+  "extracted from a long loop": edit(
+    main("for (let i = 0; i < 3e5; i++) { a(); b(); c(); }"),
+    "function pair() { a(); b(); }" + main("for (let i = 0; i < 3e5; i++) { pair(); c(); }"),
+    "`pair` was extracted from `main`",
+  ),
+  "renamed, with recursion and a closure": edit(
+    "function walk(k) { const again = () => walk(k - 1); if (k > 0) again(); }" + main("walk(n);"),
+    "function visit(k) { const again = () => visit(k - 1); if (k > 0) again(); }" + main("visit(n);"),
+    "`walk` was renamed to `visit`",
+    ...EACH_WAY,
+  ),
+  "a class renamed": edit(
+    "class Cart { constructor() { a(); } add() { b(); } total() { return price(1); } }"
+      + main("const cart = new Cart(); cart.add(); cart.total();"),
+    "class Bag { constructor() { a(); } add() { b(); } total() { return price(1); } }"
+      + main("const cart = new Bag(); cart.add(); cart.total();"),
+    "`Cart.add`, `Cart.total` and `new Cart` were renamed, from `Cart` to `Bag`",
+  ),
+  "a file moved": edit(
+    {
+      "lib.ts": `import { f, g } from "./old.ts";` + main("f(items); if (n) g(n);"),
+      "old.ts":
+        "export function f(list) { list.forEach((item) => { if (item > 1) g(item); }); } export function g(k) { if (k > 2) return 1; }",
+    },
+    {
+      "lib.ts": `import { f, g } from "./new.ts";` + main("f(items); if (n) g(n);"),
+      "new.ts":
+        "export function f(list) { list.forEach((item) => { if (item > 1) g(item); }); } export function g(k) { if (k > 2) return 1; }",
+    },
+    /^`f` and `g` moved from e\d+\/old.ts to e\d+\/new.ts$/,
+    ...EACH_WAY,
+  ),
+  "function to method": edit(
+    "class Cart { size = 2; } function total(cart) { if (cart.size > 1) a(); return price(cart.size); }"
+      + main("return total(new Cart());"),
+    "class Cart { size = 2; total() { if (this.size > 1) a(); return price(this.size); } }"
+      + main("return new Cart().total();"),
+    "`total` became the method `Cart.total`",
+  ),
+  "loop to forEach": edit(
+    main("for (const item of items) { if (item > 1) a(); b(); }"),
+    main("items.forEach((item) => { if (item > 1) a(); b(); });"),
+    "`main` now has a callback in place of a loop",
+  ),
+  "counting loop to map": edit(
+    main("const out = []; for (let i = 0; i < items.length; i++) out.push(price(items[i])); return out;"),
+    main("return items.map((item) => price(item));"),
+    "`main` now has a callback in place of a loop",
+  ),
+  "loop to filter and map": edit(
+    main("const out = []; for (const item of items) if (item > 1) out.push(price(item)); return out;"),
+    main("return items.filter((item) => item > 1).map((item) => price(item));"),
+    "`main` now has a callback in place of a loop",
+  ),
+  "reduce to loop": edit(
+    main("return items.reduce((sum, item) => sum + price(item), 0);"),
+    main("let sum = 0; for (const item of items) sum += price(item); return sum;"),
+    "`main` now has a loop in place of a callback",
+  ),
+  "some to loop": edit(
+    main("return items.some((item) => price(item) > n);"),
+    main("for (const item of items) if (price(item) > n) return true; return false;"),
+    "`main` now has a loop in place of a callback",
+    ...EACH_WAY,
+  ),
+  "else to early return": edit(
+    main(
+      "let kind; if (n > 10) { kind = 'big'; } else if (n > 0) { kind = 'small'; } else { kind = 'none'; } return kind;",
+    ),
+    main("if (n > 10) return 'big'; if (n > 0) return 'small'; return 'none';"),
+    "`main` has its branches in another form",
+    ...EACH_WAY,
+  ),
+  "early return to else": edit(
+    main("if (n > 10) { a(); return; } b();"),
+    main("if (n > 10) { a(); } else { b(); }"),
+    "`main` has its branches in another form",
+    ...EACH_WAY,
+  ),
+  "nested ifs to guards": edit(
+    main("if (n > 0 && items.length) { a(); if (n !== 5) { b(); } }"),
+    main("if (n <= 0 || !items.length) return; a(); if (n === 5) return; b();"),
+    "`main` has its branches in another form",
+    ...EACH_WAY,
+  ),
+  "if to ?:": edit(
+    main("let k; if (n > 1) k = price(1); else k = 0; return k;"),
+    main("return n > 1 ? price(1) : 0;"),
+    "`main` has its branches in another form",
+    ...EACH_WAY,
+  ),
+  "switch to if": edit(
+    main("switch (n) { case 0: a(); break; case 5: b(); break; default: c(); }"),
+    main("if (n === 0) a(); else if (n === 5) b(); else c();"),
+    "`main` has its branches in another form",
+    ...EACH_WAY,
+  ),
+};
+
+const CHECK = "function check(k) { if (k > 100) throw new RangeError(); }";
+
+/** Each has the impact of its worst change, and that change's sentence. */
+const CHANGES = {
+  "a check deleted with its call": edit(
+    CHECK + main("check(n); a();"),
+    main("a();"),
+    "flow: `main` no longer calls `check`",
+  ),
+  "a check deleted, beside one much like it": edit(
+    CHECK + main("check(n); if (n > 200) throw new RangeError(); a();"),
+    main("if (n > 200) throw new RangeError(); a();"),
+    "flow: `main` no longer calls `check`",
+  ),
+  "a stub deleted with its call": edit(
+    "function authorize() {}" + main("authorize(); a();"),
+    main("a();"),
+    "flow: `main` no longer calls `authorize`",
+  ),
+  "a new check": edit(main("a();"), CHECK + main("check(n); a();"), "flow: `main` now calls `check`"),
+  "a call lost in an extraction": edit(
+    main("a(); b(); c();"),
+    "function f() { a(); }" + main("f(); c();"),
+    "flow: `main` no longer calls `b`",
+  ),
+  "calls swapped in an extraction": edit(
+    main("a(); b(); c();"),
+    "function f() { b(); a(); }" + main("f(); c();"),
+    "flow: `main` now calls `b` before `a`",
+  ),
+  "a built-in lost in an extraction": edit(
+    main("a(); items.sort(); c();"),
+    "function f() { a(); }" + main("f(); c();"),
+    "flow: `main` now calls `f`, which takes over some of its calls",
+  ),
+  "built-ins swapped in an extraction": edit(
+    main("items.sort(); items.reverse();"),
+    "function f(list) { list.reverse(); list.sort(); }" + main("f(items);"),
+    "flow: `main` now calls `f`",
+  ),
+  "a condition flipped in an extraction": edit(
+    main("for (const item of items) if (item > 1) n++; a();"),
+    "function f(list, k) { for (const item of list) if (!(item > 1)) k++; }" + main("f(items, n); a();"),
+    "flow: `main` now calls `f`",
+  ),
+  "a limit changed in an extraction": edit(
+    main("if (n > 10) items.length = 0; a();"),
+    "function f(k, list) { if (k > 100) list.length = 0; }" + main("f(n, items); a();"),
+    "flow: `main` no longer enters `if (n > 10) then`",
+    ...EACH_WAY,
+  ),
+  "an await lost in an extraction": edit(
+    asyncMain("await x(); await y(); await 0;"),
+    "async function f() { x(); await y(); }" + asyncMain("await f(); await 0;"),
+    "behaviour: `main` no longer awaits `x`",
+  ),
+  "an extraction that is not awaited": edit(
+    asyncMain("await db.query(); await y(); await y();"),
+    "async function f() { await db.query(); }" + asyncMain("f(); await y(); await y();"),
+    "behaviour: `main` no longer awaits `db.query`",
+  ),
+  "a promise that an extraction does not return": edit(
+    asyncMain("await db.query(); await y();"),
+    "function f() { db.query(); }" + asyncMain("await f(); await y();"),
+    "behaviour: `main` no longer awaits `db.query`",
+  ),
+  "a loop that now runs side by side": edit(
+    asyncMain("for (const item of items) await db.query(item);"),
+    asyncMain("items.forEach(async (item) => { await db.query(item); }); await y();"),
+    /^behaviour: /,
+  ),
+  "fewer rounds of a callback": edit(
+    main("items.map((k) => k + 1);"),
+    main("[1].map((k) => k + 1);"),
+    "flow: `main` now calls `map callback` once, not 3 times",
+  ),
+  "a guard turned round": edit(
+    main("if (n > 1) return 1; return 2;"),
+    main("if (n <= 1) return 1; return 2;"),
+    /^flow: /,
+    ...EACH_WAY,
+  ),
+  "a guard with half of De Morgan": edit(
+    main("if (n > 1 && items) items.pop();"),
+    main("if (n > 1 && !items) return; items.pop();"),
+    /^flow: /,
+    ...EACH_WAY,
+  ),
+  "an else that is dropped": edit(
+    main("if (n > 1) items.pop(); else items.sort();"),
+    main("if (n > 1) items.pop(); items.sort();"),
+    /^flow: .* else`$/,
+    ...EACH_WAY,
+  ),
+  "other data in the same code": edit(
+    "function f(k) { if (k > 1) k++; else k--; }" + main("f(2); f(2);"),
+    "function f(k) { if (k > 1) k++; else k--; }" + main("f(2); f(0);"),
+    "flow: `f` now enters `if (k > 1) else`",
+  ),
+  "another function in the place of one": edit(
+    "function strict(s) { return /^a$/.test(s); }" + main("strict(n);"),
+    "function lax(s) { return s !== null; }" + main("lax(n);"),
+    "flow: `main` no longer calls `strict`",
+  ),
+  "a namesake from another file": edit(
+    { "lib.ts": `import { check } from "./strict.ts";` + main("check(n);"), "strict.ts": `export ${CHECK}` },
+    {
+      "lib.ts": `import { check } from "./lax.ts";` + main("check(n);"),
+      "lax.ts": "export function check(k) { return k; }",
+    },
+    /^flow: /,
+  ),
+  "a function dropped with the query under it": edit(
+    "async function audit() { await db.query(); }" + asyncMain("await audit(); await x();"),
+    asyncMain("await x();"),
+    "behaviour: `main` no longer calls `audit`",
+  ),
+  "a query that only changes hands": edit(
+    "async function f() { await x(); await db.query(); }" + asyncMain("await f();"),
+    "async function f() { await x(); }" + asyncMain("await f(); await db.query();"),
+    "flow: `db.query` is now called by `main`, not by `f`",
+  ),
+  "a query that changes hands and is left floating": edit(
+    "async function f() { await x(); await db.query(); }" + asyncMain("await f(); await y();"),
+    "async function f() { await x(); }" + asyncMain("await f(); db.query(); await y();"),
+    /^behaviour: /,
+  ),
+};
+
+const SERIES = edit(
+  "function old() { a(); b(); } function gone(k) { if (k > 10) c(); } function rare() { price(1); }"
+    + main("old(); gone(n); rare(); for (const item of items) price(item);"),
+  {
+    "lib.ts": `import { fresh } from "./moved.ts"; function c() {} function price(item) { return item * 2; }
+      function priceAll(list) { list.forEach((item) => price(item)); }`
+      + main("fresh(); if (n > 10) c(); price(1); priceAll(items);"),
+    "moved.ts":
+      "function a() {} function b() {} function second() { b(); } export function fresh() { a(); second(); }",
+  },
+  undefined,
+  ...EACH_WAY,
+);
+
+const MIXED = edit(
+  "export function f() { a(); b(); } export function g() { c(); }" + main("f(); g();"),
+  "function pair() { a(); b(); } export function f() { pair(); } export function g() {}" + main("f(); g();"),
+  undefined,
+  "lib.main()",
+  "lib.f()",
+);
+
+const told = await tellAll({ ...REFACTORS, ...CHANGES, SERIES, MIXED });
+const headlines = (name) => told[name].causes.map(({ impact, summary }) => `${impact}: ${summary}`);
+const assertText = (text, expected) =>
+  typeof expected === "string" ? assert.equal(text, expected) : assert.match(text, expected);
+
+for (const [name, { expected }] of Object.entries(REFACTORS)) {
+  Deno.test(`one refactor, which passes: ${name}`, () => {
+    assert.deepEqual(told[name].causes.map(({ impact }) => impact), ["refactor"], headlines(name).join("\n"));
+    assertText(told[name].causes[0].summary, expected);
+    assert.deepEqual(told[name].statuses.filter((status) => !["matched", "tolerated"].includes(status)), []);
+  });
+}
+
+for (const [name, { expected }] of Object.entries(CHANGES)) {
+  Deno.test(`no refactor: ${name}`, () => {
+    assertText(headlines(name)[0], expected);
+    assert.ok(told[name].statuses.includes("drifted"));
+  });
+}
+
+Deno.test("a series of refactors with no update between them still passes", () => {
+  assert.deepEqual(
+    told.SERIES.statuses,
+    ["tolerated", "tolerated", "tolerated"],
+    headlines("SERIES").join("\n"),
+  );
+});
+
+Deno.test("a refactor and a change are two causes, and only the tests of the change fail", () => {
+  assert.deepEqual(headlines("MIXED"), [
+    "flow: `g` no longer calls `c`",
+    "refactor: `pair` was extracted from `f`",
+  ]);
+  assert.deepEqual(told.MIXED.statuses, ["drifted", "tolerated"]);
+});
