@@ -1,7 +1,6 @@
 // Gives an adapter its hooks, and turns what it says of a call into a leaf of the trace.
 
 import { resolve } from "node:path";
-import { labelSql, transactionEdge } from "../labels/sql.ts";
 import type { Note } from "../record/call_store.ts";
 import { type AnyFunction, patch } from "../record/effects/patch.ts";
 import { noteSent } from "../record/effects/requests.ts";
@@ -23,8 +22,17 @@ export interface OwnHooks extends Hooks {
   watch<F extends AnyFunction>(original: F, describe: Parameters<Hooks["effect"]>[2], method?: string): F;
 }
 
-/** @param onFault Hears of a `describe` that fails. Without it, that is put down to the call's arguments. */
-export function createHooks(places: Places, onFault?: (problem: string) => void): OwnHooks {
+type SqlLabeller = typeof import("../labels/sql.ts");
+
+/**
+ * @param loadSql Called for each statement, and not before there is one.
+ * @param onFault Hears of a `describe` that fails. Without it, that is put down to the call's arguments.
+ */
+export function createHooks(
+  places: Places,
+  loadSql: () => SqlLabeller,
+  onFault?: (problem: string) => void,
+): OwnHooks {
   // A package with an entry for each module system leads to one class twice.
   const patched = new WeakMap<object, Set<string>>();
   const replace = (
@@ -54,7 +62,7 @@ export function createHooks(places: Places, onFault?: (problem: string) => void)
         if (effect === undefined) return undefined;
         const whole = typeof effect === "string" ? { label: effect } : effect;
         if (typeof whole?.label !== "string" || whole.label === "") throw new Error("it gave no label");
-        return leafOf(whole, recording);
+        return leafOf(whole, recording, loadSql);
       } catch (error) {
         onFault?.(`cannot describe a call of "${method}" (${messageOf(error)})`);
         // Bad arguments are for the real function to refuse.
@@ -91,10 +99,11 @@ const CONNECTION_SET_UP = new RegExp(
 function leafOf(
   { label, sql, parts, async, listens, request }: Effect,
   recording: Recording,
+  loadSql: () => SqlLabeller,
 ): Leaf | undefined {
-  const statement = sql && labelSql(sql.text, sql.dialect);
+  const statement = sql && loadSql().labelSql(sql.text, sql.dialect);
   if (statement && state.base === 0 && CONNECTION_SET_UP.test(statement)) return undefined;
-  const transaction = sql && followTransaction(sql, statement!, recording);
+  const transaction = sql && followTransaction(sql, loadSql().transactionEdge(statement!), recording);
   const url = request && URL.parse(request.url);
   const message = url && {
     ...request,
@@ -118,10 +127,9 @@ const transactions = new WeakMap<object, Recording>();
 
 function followTransaction(
   { connection, inTransaction }: Statement,
-  statement: string,
+  edge: "begin" | "end" | undefined,
   recording: Recording,
 ): Note["transaction"] {
-  const edge = transactionEdge(statement);
   if (inTransaction) return edge ?? "inside";
   if (!connection) return undefined;
   // One that a hook wraps around the whole test is not part of the flow.

@@ -36,7 +36,6 @@ export class AdapterRegistry {
   /** By the folder of a package: the targets that each of its files is. */
   readonly #packages = new Map<string, Map<string, Target[]>>();
   readonly #awaited = new Map<string, Target[]>();
-  readonly #attachedBuiltIns = new Set<string>();
 
   constructor(adapters: readonly Adapter[], readonly settings: RegistrySettings) {
     this.#targets = adapters.flatMap((adapter) => {
@@ -50,15 +49,14 @@ export class AdapterRegistry {
     );
   }
 
-  /** Call before a built-in module is handed out. Returns whether any adapter has patched it. */
-  prepareBuiltIn(url: string, load: (url: string) => unknown): boolean {
-    if (this.#attachedBuiltIns.has(url)) return true;
-    const targets = this.#targets.filter(({ module }) => module === url);
-    if (targets.length === 0) return false;
-    this.#attachedBuiltIns.add(url);
-    const exports = load(url);
-    if (exports) { for (const target of targets) this.#attach(target, exports); }
-    return true;
+  /** Whether any adapter is for this built-in module. */
+  adapts(url: string): boolean {
+    return this.#targets.some(({ module }) => module === url);
+  }
+
+  /** Call once, before a built-in module is handed out. */
+  attachToBuiltIn(url: string, exports: unknown): void {
+    for (const target of this.#targets) if (exports && target.module === url) this.#attach(target, exports);
   }
 
   /** Whether a file is to hand its exports over when it has run. If so, it needs `epilogue`. */

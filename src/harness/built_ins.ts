@@ -12,7 +12,7 @@ const PATCHED = "tracelock:";
 
 export class BuiltIns {
   readonly #get = process.getBuiltinModule.bind(process);
-  readonly #prepared = new Map<string, boolean>();
+  readonly #prepared = new Set<string>();
 
   /** @param hasFixedBindings Patching a built-in does not reach what is imported from it by name. */
   constructor(readonly adapters: AdapterRegistry, readonly hasFixedBindings: boolean) {
@@ -25,25 +25,28 @@ export class BuiltIns {
       }));
   }
 
-  /** Returns whether the specifier is that of a built-in module that is patched. */
-  prepare(specifier: unknown): boolean {
-    return typeof specifier === "string" && withPristineBuiltins(() => {
+  /** Has the adapters attached, if the specifier is that of a built-in module. */
+  prepare(specifier: unknown): void {
+    if (typeof specifier !== "string") return;
+    withPristineBuiltins(() => {
       const url = specifier.startsWith("node:") ? specifier : `node:${specifier}`;
-      if (!this.#prepared.has(url) && Module.isBuiltin(specifier)) {
-        this.#prepared.set(url, false);
-        const isPatched = this.adapters.prepareBuiltIn(url, this.#get);
-        this.#prepared.set(url, isPatched);
-        // For what the configuration has imported. In a test, it would also pin down the test's own stubs.
-        if (isPatched && !this.hasFixedBindings && state.open === 0) Module.syncBuiltinESMExports();
-      }
-      return this.#prepared.get(url) ?? false;
+      if (this.#prepared.has(url) || !Module.isBuiltin(specifier)) return;
+      this.#prepared.add(url);
+      if (!this.adapters.adapts(url)) return;
+      this.adapters.attachToBuiltIn(url, this.#get(url));
+      // For what the configuration has imported. In a test, it would also pin down the test's own stubs.
+      if (!this.hasFixedBindings && state.open === 0) Module.syncBuiltinESMExports();
     });
   }
 
   /** The resolve hook's answer, given the runtime's own. */
   resolve(resolved: ResolveFnOutput, { parentURL, conditions }: ResolveHookContext): ResolveFnOutput {
-    const isPatched = resolved.url.startsWith("node:") && this.prepare(resolved.url);
-    if (!isPatched || !this.hasFixedBindings) return resolved;
+    if (!resolved.url.startsWith("node:") || !this.adapters.adapts(resolved.url)) return resolved;
+    if (!this.hasFixedBindings) {
+      this.prepare(resolved.url);
+      return resolved;
+    }
+    // Deno panics if an adapter's code is loaded here. `load` attaches it, or `require` has done so already.
     if (parentURL?.startsWith(PATCHED) || conditions.includes("require")) return resolved;
     return { url: PATCHED + resolved.url, shortCircuit: true };
   }
@@ -52,6 +55,7 @@ export class BuiltIns {
   load(url: string): LoadFnOutput | undefined {
     if (!url.startsWith(PATCHED)) return undefined;
     const builtIn = url.slice(PATCHED.length);
+    this.prepare(builtIn);
     const functions = Object.entries(Object.getOwnPropertyDescriptors(this.#get(builtIn)!))
       .filter(([name, { value }]) => types.isProxy(value) && /^\w+$/.test(name)).map(([name]) => name);
     const source = `import module from "${builtIn}"; export * from "${builtIn}"; export default module; `

@@ -11,9 +11,11 @@ import { pathOfScript } from "../runtime/script_url.ts";
 import { messageOf } from "../shared/error.ts";
 import { BuiltIns } from "./built_ins.ts";
 import { ModuleCache } from "./module_cache.ts";
-import { loading, loadNow } from "./on_demand.ts";
+import { loadAdapters, loading, loadNow } from "./on_demand.ts";
 import { readText } from "./project.ts";
 import type { Scope, ScopedModule } from "./scope.ts";
+
+const GIVES_UP_PERMISSIONS = /\bpermissions\b/;
 
 export interface LoaderEvents {
   /** The module is about to run. */
@@ -106,6 +108,8 @@ export class Loader {
 
   #withProbes(url: string, path: string, source: string, module: ScopedModule): string {
     this.events.onSource(source, url);
+    // A test may give up the leave to read our files, and only then ask for a module that has an adapter.
+    if (module.role === "hidden" && GIVES_UP_PERMISSIONS.test(source)) loadAdapters();
     try {
       const code = this.#instrument(url, source, module);
       this.probed.set(path, { ...module, path, code });

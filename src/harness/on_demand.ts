@@ -1,33 +1,67 @@
-// The parser and the glob matcher are needed at once or not at all: in the middle of the load hook, which
-// cannot await. `require` can load them there.
+// The parser, the glob matcher and most adapters are needed at once or not at all: in the middle of a module's
+// loading, which cannot await. `require` can load them there.
 
 import { createRequire } from "node:module";
 import { extname } from "node:path";
 import { fileURLToPath } from "node:url";
+import type { Adapter } from "../adapters/adapter.ts";
+import { BUILT_IN, type DeferredAdapter } from "../adapters/built_in/mod.ts";
 import type { Runtime } from "../runtime/runtime.ts";
+import { withRealDisk } from "./real_disk.ts";
 
 // Written out as imports so that their dependencies are in the module graph, and get installed.
 const MODULES = {
   "../instrument/instrument": () => import("../instrument/instrument.ts"),
+  "../labels/sql": () => import("../labels/sql.ts"),
   "./globs": () => import("./globs.ts"),
 };
+
+const DEFERRED = BUILT_IN.filter((adapter) => "file" in adapter);
 
 type Name = keyof typeof MODULES;
 type Exports<T extends Name> = Awaited<ReturnType<typeof MODULES[T]>>;
 
-const loaded = new Map<Name, unknown>();
+const loaded = new Map<string, unknown>();
 
 /** Set by the load hook, which must step aside: Deno would wait for it to answer while it is still busy. */
 export const loading: { around<T>(load: () => T): T } = { around: (load) => load() };
 
+function requireOwn(name: string): unknown {
+  if (!loaded.has(name)) {
+    const load = (): unknown => createRequire(import.meta.url)(name + extname(import.meta.url));
+    loaded.set(name, loading.around(() => withRealDisk(load)));
+  }
+  return loaded.get(name);
+}
+
 export function loadNow<T extends Name>(name: T): Exports<T> {
-  const path = name + extname(import.meta.url);
-  if (!loaded.has(name)) loaded.set(name, loading.around(() => createRequire(import.meta.url)(path)));
-  return loaded.get(name) as Exports<T>;
+  return requireOwn(name) as Exports<T>;
+}
+
+function nameOf({ file }: DeferredAdapter): string {
+  return `../adapters/built_in/${file}`;
+}
+
+function loadAdapter(adapter: DeferredAdapter): Pick<Adapter, "attach"> {
+  // Now, so that no statement waits for it, and so that a failure is reported as the adapter's.
+  if (adapter.hasSql) loadNow("../labels/sql");
+  return requireOwn(nameOf(adapter)) as Pick<Adapter, "attach">;
+}
+
+/** Has a built-in adapter load its code as it is attached. */
+export function withLoading(adapter: Adapter | DeferredAdapter): Adapter {
+  return "file" in adapter
+    ? { ...adapter, attach: (exports, hooks) => loadAdapter(adapter).attach(exports, hooks) }
+    : adapter;
+}
+
+export function loadAdapters(): void {
+  DEFERRED.forEach(loadAdapter);
 }
 
 /** Loads everything now where `require` could not later: from a URL, or without leave to read our own files. */
 export async function prepareToLoad(runtime: Runtime): Promise<void> {
   if (import.meta.url.startsWith("file:") && runtime.may("read", fileURLToPath(import.meta.url))) return;
-  for (const [name, load] of Object.entries(MODULES)) loaded.set(name as Name, await load());
+  for (const [name, load] of Object.entries(MODULES)) loaded.set(name, await load());
+  for (const adapter of DEFERRED) loaded.set(nameOf(adapter), await adapter.load());
 }

@@ -11,7 +11,7 @@ import { Witness } from "../record/witness.ts";
 import type { Obstacle, Runtime } from "../runtime/runtime.ts";
 import { warn } from "./blindness.ts";
 import { Loader } from "./loader.ts";
-import { prepareToLoad } from "./on_demand.ts";
+import { loadNow, prepareToLoad, withLoading } from "./on_demand.ts";
 import type { Config, TraceOptions } from "./options.ts";
 import { filesOfExport, nameOfPackage } from "./package_exports.ts";
 import { projectScope } from "./project_scope.ts";
@@ -69,12 +69,15 @@ export class Tracer {
     this.#places = placesOf(runtime, root);
     const shadow = this.shadow = settings.shadow?.(this.#places);
     const own = config.adapters ?? [];
-    const builtIn = BUILT_IN.filter(({ name }) => !own.some((adapter) => adapter.name === name));
+    const builtIn = BUILT_IN.filter(({ name }) => !own.some((adapter) => adapter.name === name)).map(
+      withLoading,
+    );
     this.adapters = new AdapterRegistry([...shadow?.adapters ?? [], ...builtIn, ...own], {
       root,
       createHooks: (adapter) =>
         createHooks(
           this.#places,
+          () => loadNow("../labels/sql"),
           own.includes(adapter)
             ? (problem) =>
               onObstacle({

@@ -1,18 +1,10 @@
-import { maskIds } from "./ids.ts";
+import { labelProgram, UNKNOWN } from "./program.ts";
 import { type ShellToken, tokenizeShell } from "./shell_tokens.ts";
 
-const UNKNOWN = "<program>";
+export { labelProgram };
+
 const ENV_OPTION_WITH_VALUE = /^(?:-[i0v]*[uCPa]|--unset|--chdir|--argv0)$/;
 const ENV_SPLITS_STRING = /^(?:-[i0v]*S|--split-string)/;
-
-/** The program alone, wherever it is installed. */
-export function labelProgram(path: string | undefined): string {
-  if (path === undefined) return UNKNOWN;
-  // A whole command line, given by mistake, must not show its arguments. Only folders may have spaces.
-  const program = path.split(/\s-|\s\w+(?:=|:\/\/)/, 1)[0]!.replace(/^([^\s\\/]+)\s.*/s, "$1");
-  const name = program.split(/[\\/]/).at(-1)!.split(/\s/, 1)[0]!;
-  return maskIds(name.replace(/\.exe$/i, "")) || UNKNOWN;
-}
 
 /** The programs of a shell command with the operators between them, and none of their arguments. */
 export function labelShellCommand(command: string | undefined): string {

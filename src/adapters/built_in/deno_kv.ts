@@ -4,30 +4,26 @@ import { ownValue } from "../../record/thrown.ts";
 import type { Adapter } from "../adapter.ts";
 import { option } from "../reading.ts";
 
-export const denoKv: Adapter = {
-  name: "Deno.Kv",
-  attach(_, hooks): void {
-    const { Kv, AtomicOperation } = Deno as unknown as Record<string, { prototype: object }>;
-    // Both are there only with `--unstable-kv`.
-    if (!Kv || !AtomicOperation) return;
-    hooks.effect(
-      Kv.prototype,
-      ["get", "set", "delete"],
-      ({ method, args }) => `kv.${method} ${labelKey(args[0])}`,
-    );
-    hooks.effect(
-      Kv.prototype,
-      "list",
-      ({ args: [range] }) => `kv.list ${labelKey(option(range, "prefix") ?? option(range, "start"))}`,
-    );
-    hooks.effect(
-      Kv.prototype,
-      ["getMany", "watch"],
-      ({ method, args }) => `kv.${method} ${labelKey(option(args[0], "0"))}`,
-    );
-    hooks.effect(Kv.prototype, "enqueue", () => "kv.enqueue");
-    hooks.effect(AtomicOperation.prototype, "commit", () => "kv.atomic commit");
-  },
+export const attach: Adapter["attach"] = (_, hooks) => {
+  const { Kv, AtomicOperation } = Deno as unknown as Record<string, { prototype: object }>;
+  if (!Kv || !AtomicOperation) return;
+  hooks.effect(
+    Kv.prototype,
+    ["get", "set", "delete"],
+    ({ method, args }) => `kv.${method} ${labelKey(args[0])}`,
+  );
+  hooks.effect(
+    Kv.prototype,
+    "list",
+    ({ args: [range] }) => `kv.list ${labelKey(option(range, "prefix") ?? option(range, "start"))}`,
+  );
+  hooks.effect(
+    Kv.prototype,
+    ["getMany", "watch"],
+    ({ method, args }) => `kv.${method} ${labelKey(option(args[0], "0"))}`,
+  );
+  hooks.effect(Kv.prototype, "enqueue", () => "kv.enqueue");
+  hooks.effect(AtomicOperation.prototype, "commit", () => "kv.atomic commit");
 };
 
 /** The first part of a key names its kind. Later parts are mostly ids or user data. */

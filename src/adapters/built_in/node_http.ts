@@ -14,35 +14,31 @@ import { isA, option, textOf } from "../reading.ts";
 
 const { apply } = Reflect;
 
-export const nodeHttp: Adapter = {
-  name: "node:http",
-  module: ["node:http", "node:https"],
-  attach(module, hooks: OwnHooks): void {
-    const { protocol } = module.globalAgent;
-    const describe = (call: MethodCall): Effect => describeSent(call, protocol);
-    for (const method of ["request", "get"]) {
-      hooks.effect(module, method, describe);
-      watchStubsOf(module, method, (stub) => hooks.watch(stub, describe));
-    }
-    hooks.replace(module.Server.prototype, "emit", (emit) => servingRequests(continuing(emit, "close")));
-    // The event comes from whoever ends the last connection.
-    hooks.replace(module.Server.prototype, "close", (close: AnyFunction) =>
-      new Proxy(close, {
-        apply(target, server, args): unknown {
-          continueEvents(server, state.open > 0 ? continuation() : undefined);
-          return apply(target, server, args);
-        },
-      }));
-    const { ClientRequest, IncomingMessage, ServerResponse } = process.getBuiltinModule("node:http");
-    for (const { prototype } of [ClientRequest, IncomingMessage, ServerResponse]) {
-      hooks.replace(prototype, "emit", (emit) => continuing(emit));
-    }
-    hooks.effect(
-      ServerResponse.prototype,
-      "end",
-      () => isCalledByProject() ? { label: "respond", listens: true } : undefined,
-    );
-  },
+export const attach: Adapter["attach"] = (module, hooks: OwnHooks) => {
+  const { protocol } = module.globalAgent;
+  const describe = (call: MethodCall): Effect => describeSent(call, protocol);
+  for (const method of ["request", "get"]) {
+    hooks.effect(module, method, describe);
+    watchStubsOf(module, method, (stub) => hooks.watch(stub, describe));
+  }
+  hooks.replace(module.Server.prototype, "emit", (emit) => servingRequests(continuing(emit, "close")));
+  // The event comes from whoever ends the last connection.
+  hooks.replace(module.Server.prototype, "close", (close: AnyFunction) =>
+    new Proxy(close, {
+      apply(target, server, args): unknown {
+        continueEvents(server, state.open > 0 ? continuation() : undefined);
+        return apply(target, server, args);
+      },
+    }));
+  const { ClientRequest, IncomingMessage, ServerResponse } = process.getBuiltinModule("node:http");
+  for (const { prototype } of [ClientRequest, IncomingMessage, ServerResponse]) {
+    hooks.replace(prototype, "emit", (emit) => continuing(emit));
+  }
+  hooks.effect(
+    ServerResponse.prototype,
+    "end",
+    () => isCalledByProject() ? { label: "respond", listens: true } : undefined,
+  );
 };
 
 /** Where a handler answers by a call, rather than by returning, it matters what it has done by then. */

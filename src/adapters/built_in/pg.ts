@@ -5,16 +5,12 @@ export function postgresEffect(text: string, connection: object | undefined): Ef
   return { label: "postgres", sql: { text, dialect: "postgres", connection }, async: true };
 }
 
-export const pg: Adapter = {
-  name: "pg",
-  module: "pg/lib/index.js",
-  attach({ Client, Pool }, hooks): void {
-    const pool = definerOf(Pool.prototype, "query");
-    hooks.effect(Client.prototype, "query", ({ self, args }) => postgresEffect(textOfQuery(args[0]), self));
-    // A query that waits for a connection reaches the client in the context of whoever freed one.
-    hooks.effect(pool, "query", ({ args }) => postgresEffect(textOfQuery(args[0]), undefined));
-    hooks.resume(pool, "connect");
-  },
+export const attach: Adapter["attach"] = ({ Client, Pool }, hooks) => {
+  const pool = definerOf(Pool.prototype, "query");
+  hooks.effect(Client.prototype, "query", ({ self, args }) => postgresEffect(textOfQuery(args[0]), self));
+  // A query that waits for a connection reaches the client in the context of whoever freed one.
+  hooks.effect(pool, "query", ({ args }) => postgresEffect(textOfQuery(args[0]), undefined));
+  hooks.resume(pool, "connect");
 };
 
 function textOfQuery(query: unknown): string {

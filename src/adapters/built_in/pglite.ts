@@ -7,17 +7,13 @@ const PARSE = "P".charCodeAt(0);
 const HEADER = 5;
 
 /** Its transactions send their statements by private methods, so all are read from the protocol's messages. */
-export const pglite: Adapter = {
-  name: "pglite",
-  module: ["@electric-sql/pglite/dist/index.js", "@electric-sql/pglite/dist/index.cjs"],
-  attach({ PGlite }, hooks): void {
-    const decoder = new TextDecoder();
-    hooks.effect(PGlite.prototype, ["execProtocol", "execProtocolStream"], ({ self, args }) => {
-      const message: Uint8Array = args[0];
-      if (message[0] !== QUERY && message[0] !== PARSE) return undefined;
-      // A statement to parse follows its name.
-      const start = message[0] === PARSE ? message.indexOf(0, HEADER) + 1 : HEADER;
-      return postgresEffect(decoder.decode(message.subarray(start, message.indexOf(0, start))), self);
-    });
-  },
+export const attach: Adapter["attach"] = ({ PGlite }, hooks) => {
+  const decoder = new TextDecoder();
+  hooks.effect(PGlite.prototype, ["execProtocol", "execProtocolStream"], ({ self, args }) => {
+    const message: Uint8Array = args[0];
+    if (message[0] !== QUERY && message[0] !== PARSE) return undefined;
+    // A statement to parse follows its name.
+    const start = message[0] === PARSE ? message.indexOf(0, HEADER) + 1 : HEADER;
+    return postgresEffect(decoder.decode(message.subarray(start, message.indexOf(0, start))), self);
+  });
 };

@@ -15,37 +15,33 @@ interface Query {
   handler: object;
 }
 
-export const postgresJs: Adapter = {
-  name: "postgres",
-  module: ["postgres/src/query.js", "postgres/cjs/src/query.js"],
-  attach({ Query }, hooks): void {
-    const textOf = (query: Query): string =>
-      query.tagged
-        ? query.strings.reduce((text, part, i) => text + textOfValue(query.args[i - 1]) + part)
-        : query.parts?.map(textOf).join("; ") ?? query.strings[0] ?? "<file>";
-    const textOfValue = (value: unknown): string => {
-      if (isA(value, Query)) {
-        const join = (value as Query).args[0];
-        const [separator, items] = [option(join, "separator"), option(join, "items")];
-        return Array.isArray(items)
-          ? items.map(textOfValue).join(textOfValue(separator))
-          : textOf(value as Query);
-      }
-      if (Array.isArray(value) && isA(value[0], Query)) return value.map(textOfValue).join(" ");
-      const helper = isA(value, Object) ? Object.getPrototypeOf(value).constructor.name : "";
-      return helper === "Identifier"
-        ? `${option(value, "value")}`
-        : helper === "Builder"
-        ? columnsOf(value)
-        : "$1";
-    };
-    hooks.effect(Query?.prototype, "handle", ({ self }): Effect | undefined => {
-      const query: Query = self;
-      if (query.executed) return undefined;
-      const sql = { text: textOf(query), connection: query.handler, inTransaction: isOfTransaction(query) };
-      return { label: "postgres", sql: { ...sql, dialect: "postgres" }, async: true };
-    });
-  },
+export const attach: Adapter["attach"] = ({ Query }, hooks) => {
+  const textOf = (query: Query): string =>
+    query.tagged
+      ? query.strings.reduce((text, part, i) => text + textOfValue(query.args[i - 1]) + part)
+      : query.parts?.map(textOf).join("; ") ?? query.strings[0] ?? "<file>";
+  const textOfValue = (value: unknown): string => {
+    if (isA(value, Query)) {
+      const join = (value as Query).args[0];
+      const [separator, items] = [option(join, "separator"), option(join, "items")];
+      return Array.isArray(items)
+        ? items.map(textOfValue).join(textOfValue(separator))
+        : textOf(value as Query);
+    }
+    if (Array.isArray(value) && isA(value[0], Query)) return value.map(textOfValue).join(" ");
+    const helper = isA(value, Object) ? Object.getPrototypeOf(value).constructor.name : "";
+    return helper === "Identifier"
+      ? `${option(value, "value")}`
+      : helper === "Builder"
+      ? columnsOf(value)
+      : "$1";
+  };
+  hooks.effect(Query?.prototype, "handle", ({ self }): Effect | undefined => {
+    const query: Query = self;
+    if (query.executed) return undefined;
+    const sql = { text: textOf(query), connection: query.handler, inTransaction: isOfTransaction(query) };
+    return { label: "postgres", sql: { ...sql, dialect: "postgres" }, async: true };
+  });
 };
 
 /** `sql(rows, "a", "b")` stands for columns and their values, and `sql([1, 2])` for values alone. */

@@ -1,0 +1,30 @@
+import { promisify } from "node:util";
+import { labelProgram, labelShellCommand } from "../../labels/shell.ts";
+import type { Adapter, MethodCall } from "../adapter.ts";
+import type { OwnHooks } from "../hooks.ts";
+import { option, pathOf, textOf, withSyncTwins } from "../reading.ts";
+
+export const attach: Adapter["attach"] = (module, hooks: OwnHooks) => {
+  for (const [name, label] of [["exec", labelExec], ["execFile", labelRun]] as const) {
+    // `promisify` takes a fixed property of the original, which a proxy of it could not stand in for.
+    hooks.replace(module, name, (original) =>
+      hooks.watch(
+        Object.defineProperties((...args: unknown[]) => Reflect.apply(original, module, args), {
+          ...Object.getOwnPropertyDescriptors(original),
+          [promisify.custom]: { value: hooks.watch(promisify(original), label) },
+        }),
+        label,
+      ));
+  }
+  hooks.effect(module, "execSync", labelExec);
+  hooks.effect(module, ["fork", "execFileSync", ...withSyncTwins("spawn")], labelRun);
+};
+
+function labelRun({ args: [program, args, options] }: MethodCall): string {
+  const usesShell = option(options, "shell") || option(args, "shell");
+  return `run ${usesShell ? labelShellCommand(textOf(program)) : labelProgram(pathOf(program))}`;
+}
+
+function labelExec({ args: [command] }: MethodCall): string {
+  return `run ${labelShellCommand(textOf(command))}`;
+}
