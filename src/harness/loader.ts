@@ -15,7 +15,8 @@ import { loadAdapters, loading, loadNow } from "./on_demand.ts";
 import { readText } from "./project.ts";
 import type { Scope, ScopedModule } from "./scope.ts";
 
-const GIVES_UP_PERMISSIONS = /\bpermissions\b/;
+/** Signs in a test file that `require` may not work later: it needs leave to read, and on Deno no other hooks. */
+const MAY_STOP_REQUIRE = /\b(?:permissions|registerHooks)\b/;
 
 export interface LoaderEvents {
   /** The module is about to run. */
@@ -108,8 +109,7 @@ export class Loader {
 
   #withProbes(url: string, path: string, source: string, module: ScopedModule): string {
     this.events.onSource(source, url);
-    // A test may give up the leave to read our files, and only then ask for a module that has an adapter.
-    if (module.role === "hidden" && GIVES_UP_PERMISSIONS.test(source)) loadAdapters();
+    if (module.role === "hidden" && MAY_STOP_REQUIRE.test(source)) loadAdapters();
     try {
       const code = this.#instrument(url, source, module);
       this.probed.set(path, { ...module, path, code });

@@ -72,15 +72,20 @@ Deno.test("so does the npm package, under Deno and Node", async () => {
   }
 });
 
-Deno.test("a test that has given up its permissions still has its effects recorded", async () => {
+Deno.test("a test that has given up its permissions, or has hooks of its own, still has its effects recorded", async () => {
   using project = new Project({
     "tracelock.config.ts": config("{ all: true }"),
     "a_test.js": `Deno.test("a", { permissions: "none" }, () => {
       new (process.getBuiltinModule("node:sqlite").DatabaseSync)(":memory:").exec("select 1");
     });`,
+    "b_test.js": `import { registerHooks } from "node:module";
+      registerHooks({ resolve: (specifier, context, next) => next(specifier, context) });
+      Deno.test("b", () => new (process.getBuiltinModule("node:sqlite").DatabaseSync)(":memory:").exec("select 1"));`,
   });
   await project.update();
-  assert.match(project.read("__traces__/a_test.js.trace"), /sqlite SELECT \? \[effect\]/);
+  for (const name of "ab") {
+    assert.match(project.read(`__traces__/${name}_test.js.trace`), /sqlite SELECT \? \[effect\]/);
+  }
 });
 
 Deno.test("a test that stubs the disk does not see an adapter load", async () => {
