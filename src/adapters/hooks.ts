@@ -12,6 +12,7 @@ import type { Recording } from "../record/recording.ts";
 import { EFFECT } from "../record/sites.ts";
 import { messageOf } from "../shared/error.ts";
 import type { Effect, Hooks, Statement } from "./adapter.ts";
+import { addressOf } from "./reading.ts";
 
 const { apply } = Reflect;
 
@@ -105,11 +106,7 @@ function leafOf(
   if (statement && state.base === 0 && CONNECTION_SET_UP.test(statement)) return undefined;
   const transaction = sql && followTransaction(sql, loadSql().transactionEdge(statement!), recording);
   const url = request && URL.parse(request.url);
-  const message = url && {
-    ...request,
-    port: Number(url.port || (url.protocol === "https:" ? 443 : 80)),
-    target: url.pathname + url.search,
-  };
+  const message = url && { ...request, ...addressOf(url) };
   return {
     name: statement ? `${label} ${statement}` : label,
     parts,

@@ -36,3 +36,8 @@ export function definerOf(holder: object, method: string): object {
 export function withSyncTwins(names: string): string[] {
   return names.split(" ").flatMap((name) => [name, `${name}Sync`]);
 }
+
+/** The parts of a URL that a server sees of a request. */
+export function addressOf({ port, protocol, pathname, search }: URL): { port: number; target: string } {
+  return { port: Number(port || (protocol === "https:" ? 443 : 80)), target: pathname + search };
+}

@@ -79,11 +79,9 @@ export class Loader {
   escapee(script: string): ScopedModule | undefined {
     const path = pathOfScript(script);
     const module = path === undefined || this.probed.has(path) ? undefined : this.scope.classify(path);
+    if (!module || module.isOptional) return undefined;
     // A helper that the configuration imports only loses its ordering. A test file that escapes is a sign of more.
-    return module && module.role !== "hidden" && !module.isOptional
-        || module && script === this.runtime.entry() && !module.isOptional
-      ? module
-      : undefined;
+    return module.role !== "hidden" || script === this.runtime.entry() ? module : undefined;
   }
 
   #load(url: string, context: LoadHookContext, next: NextLoad): LoadFnOutput {

@@ -1,20 +1,16 @@
-import { promisify } from "node:util";
 import { labelProgram, labelShellCommand } from "../../labels/shell.ts";
 import type { Adapter, MethodCall } from "../adapter.ts";
 import type { OwnHooks } from "../hooks.ts";
 import { option, pathOf, textOf, withSyncTwins } from "../reading.ts";
+import { execWithPromises } from "../stand_ins.ts";
 
 export const attach: Adapter["attach"] = (module, hooks: OwnHooks) => {
   for (const [name, label] of [["exec", labelExec], ["execFile", labelRun]] as const) {
-    // `promisify` takes a fixed property of the original, which a proxy of it could not stand in for.
-    hooks.replace(module, name, (original) =>
-      hooks.watch(
-        Object.defineProperties((...args: unknown[]) => Reflect.apply(original, module, args), {
-          ...Object.getOwnPropertyDescriptors(original),
-          [promisify.custom]: { value: hooks.watch(promisify(original), label) },
-        }),
-        label,
-      ));
+    hooks.replace(
+      module,
+      name,
+      (exec) => execWithPromises(exec, module, (original) => hooks.watch(original, label)),
+    );
   }
   hooks.effect(module, "execSync", labelExec);
   hooks.effect(module, ["fork", "execFileSync", ...withSyncTwins("spawn")], labelRun);

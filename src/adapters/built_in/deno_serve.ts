@@ -4,10 +4,10 @@ import type { AnyFunction } from "../../record/effects/patch.ts";
 import { type Incoming, serve } from "../../record/effects/requests.ts";
 import { unrecorded } from "../../record/lifecycle.ts";
 import { state } from "../../record/memory.ts";
-import { withPristineBuiltins } from "../../record/pristine.ts";
 import type { Recording } from "../../record/recording.ts";
 import type { Adapter } from "../adapter.ts";
-import { isA, option } from "../reading.ts";
+import { addressOf, isA } from "../reading.ts";
+import { serveWithHandlers } from "../stand_ins.ts";
 
 const { apply } = Reflect;
 const { then } = Promise.prototype;
@@ -16,18 +16,9 @@ export const denoServe: Adapter = {
   name: "Deno.serve",
   attach(_, hooks): void {
     hooks.replace(Deno, "serve", (start: typeof Deno.serve) =>
-      new Proxy(start, {
-        apply(target, self, args: unknown[]): unknown {
-          const starter = state.recording;
-          const follow = (argument: unknown): unknown => {
-            if (typeof argument === "function") return served(argument as AnyFunction, starter);
-            const handler = option(argument, "handler");
-            return typeof handler === "function"
-              ? { ...argument as object, handler: follow(handler) }
-              : argument;
-          };
-          return apply(target, self, withPristineBuiltins(() => args.map(follow)));
-        },
+      serveWithHandlers(start, () => {
+        const starter = state.recording;
+        return (handler) => served(handler, starter);
       }));
   },
 };
@@ -58,13 +49,12 @@ function served(handler: AnyFunction, starter: Recording | undefined): AnyFuncti
 
 function describe(request: Request, status: Incoming["status"]): Incoming {
   const { method } = request;
-  const { port, protocol, pathname, search } = URL.parse(request.url) ?? new URL("http://localhost");
+  const url = URL.parse(request.url) ?? new URL("http://localhost");
   return {
     method,
-    port: Number(port || (protocol === "https:" ? 443 : 80)),
-    target: pathname + search,
+    ...addressOf(url),
     headers: () => Object.fromEntries(request.headers),
-    label: `${method} ${labelUrl(pathname, String)}`,
+    label: `${method} ${labelUrl(url.pathname, String)}`,
     status,
   };
 }

@@ -1,9 +1,9 @@
 // The effects that format 1 saw, and its way of following a server.
 
 import { resolve } from "node:path";
-import { promisify } from "node:util";
 import type { Adapter, Hooks } from "../../adapters/adapter.ts";
 import { option, pathOf, textOf, withSyncTwins } from "../../adapters/reading.ts";
+import { commandWithPrograms, execWithPromises, serveWithHandlers } from "../../adapters/stand_ins.ts";
 import type { AnyFunction } from "../../record/effects/patch.ts";
 import { maskPath, type Places, withForwardSlashes } from "../../record/masks.ts";
 import { withPristineBuiltins } from "../../record/pristine.ts";
@@ -118,13 +118,7 @@ function watchDenoCommand(hooks: Hooks): void {
     withPristineBuiltins(() =>
       watch(hooks, Command.prototype, ["output", "outputSync", "spawn"], false, () => label)
     );
-    return new Proxy(Command, {
-      construct(target, args, newTarget): object {
-        const command = Reflect.construct(target, args, newTarget);
-        withPristineBuiltins(() => programs.set(command, args[0]));
-        return command;
-      },
-    });
+    return commandWithPrograms(Command, programs);
   });
   watch(hooks, Deno, ["spawn", ...withSyncTwins("spawnAndWait")], false, () => labelRun);
 }
@@ -132,13 +126,11 @@ function watchDenoCommand(hooks: Hooks): void {
 function watchChildProcess(module: object, hooks: Hooks): void {
   const labelExec: Labeller = ([command]) => `run ${labelShellCommand(textOf(command))}`;
   for (const [name, label] of [["exec", labelExec], ["execFile", labelRun]] as const) {
-    hooks.replace(module, name, (original) => {
-      const copy = Object.defineProperties((...args: unknown[]) => Reflect.apply(original, module, args), {
-        ...Object.getOwnPropertyDescriptors(original),
-        [promisify.custom]: { value: recordLeaves(promisify(original), EFFECT, label, name) },
-      });
-      return recordLeaves(copy, EFFECT, label, name);
-    });
+    hooks.replace(
+      module,
+      name,
+      (exec) => execWithPromises(exec, module, (original) => recordLeaves(original, EFFECT, label, name)),
+    );
   }
   watch(hooks, module, ["execSync"], true, () => labelExec);
   watch(hooks, module, ["fork", "execFileSync", ...withSyncTwins("spawn")], true, () => labelRun);
@@ -160,18 +152,9 @@ function watchKv(hooks: Hooks): void {
 
 function followDenoServers(hooks: Hooks): void {
   hooks.replace(Deno, "serve", (serve: typeof Deno.serve) =>
-    new Proxy(serve, {
-      apply(target, self, args: unknown[]): unknown {
-        const starter = top();
-        const ticket = starter && issueTicket(starter);
-        const follow = (argument: unknown): unknown => {
-          if (typeof argument === "function") return served(argument as AnyFunction, ticket);
-          const handler = option(argument, "handler");
-          return typeof handler === "function"
-            ? { ...argument as object, handler: follow(handler) }
-            : argument;
-        };
-        return Reflect.apply(target, self, withPristineBuiltins(() => args.map(follow)));
-      },
+    serveWithHandlers(serve, () => {
+      const starter = top();
+      const ticket = starter && issueTicket(starter);
+      return (handler) => served(handler, ticket);
     }));
 }
