@@ -5,8 +5,10 @@ import { findDenoManifest, JsonFile } from "./json_file.ts";
 /** What a traced process needs in order to hear from the command and to answer it. */
 export interface Access {
   root: string;
-  /** The folders that it writes to. */
+  /** The folders that it writes to, which takes leave to read them too. */
   folders: string[];
+  /** A folder outside the project that it reads. */
+  baseline?: string | undefined;
 }
 
 const VARIABLES = ["CI", "TRACELOCK", "TRACELOCK_UPDATE", "TRACELOCK_RUN"];
@@ -16,7 +18,7 @@ type Grant = boolean | string[] | { allow?: boolean | string[] } | undefined;
 type PermissionSet = Record<string, Grant>;
 
 /** `-A` if the user's arguments name no permission. If they do, only what `access` needs beyond them. */
-export function permissionFlags(args: string[], { root, folders }: Access): string[] {
+export function permissionFlags(args: string[], { root, folders, baseline }: Access): string[] {
   const given = permissionsIn(args);
   if (given.length === 0) return ["-A"];
   const named = (...names: string[]): typeof given => given.filter(({ name }) => names.includes(name));
@@ -25,12 +27,17 @@ export function permissionFlags(args: string[], { root, folders }: Access): stri
   const set = setFlag && manifest ? permissionSet(manifest, setFlag.value) : {};
   if (named("A", "allow-all").length > 0 || set.all) return [];
 
-  return ([["env", "E", VARIABLES], ["write", "W", folders]] as const).flatMap(([kind, short, needed]) => {
+  const needs = [
+    ["env", "E", VARIABLES],
+    ["write", "W", folders],
+    ["read", "R", [...folders, ...baseline ? [baseline] : []]],
+  ] as const;
+  return needs.flatMap(([kind, short, needed]) => {
     // A list narrows a bare flag, and replaces what a permission set grants.
     const flags = named(short, `allow-${kind}`);
     const granted = flags.length > 0 ? flags.some(({ value }) => value === undefined) : allowedBy(set[kind]);
     if (granted === true) return [];
-    const kept = (granted || []).map((item) => kind === "write" ? resolve(dirname(manifest!), item) : item);
+    const kept = (granted || []).map((item) => kind === "env" ? item : resolve(dirname(manifest!), item));
     return [`--allow-${kind}=${[...kept, ...needed].map((item) => item.replaceAll(",", ",,")).join(",")}`];
   });
 }

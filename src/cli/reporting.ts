@@ -57,6 +57,10 @@ export class Reporting {
     return this.channels.some((channel) => isPrinted(channel) && channel.name !== "pretty");
   }
 
+  get needsCoverage(): boolean {
+    return this.channels.some(({ name }) => name === "lcov");
+  }
+
   /** Tells every reporter, and resolves to the exit code. */
   async deliver({ report, code, objections, warnings, notice, hasNotStarted }: Verdict): Promise<number> {
     let isWritten = true;

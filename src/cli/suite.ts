@@ -108,7 +108,7 @@ export class Suite {
       isQuiet,
       ...wishes,
     };
-    const access = { root, folders: [folder, join(root, WORK_FOLDER)] };
+    const access = { root, folders: [folder, join(root, WORK_FOLDER)], baseline: copy?.baseline };
     const lead = runner.lead("test", configFile ?? writeDefaultPreload(root), words, access);
     return runChild({
       program: runner.program,

@@ -47,7 +47,6 @@ export function judge(project: Project, run: SavedRun, { failObsolete, mayBeEmpt
   );
   const obsolete = [...entries((file) => file.obsolete), ...run.orphans].sort(byFileAndName);
   const problems = run.files.flatMap(({ file, problem }) => problem ? [{ file, message: problem }] : []);
-  const coverage = run.files.flatMap((file) => file.coverage ?? []);
 
   const isComplete = run.code === 0 && !run.isPartial && !run.shard && problems.length === 0;
   const idleRules = isComplete ? idleRulesOf(run.files.flatMap(({ tests }) => tests)) : [];
@@ -84,12 +83,18 @@ export function judge(project: Project, run: SavedRun, { failObsolete, mayBeEmpt
     problems,
     command: project.commandName,
     acceptCommand: run.files.flatMap(acceptableIn).length > 0 ? `${project.commandName} accept` : undefined,
-    coverage: run.files.some((file) => file.coverage) ? mergeCoverage(coverage) : undefined,
+    coverage: coverageOf(run.files),
   };
   const notice = run.files.some(({ outdated }) => outdated)
     ? format1Notice(`${project.commandName} test -u`)
     : undefined;
   return { report, code, objections, notice };
+}
+
+export function coverageOf(files: readonly TestFile[]): RunReport["coverage"] {
+  return files.some(({ coverage }) => coverage)
+    ? mergeCoverage(files.flatMap(({ coverage }) => coverage ?? []))
+    : undefined;
 }
 
 function brokenRules(tests: readonly TestResult[]): BrokenRule[] {

@@ -1,5 +1,5 @@
 import assert from "node:assert/strict";
-import { config, expectCode } from "../e2e/project.ts";
+import { config, expectCode, REPO } from "../e2e/project.ts";
 import { CliProject, MAIL_TRACE, recordedShop, SHOP, SHOP_TRACE, SWAP, WAVE } from "./command.ts";
 
 const PLAIN = {
@@ -61,6 +61,7 @@ Deno.test("test works under narrow permissions, and widens them no further than 
   const permissions = { default: { read: true, sys: true, write: ["./out"] } };
   project.write({ "deno.json": JSON.stringify({ ...JSON.parse(project.read("deno.json")), permissions }) });
   await project.expectTest(["-RS"], 0, "3 matched", "write: prompt,prompt");
+  await project.expectTest([`--allow-read=.,${REPO}`, "-S", "mail_test.ts"], 0, "1 matched");
   await project.expectTest(["-P"], 0, "3 matched", "write: granted,prompt");
 });
 

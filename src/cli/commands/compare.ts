@@ -65,7 +65,13 @@ export const compare: Command = {
       const verdict = await Stage.use(top, async (stage) => {
         const sides = new Sides(suite, stage, range, reporting.channels.flatMap(({ path }) => path ?? []));
         const output = reporting.needsStdout ? "stderr" : "through";
-        const findings = await new Trial(sides, { labels, runs, output, failOn: failOn ?? "any" }).run();
+        const findings = await new Trial(sides, {
+          labels,
+          runs,
+          output,
+          coverage: reporting.needsCoverage,
+          failOn: failOn ?? "any",
+        }).run();
         return conclude(sides, findings, { base: ref, commit: range.base }, failOn);
       });
       return await reporting.deliver(verdict);

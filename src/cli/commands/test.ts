@@ -61,7 +61,7 @@ export const test: Command = {
       update: args.has("update") || isUpdating,
       failOn: chosenFailOn(args),
       isHushed: !isOff,
-      coverage: reporting.channels.some(({ name }) => name === "lcov"),
+      coverage: reporting.needsCoverage,
       output: reporting.needsStdout && !isOff ? "stderr" : "through",
       flags: args.list("reporter").filter((name) => DENO_FORMATS.includes(name)).map((name) =>
         `--reporter=${name}`

@@ -11,7 +11,7 @@ import type { Entry } from "../../snapshot/entry.ts";
 import { BAD_INPUT, CLEAN, FAILED } from "../command.ts";
 import { breachOf } from "../fail_on.ts";
 import { resultOf } from "../saved_run.ts";
-import { byFileAndName, type Verdict } from "../verdict.ts";
+import { byFileAndName, coverageOf, type Verdict } from "../verdict.ts";
 import type { Sides } from "./sides.ts";
 import type { SideName } from "./stage.ts";
 import { type Findings, hasOtherOptions, keyOf, type SideRun, testsOf } from "./trial.ts";
@@ -85,6 +85,7 @@ export function conclude(
     unchecked: [],
     problems,
     command: project.commandName,
+    coverage: coverageOf(findings.newer.files),
   };
   const isExplained = tests.some(({ status }) => status === "drifted");
   const objections = fault

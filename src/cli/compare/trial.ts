@@ -1,16 +1,18 @@
 // Runs both sides, and then again whatever differs, to tell a change from a test that varies by itself.
 
+import { worstImpact } from "../../diff/impact.ts";
 import type { EntryName } from "../../diff/report.ts";
 import type { PackedEntry, ReportedTest } from "../../harness/file_report.ts";
 import { TracelockError } from "../../shared/error.ts";
 import { counted } from "../../shared/terminal.ts";
 import { note, paint } from "../output.ts";
+import { resultOf } from "../saved_run.ts";
 import { isSameFlow } from "../snapshots.ts";
 import { noTestRan, type RunSettings, type SuiteRun } from "../suite.ts";
 import type { Sides } from "./sides.ts";
 import type { SideName } from "./stage.ts";
 
-export interface TrialSettings extends Pick<RunSettings, "failOn" | "output"> {
+export interface TrialSettings extends Pick<RunSettings, "failOn" | "output" | "coverage"> {
   /** What to call each side. */
   labels: Record<SideName, string>;
   /** How often a test must have had one flow on each side before a difference is believed. */
@@ -45,13 +47,13 @@ export class Trial {
   constructor(readonly sides: Sides, readonly settings: TrialSettings) {}
 
   async run(): Promise<Findings> {
-    const { sides, settings: { labels, output, failOn } } = this;
+    const { sides, settings: { labels, output, failOn, coverage = false } } = this;
     const cached = sides.cache.read();
     tell(cached ? `Using the cached traces of ${labels.base}.` : `Tracing ${labels.base}…`);
     const base = cached ? { code: 0, files: cached } : await this.#recordBase();
     sides.setBaseline(base.files);
     tell(`Tracing ${labels.newer}…`);
-    const newer = await sides.run("newer", { output, failOn });
+    const newer = await sides.run("newer", { output, failOn, coverage });
     for (const test of testsOf(newer).values()) this.#witness("newer", test, test.after);
     await this.#confirm(base, newer);
     // A failure may be the machine's, and a test that failed is never run again.
@@ -78,16 +80,14 @@ export class Trial {
   async #confirm(base: SideRun, newer: SideRun): Promise<void> {
     const { sides, settings: { runs, failOn } } = this;
     const [earlier, later] = [testsOf(base), testsOf(newer)];
-    // Chance is the likelier cause of a change in code that nobody has touched.
-    const runsFor = ({ changes }: ReportedTest): number =>
-      runs === 1 || changes.some(({ location }) => location && sides.isEdited(location.file))
-        ? runs
-        : 2 * runs;
+    const runsFor = new Map(
+      [...later].filter(([, test]) => test.changes.length > 0 && !hasOtherOptions(test))
+        .map(([key, test]) => [key, runs === 1 || this.#ranEditedCode(test) ? runs : 2 * runs]),
+    );
     for (let run = 2;; run++) {
       const suspects = new Map(
         [...later].filter(([key, test]) =>
-          test.changes.length > 0 && !hasOtherOptions(test) && !this.#unsteady.has(key)
-          && run <= runsFor(test)
+          test.changes.length > 0 && !this.#unsteady.has(key) && run <= (runsFor.get(key) ?? 0)
         ),
       );
       if (suspects.size === 0) return;
@@ -107,10 +107,20 @@ export class Trial {
       sides.setBaseline(base.files.filter(({ file }) => files.has(file)));
       for (const [key, test] of await again("newer")) {
         const flow = test.status === "matched" ? earlier.get(key)?.after : test.after;
-        if (!this.#witness("newer", test, flow)) this.#unsteady.add(key);
+        if (flow && !this.#witness("newer", test, flow)) this.#unsteady.add(key);
         else Object.assign(later.get(key)!, { before: undefined, after: undefined }, test);
       }
     }
+  }
+
+  /** Where it did not, chance is the likelier cause of a change. */
+  #ranEditedCode(test: ReportedTest): boolean {
+    const { sides } = this;
+    if (!test.changes.some(({ location }) => location && sides.isEdited(location.file))) return false;
+    const { before, after } = resultOf(sides.suite.project, test);
+    if (!before?.code || !after?.code || worstImpact(test.changes) === "refactor") return true;
+    const marks = new Map(before.code.map((code) => [keyOf(code), code.mark]));
+    return after.code.some((code) => (marks.get(keyOf(code)) ?? code.mark) !== code.mark);
   }
 
   /** Whether a test had a flow, and the one that it had before on this side. */
