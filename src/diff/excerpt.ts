@@ -9,8 +9,8 @@ import type { Cause, TestResult } from "./report.ts";
 import { type Run, runsOf, total } from "./runs.ts";
 import type { DiffRow } from "./tree_diff.ts";
 
-/** How many of a cause's changes are drawn. */
-const MOST_DRAWN = 3;
+/** How many changes are drawn: as many as a terminal lists for one cause. */
+const MOST_DRAWN = 4;
 const MOST_CALLERS = 3;
 /** Each way that a function ran on one side is held against so many on the other. */
 const MOST_WAYS = 24;
@@ -27,7 +27,7 @@ export function illustrate(
   const [{ before, after, changes: all }] = sorted as [TestResult];
   // Counts and values differ from test to test, and the sentences must agree with the picture.
   const own = changes.map((change) => ownOf(sorted[0]!, change));
-  const drawn = own.slice(0, MOST_DRAWN).filter((change) => change !== undefined);
+  const drawn = own.filter((change) => change !== undefined);
   return {
     changes: changes.map((change, index) => own[index] ?? change),
     diff: before && after ? excerptOf(drawn, before, after, all) : [],
@@ -47,10 +47,18 @@ export function excerptOf(
   );
   const artist = new Artist(before.steps, after.steps, formerKeys);
   const scenes = Map.groupBy(
-    changes.flatMap(scenesOf),
-    ({ caller, subject }) => subject ? `${keyOf(subject)} itself` : keyOf(caller),
+    changes.slice(0, MOST_DRAWN).flatMap(scenesOf),
+    ({ caller, subject }) => keyOf(subject ?? caller),
   );
-  return [...scenes.values()].flatMap((group) => artist.draw(group));
+  return [...scenes.values()].flatMap((group) => {
+    const rows = artist.draw(group);
+    const isShown = (name: string): boolean => rows.some(({ text }) => text.includes(name));
+    // Two changes of one function need not be in the same call of it.
+    for (const scene of group.slice(1)) {
+      if (!namesIn(scene.change).every(isShown)) rows.push(...artist.draw([scene]));
+    }
+    return rows;
+  });
 }
 
 /** One place to look: the calls that `caller` makes, or the line of `subject` itself. */
@@ -73,80 +81,70 @@ class Artist {
     readonly formerKeys: ReadonlyMap<string, string>,
   ) {}
 
+  /** @param scenes All of one function. */
   draw(scenes: Scene[]): DiffRow[] {
-    const [{ change, caller, subject }] = scenes as [Scene];
-    if (subject) return this.#drawLine(change, subject);
+    const [first] = scenes as [Scene];
+    const callee = first.subject ?? first.caller!;
     const arms = scenes.flatMap(({ change }): DiffRow[] =>
       change.type === "branch"
         ? [{ kind: change.entered ? "added" : "removed", depth: 0, text: change.label }]
         : []
     );
-    const changes = scenes.map(({ change }) => change).filter(({ type }) => type !== "branch");
-    const named = changes.flatMap((change) =>
-      partiesOf(change).filter((party) => !isCallerIn(change, party))
-    );
-    const wanted = named.map((party) => new Set([keyOf(party), this.#formerKey(party)]));
-    const [a, b] = caller
-      ? this.#pairFor(changes[0] ?? change, caller, wanted)
-      : [call({ steps: this.before }), call({ steps: this.after })];
-    const level = changes.length > 0
-      ? levelRows(a?.steps ?? [], b?.steps ?? [], caller?.file ?? "", wanted)
-      : [];
-    if (!caller) return level;
-    const kind = a && b || changes.length === 0 ? "same" : a ? "removed" : "added";
-    const heading = this.#wayDown(a, b) ?? [{ kind: "same", depth: 0, text: renderLine(call(caller), "") }];
-    heading.at(-1)!.kind = kind;
-    const depth = heading.at(-1)!.depth + 1;
-    return [...heading, ...[...level, ...arms].map((row) => ({ ...row, depth: row.depth + depth }))];
-  }
+    const changes = scenes.filter(({ change, subject }) => !subject && change.type !== "branch").map((
+      { change },
+    ) => change);
+    const wanted = changes.flatMap((change) => this.#wantedBy(change));
+    const levelOf = (before: readonly Step[] = [], after: readonly Step[] = []): DiffRow[] =>
+      changes.length > 0 ? levelRows(before, after, callee?.file ?? "", wanted) : [];
+    if (!callee) return levelOf(this.before, this.after);
 
-  #drawLine(change: Change, subject: Callee): DiffRow[] {
-    const field = change.type === "value" ? change.of : "throws";
-    const [a, b] = (["was", "now"] as const).map((side) => {
-      const ways = this.#waysOf(subject, side);
-      return ways.find((way) => (way[field] ?? null) === Reflect.get(change, side)) ?? ways[0];
-    });
-    const rows = this.#wayDown(a, b)!;
-    const { depth } = rows.pop()!;
+    const [a, b] = first.subject
+      ? this.#pairWith(first.change, callee)
+      : this.#pairFor(changes[0] ?? first.change, callee);
+    const rows = this.#wayDown(a, b) ?? [{ kind: "same", depth: 0, text: renderLine(call(callee), "") }];
+    const own = rows.pop()!;
+    const hasOwnChange = a && b && scenes.some(({ subject }) => subject)
+      && renderLine(a, "") !== renderLine(b, "");
+    if (hasOwnChange) {
+      rows.push(
+        { ...own, kind: "removed", text: renderLine(a, "") },
+        { ...own, kind: "added", text: renderLine(b, "") },
+      );
+    } else rows.push({ ...own, kind: a && b || changes.length === 0 ? "same" : a ? "removed" : "added" });
     return [
       ...rows,
-      { kind: "removed", depth, text: renderLine(a!, a!.file === b!.file ? a!.file : "") },
-      { kind: "added", depth, text: renderLine(b!, a!.file === b!.file ? b!.file : "") },
+      ...[...levelOf(a?.steps, b?.steps), ...arms].map((row) => ({
+        ...row,
+        depth: row.depth + own.depth + 1,
+      })),
     ];
   }
 
+  /** A call on each side that has the outcome or the value that a change speaks of. */
+  #pairWith(change: Change, subject: Callee): (Call | undefined)[] {
+    const field = change.type === "value" ? change.of : "throws";
+    return (["was", "now"] as const).map((side) => {
+      const ways = this.#waysOf(subject, side);
+      return ways.find((way) => (way[field] ?? null) === Reflect.get(change, side)) ?? ways[0];
+    });
+  }
+
+  /** Each call that a change names, by the keys that it has on the two sides. */
+  #wantedBy(change: Change): Set<string>[] {
+    return calleesIn(change).map((party) => new Set([keyOf(party), this.#formerKey(party)]));
+  }
+
   /** The call of `caller` on each side that together bear out a change, and are otherwise most alike. */
-  #pairFor(change: Change, caller: Callee, wanted: Set<string>[]): [Call | undefined, Call | undefined] {
-    const [olds, news] = [this.#waysOf(caller, "was"), this.#waysOf(caller, "now")];
-    const candidates = (
-      ways: Call[],
-      others: Call[],
-    ): { way: Call | undefined; runs: Run[]; score: number }[] => {
-      const kept = new Set(others.map(({ hash }) => hash));
-      const rated = ways.map((way) => {
-        const runs = runsOf(way.steps).filter(({ call }) =>
-          wanted[0]?.has(keyOf(call)) || wanted[1]?.has(keyOf(call))
-        );
-        const hasAll = wanted.every((keys) => wayTo(way.steps, (step) => keys.has(keyOf(step))));
-        return { way, runs, score: +hasAll * 2 + +!kept.has(way.hash) };
-      });
-      const isNamed = ({ runs }: { runs: Run[] }): boolean => runs.length > 0;
-      const best = (some: typeof rated): typeof rated =>
-        some.sort((a, b) => b.score - a.score).slice(0, MOST_WAYS);
-      return ways.length > 0
-        ? [...best(rated.filter(isNamed)), ...best(rated.filter((one) => !isNamed(one)))]
-        : [{ way: undefined, runs: [], score: 0 }];
-    };
-    let best: { pair: [Call | undefined, Call | undefined]; score: number } | undefined;
-    const currents = candidates(news, olds);
-    for (const old of candidates(olds, news)) {
-      for (const current of currents) {
-        const score = +bearsOut(change, old.runs, current.runs, wanted[0]) * 100
-          + (old.score + current.score) * 2 + likeness(old.way, current.way);
-        if (!best || score > best.score) best = { pair: [old.way, current.way], score };
-      }
-    }
-    return best!.pair;
+  #pairFor(change: Change, caller: Callee): (Call | undefined)[] {
+    const wanted = this.#wantedBy(change);
+    const [was, now] = [this.#waysOf(caller, "was"), this.#waysOf(caller, "now")];
+    const [olds, news] = [candidatesAmong(was, now, wanted), candidatesAmong(now, was, wanted)];
+    const pairs = olds.flatMap((old) => news.map((current) => ({
+      pair: [old.way, current.way],
+      score: +bearsOut(change, old.runs, current.runs, wanted[0]) * 100 + (old.score + current.score) * 2
+        + likeness(old.way, current.way),
+    })));
+    return pairs.reduce((best, next) => next.score > best.score ? next : best).pair;
   }
 
   #formerKey(callee: Callee): string {
@@ -180,8 +178,37 @@ class Artist {
   }
 }
 
-function isCallerIn(change: Change, party: Callee): boolean {
-  return "caller" in change && party === change.caller || change.type === "moved" && party === change.from;
+/** All that a change's sentence names, but for callers. */
+function calleesIn(change: Change): Callee[] {
+  const callers = ["caller" in change && change.caller, change.type === "moved" && change.from];
+  const repeated = "nPlusOne" in change && change.nPlusOne ? [change.nPlusOne.callee] : [];
+  return [...partiesOf(change).filter((party) => !callers.includes(party)), ...repeated];
+}
+
+function namesIn(change: Change): string[] {
+  const own = change.type === "outcome" || change.type === "value" ? [change.was, change.now] : [];
+  return [...calleesIn(change).map(({ name }) => name), ...own.filter((text) => text !== null)];
+}
+
+interface Candidate {
+  way: Call | undefined;
+  /** Its own calls of those that are wanted. */
+  runs: Run[];
+  score: number;
+}
+
+/** The most promising ways that make a wanted call, and those that make none. */
+function candidatesAmong(ways: Call[], others: Call[], wanted: Set<string>[]): Candidate[] {
+  if (ways.length === 0) return [{ way: undefined, runs: [], score: 0 }];
+  const kept = new Set(others.map(({ hash }) => hash));
+  const rated = ways.map((way): Candidate => {
+    const runs = runsOf(way.steps).filter(({ call }) => wanted.some((keys) => keys.has(keyOf(call))));
+    const reachesAll = wanted.every((keys) => wayTo(way.steps, (step) => keys.has(keyOf(step))));
+    return { way, runs, score: +reachesAll * 2 + +!kept.has(way.hash) };
+  }).sort((a, b) => b.score - a.score);
+  return [...Map.groupBy(rated, ({ runs }) => runs.length > 0).values()].flatMap((some) =>
+    some.slice(0, MOST_WAYS)
+  );
 }
 
 function bearsOut(
@@ -198,8 +225,8 @@ function bearsOut(
   if (change.type === "count") return was === change.was && now === change.now;
   const spell = (runs: Run[]): string =>
     runs.map(({ call, count }) => `${count} ${renderLine(call, "")}`).join();
-  return spell(olds) !== spell(news)
-    && (change.type !== "reordered" && change.type !== "awaiting" || was === now);
+  const isOfSameCalls = change.type === "reordered" || change.type === "awaiting";
+  return spell(olds) !== spell(news) && (!isOfSameCalls || was === now && was > 0);
 }
 
 /** From 0 to 1. */

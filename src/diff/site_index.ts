@@ -24,7 +24,7 @@ export class SiteIndex implements Sources {
   lineOf(name: string, file: string, arm?: string): number | undefined {
     const key = keyOf({ kind: "function", name, file });
     return arm === undefined
-      ? this.#current().#functions.get(key)?.[0]!.line
+      ? this.#current().#functions.get(key)?.[0]?.line
       : this.armsOf(key).find(({ label }) => label === arm)?.line;
   }
 
@@ -35,7 +35,7 @@ export class SiteIndex implements Sources {
   /** Undefined if no loaded module has it, or traces do not show its insides. */
   definitionOf(key: string): Definition | undefined {
     const sites = this.#current().#functions.get(key);
-    if (sites?.[0]!.operations === undefined) return undefined;
+    if (sites?.[0]?.operations === undefined) return undefined;
     return upsert(this.#definitions, key, () => ({
       kind: "function",
       name: sites[0]!.name,

@@ -2,7 +2,9 @@
 
 import type { Sources } from "../diff/change.ts";
 import { diffTraces } from "../diff/diff.ts";
+import { excerptOf } from "../diff/excerpt.ts";
 import { diffLines, locationLines, sentenceOf } from "../diff/explain.ts";
+import { worstImpact } from "../diff/impact.ts";
 import type { TestResult } from "../diff/report.ts";
 import { SiteIndex } from "../diff/site_index.ts";
 import { treeDiff } from "../diff/tree_diff.ts";
@@ -41,7 +43,7 @@ export interface MessageSettings {
 }
 
 export function driftMessage(
-  { name, changes, diff }: TestResult,
+  { name, changes, diff, before, after }: TestResult,
   { paint, pathTo, updateCommand }: MessageSettings,
 ): string {
   const shown = changes.slice(0, MOST_SENTENCES);
@@ -49,13 +51,18 @@ export function driftMessage(
   if (changes.length > shown.length) {
     sentences.push(paint("dim", `… and ${counted(changes.length - shown.length, "more change")}`));
   }
+  // Where the whole picture does not fit, what is cut off may be the very change that matters.
+  const picture = diff.length > MOST_DIFF_LINES ? excerptOf(shown, before!, after!, changes) : diff;
+  const isRefactor = worstImpact(changes) === "refactor";
   const blocks = [
     sentences,
-    diffLines(diff, MOST_DIFF_LINES, paint),
+    diffLines(picture, MOST_DIFF_LINES, paint),
     locationLines(shown, pathTo, paint).slice(0, MOST_LOCATIONS),
   ];
   return [
-    `The flow of "${printable(name)}" has changed.`,
+    `The flow of "${printable(name)}" has changed${
+      isRefactor ? ", by a refactor. `failOn: \"flow\"` would let it pass" : ""
+    }.`,
     ...blocks.filter((lines) => lines.length > 0).map((lines) => lines.map((line) => `  ${line}`).join("\n")),
     `If that is intended, accept it:\n  ${updateCommand}\n`,
   ].join("\n\n");

@@ -22,7 +22,7 @@ export class CallGraph {
   readonly #callees = new Map<string, Map<string, number>>();
   readonly #hosts = new Map<string, Set<string>>();
 
-  constructor(steps: readonly Step[]) {
+  constructor(readonly steps: readonly Step[]) {
     this.census = takeCensus(steps);
     const weights = new Map<number, { call: Call; times: number }>();
     forEachCall(steps, (call, times) => {
@@ -55,4 +55,26 @@ export class CallGraph {
       }
     }
   }
+}
+
+/** The functions that only `side` has, through which a host makes calls that it makes itself on the other side. */
+export function wrappers(host: string, side: CallGraph, other: CallGraph): string[] {
+  const reachedFrom = (start: string): Set<string> => {
+    const reached = new Set<string>();
+    const add = (caller: string): void => {
+      for (const key of side.calleesOf(caller).keys()) {
+        if (!other.census.has(key) && isHost(side.census.get(key)!.call)) reached.add(key);
+      }
+    };
+    add(start);
+    for (const key of reached) add(key);
+    return reached;
+  };
+  const isHandedOn = (key: string): boolean =>
+    (other.calleesOf(host).get(key) ?? 0) > (side.calleesOf(host).get(key) ?? 0);
+  const reached = reachedFrom(host);
+  const found = new Set([...reached].filter((key) => side.calleesOf(key).keys().some(isHandedOn)));
+  for (const key of found) for (const caller of side.hostsOf(key)) if (reached.has(caller)) found.add(caller);
+  // A recursion cannot be written out in its caller.
+  return found.values().some((key) => reachedFrom(key).has(key)) ? [] : [...found];
 }

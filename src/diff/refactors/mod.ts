@@ -1,11 +1,13 @@
 // Takes the refactors out of a pair of traces. "Refactor" can pass a check, so it must be earned twice: the code has
 // to be the old code in another shape, and the traces, once redrawn, have to agree.
 
-import type { Arm, Step, Trace } from "../../reduce/trace.ts";
+import type { Arm, Call, Step, Trace } from "../../reduce/trace.ts";
 import { isTransaction } from "../../reduce/transactions.ts";
 import { upsert } from "../../shared/upsert.ts";
+import { hasCall } from "../census.ts";
 import { type Callee, calleeOf, type ChangeDetail, functionKey, keyOf } from "../change.ts";
-import { CallGraph, isHost, isLoopCallback } from "./call_graph.ts";
+import { runsOf, total } from "../runs.ts";
+import { CallGraph, isHost, isLoopCallback, wrappers } from "./call_graph.ts";
 import { accountsFor, type Family } from "./moved_arms.ts";
 import type { Proof } from "./proof.ts";
 import { findRenames, type Rename } from "./renames.ts";
@@ -72,12 +74,15 @@ export class Refactors {
   asRecorded(change: ChangeDetail): ChangeDetail {
     if (this.#reshapings.length === 0) return change;
     switch (change.type) {
-      case "removed":
-        return { ...change, caller: this.#callerOf(change.callee, change.caller, this.#old) };
       case "added":
-        return change.times > 1
-          ? change
-          : { ...change, caller: this.#callerOf(change.callee, change.caller, this.#new) };
+      case "removed": {
+        const [side, other] = change.type === "added" ? [this.#new, this.#old] : [this.#old, this.#new];
+        const caller = this.#callerOf(change.callee, change.caller, side);
+        // A count is of all the calls that the host's helpers make.
+        if (caller === change.caller || change.type === "added" && change.times > 1) return change;
+        const { partly: _, ...rest } = change;
+        return { ...rest, caller, ...hasCall(other.census, caller, change.callee) && { partly: true } };
+      }
       case "rewritten":
         return { ...change, caller: this.#callerOf(change.callee, change.caller, this.#new) };
       case "moved": {
@@ -160,16 +165,16 @@ export class Refactors {
   #unprovenChanges({ host, unproven }: Reshaping): ChangeDetail[] {
     return [...unproven].map((key) => {
       const isNew = this.#new.census.has(key);
-      const { call, times, callers } = (isNew ? this.#new : this.#old).census.get(key)!;
-      const [direct] = callers.toSorted((a, b) => +(keyOf(b) === keyOf(host)) - +(keyOf(a) === keyOf(host)));
-      const own = (isNew ? this.#new : this.#old).calleesOf(keyOf(host)).get(key) ?? times;
-      const rounds = this.#new.census.get(keyOf(host))?.times ?? 1;
+      const side = isNew ? this.#new : this.#old;
+      const { call, callers } = side.census.get(key)!;
+      const rank = (caller: Call | undefined): number =>
+        keyOf(caller) === keyOf(host) ? 0 : keyOf(caller) === key ? 2 : 1;
+      const [direct] = callers.toSorted((a, b) => rank(a) - rank(b));
       return {
         type: isNew ? "added" : "removed",
-        caller: direct && !isTransaction(direct) ? calleeOf(direct) : host,
+        caller: direct && isTransaction(direct) ? host : direct ? calleeOf(direct) : null,
         callee: calleeOf(call),
-        // Where the host runs several times, no one number is true of them all.
-        times: rounds === 1 ? own : 1,
+        times: total(runsOf((direct ?? side).steps).filter((run) => keyOf(run.call) === key)),
         wraps: true,
       };
     });
@@ -202,20 +207,6 @@ export class Refactors {
       return { ...arm, name, file };
     });
   }
-}
-
-/** The functions that only `side` has, through which a host makes calls that it makes itself on the other side. */
-function wrappers(host: string, side: CallGraph, other: CallGraph): string[] {
-  const isOneSided = (key: string): boolean => !other.census.has(key) && isHost(side.census.get(key)!.call);
-  const isHandedOn = (key: string): boolean =>
-    (other.calleesOf(host).get(key) ?? 0) > (side.calleesOf(host).get(key) ?? 0);
-  const reached = new Set([...side.calleesOf(host).keys()].filter(isOneSided));
-  for (const key of reached) {
-    for (const callee of side.calleesOf(key).keys()) if (isOneSided(callee)) reached.add(callee);
-  }
-  const found = new Set([...reached].filter((key) => [...side.calleesOf(key).keys()].some(isHandedOn)));
-  for (const key of found) for (const caller of side.hostsOf(key)) if (reached.has(caller)) found.add(caller);
-  return [...found];
 }
 
 function provenChanges({ host, proof }: Reshaping): ChangeDetail[] {

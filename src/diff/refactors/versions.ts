@@ -70,7 +70,7 @@ export class Versions {
   isSameCode(old: Named, heir: Named): boolean {
     const mark = this.#old.get(functionKey(old))?.mark;
     if (mark === undefined) return false;
-    const definition = this.code?.definitionOf(functionKey(heir));
+    const definition = this.#definitionOf(functionKey(heir));
     if (!definition) return mark === this.#new.get(functionKey(heir))?.mark;
     const formerWord = this.#wordsOf(old, heir);
     return mark === currentMark(definition)
@@ -91,7 +91,7 @@ export class Versions {
   ): Proof | undefined {
     if (this.isSameCode(old, heir)) return { choices: [], inlined: [] };
     const [oldKey, newKey] = [functionKey(old), functionKey(heir)];
-    const [mark, definition] = [this.#old.get(oldKey)?.mark, this.code?.definitionOf(newKey)];
+    const [mark, definition] = [this.#old.get(oldKey)?.mark, this.#definitionOf(newKey)];
     if (mark === undefined || !definition) return undefined;
     this.#lookFurther();
     const likelyNew = this.#gained(after, newKey, before, keyBefore);
@@ -114,6 +114,12 @@ export class Versions {
     const question = [mark, oldKey, ...likelyNew, ...formerHelpers.map(keyOf), ...this.#formerWords].join();
     if (!proofs.has(definition)) proofs.set(definition, new Map());
     return upsert(proofs.get(definition)!, question, () => prove(definition, mark, clues));
+  }
+
+  /** Code that is read from a file may have been edited since its trace was stored. */
+  #definitionOf(key: string): Definition | undefined {
+    const [definition, stored] = [this.code?.definitionOf(key), this.#new.get(key)];
+    return definition && (!stored || stored.mark === currentMark(definition)) ? definition : undefined;
   }
 
   #formerOf(key: string): Former | undefined {
