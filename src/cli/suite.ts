@@ -42,8 +42,8 @@ export interface RunSettings
 export interface Copy extends Required<Pick<Launch, "cwd" | "reword">> {
   root: string;
   configFile: string | undefined;
-  /** The folder of the base's traces. */
-  baseline: string;
+  /** The folder of the base's traces, if this is the newer side. */
+  baseline: string | undefined;
   /** In place of the user's arguments for the runner. */
   words: string[];
 }

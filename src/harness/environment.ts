@@ -21,7 +21,7 @@ export interface RunRequest {
   partial?: boolean;
   /** Report what ran of each source file. */
   coverage?: boolean;
-  /** Report every trace as `missing`, and fail no test for it: the snapshots are not consulted. */
+  /** Only look: report each test's trace, check no rule, and fail no test for it. Snapshots are not consulted. */
   observe?: boolean;
   /** Takes the place of the option. */
   failOn?: FailOn | undefined;
@@ -31,8 +31,8 @@ export interface RunRequest {
   side?: {
     /** The project root, which must not depend on what manifests the side has. */
     root: string;
-    /** The folder of the base's traces, which takes the place of the committed snapshots. */
-    baseline: string;
+    /** For the newer side, the folder of the base's traces. They are consulted as snapshots, even under `observe`. */
+    baseline: string | undefined;
   } | undefined;
 }
 

@@ -86,10 +86,14 @@ export class Session {
     const store = new SnapshotStore(
       runtime.files,
       side?.baseline ?? this.root,
-      side ? baselineOf(this.file) : snapshot,
+      side?.baseline ? baselineOf(this.file) : snapshot,
       config.limits?.bytes ?? DEFAULT_LIMITS.bytes,
     );
-    this.verdicts = new Verdicts(store, environment.isUpdating, environment.run?.observe ?? false);
+    this.verdicts = new Verdicts(
+      store,
+      environment.isUpdating,
+      !!environment.run?.observe && !side?.baseline,
+    );
   }
 
   /** Set once it is known that this file cannot be traced, or not wholly. */

@@ -1,8 +1,9 @@
 import assert from "node:assert/strict";
 import { existsSync, readdirSync, readFileSync, statSync, symlinkSync } from "node:fs";
 import { join } from "node:path";
+import { BaseCache } from "../../src/cli/compare/base_cache.ts";
 import { config, expectCode, REPO } from "../e2e/project.ts";
-import { committed, SHOP, SWAP } from "./command.ts";
+import { CliProject, committed, SHOP, SWAP } from "./command.ts";
 
 const NO_SETUP = { "deno.json": null, "tracelock.config.ts": null };
 const PAYS = `import { pay } from "./shop.ts";\nDeno.test("pays", () => pay());\n`;
@@ -167,4 +168,35 @@ Deno.test("Ctrl-C stops a comparison, and leaves nothing behind", async () => {
   assert.equal((await run.interrupt()).code, 130);
   assert.ok(!existsSync(copy.replace(/.mirror.*/, "")));
   assert.deepEqual(contentsOf(project.root), before);
+});
+
+Deno.test("compare proves an extraction, and believes no stale trace", async () => {
+  using project = await committed({
+    ...NO_SETUP,
+    ".gitignore": "dist",
+    "dist/built.js": "export function built() {}",
+    "shop.ts": SHOP["shop.ts"],
+    "shop_test.ts": `${PAYS}import { built } from "./dist/built.js";
+      Deno.test("reads", () => { if (Deno.readTextFileSync(Deno.env.get("STATE"))) built(); });`,
+    ".git/state": "",
+  });
+  project.edit(
+    "shop.ts",
+    "reserve(); charge(); }",
+    "settle(); }\nfunction settle() { reserve(); charge(); }",
+  );
+  const options = { env: { STATE: project.path(".git/state") } };
+  await reportOf(project, ["--runs=1"], 0, options);
+  project.write({ ".git/state": "changed" });
+  const report = await reportOf(project, ["--runs=2", "--fail-on=flow"], 0, options);
+  assert.deepEqual(report.statuses, { pays: "tolerated", reads: "matched" });
+  assert.match(report.causes[0].summary, /`settle` was extracted from `pay`/);
+  assert.match(report.stderr, /cached traces[^]*Both sides ran the work tree's dist\/built.js/);
+});
+
+Deno.test("the cache keeps only the bases that were used last", () => {
+  using project = new CliProject();
+  for (let commit = 0; commit < 22; commit++) new BaseCache(project.path("cache"), commit).write([commit]);
+  assert.equal(readdirSync(project.path("cache/bases")).length, 20);
+  assert.deepEqual(new BaseCache(project.path("cache"), 21).read(), [21]);
 });

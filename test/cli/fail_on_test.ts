@@ -1,5 +1,7 @@
 import assert from "node:assert/strict";
 import { packBundle, readBundle } from "../../src/cli/bundle.ts";
+import { breachOf } from "../../src/cli/fail_on.ts";
+import { FAIL_ON } from "../../src/diff/impact.ts";
 import { config, expectCode } from "../e2e/project.ts";
 import { MAIL_TRACE, recordedShop, SHOP_TRACE, SWAP } from "./command.ts";
 
@@ -52,4 +54,26 @@ Deno.test("a violation fails a merged run, is told once, and cannot be accepted"
   });
   assert.equal((await project.expect(["merge", "run.zip", "--reporter=./count.ts"], 1)).stdout, "2");
   await project.expect(["accept"], 0, "nothing to accept");
+});
+
+Deno.test("diff takes two commits, and --fail-on", async () => {
+  using project = await recordedShop();
+  await project.git("init", "--quiet");
+  await project.commit();
+  project.edit(SHOP_TRACE, "3× round", "4× round");
+  await project.commit();
+  project.edit(SHOP_TRACE, "4× round", "5× round");
+  const { output } = await project.expect(["diff", "HEAD~1..HEAD", "--fail-on=flow"], 1, /\b4 times/);
+  assert.doesNotMatch(output, /\b5 times/);
+  await project.expect(["diff", "HEAD~1...HEAD", "--fail-on=behaviour"], 0, /\b5 times/);
+});
+
+Deno.test("a test that is gone is a change of flow, unless it has only another name", () => {
+  const [a, b] = [{ lines: ["a"] }, { lines: ["b"] }];
+  const failing = (added, removed) =>
+    FAIL_ON.filter((failOn) => breachOf(failOn, { changes: [], added, removed }));
+  assert.deepEqual(failing([], []), []);
+  assert.deepEqual(failing([a], []), ["any"]);
+  assert.deepEqual(failing([a], [a]), ["any"]);
+  assert.deepEqual(failing([a], [b]), ["any", "flow"]);
 });

@@ -17,8 +17,11 @@ const MOST_KEPT = { runs: 20, bytes: 128 * 1024 * 1024 };
 const INCIDENTAL =
   /^(?:_|OLDPWD|SHLVL|WINDOWID|GPG_TTY|npm_lifecycle_.*|(?:SSH|TMUX|TERM_SESSION|ITERM|VSCODE|XDG_SESSION).*)$/;
 
+/** The folder of all tracelock's caches. It is inside the project only if it may go nowhere else. */
 export function cacheFolder(root: string): string {
-  return new ModuleCache(currentRuntime(), root).folder;
+  const { folder } = new ModuleCache(currentRuntime(), root);
+  if (folder.startsWith(join(root, WORK_FOLDER))) makeWorkFolder(currentRuntime(), root, "");
+  return folder;
 }
 
 /** The traces of earlier bases. Whatever goes wrong here is only a miss. */
@@ -27,9 +30,9 @@ export class BaseCache {
   readonly #path: string;
 
   /** @param inputs All that the traces depend on, apart from the environment and tracelock itself. */
-  constructor(readonly root: string, inputs: unknown) {
+  constructor(folder: string, inputs: unknown) {
     const variables = Object.entries(process.env).filter(([name]) => !INCIDENTAL.test(name)).sort();
-    this.#folder = join(cacheFolder(root), "bases");
+    this.#folder = join(folder, "bases");
     this.#path = join(this.#folder, `${digest(JSON.stringify([inputs, variables, ownVersion()]))}.json.gz`);
   }
 
@@ -45,9 +48,6 @@ export class BaseCache {
 
   write(files: TestFile[]): void {
     try {
-      if (this.#folder.startsWith(join(this.root, WORK_FOLDER))) {
-        makeWorkFolder(currentRuntime(), this.root, "");
-      }
       writeFile(this.#path, gzipSync(JSON.stringify(files)));
       this.#evict();
     } catch {

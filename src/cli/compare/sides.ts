@@ -38,7 +38,8 @@ export class Sides {
     const { project, runner, args } = suite;
     const { top } = stage;
     const [base, newer] = [stage.home("base"), stage.home("newer")];
-    const tree = this.#tree = new WorkTree(stage, [...unwanted, cacheFolder(project.root), stage.folder]);
+    const caches = cacheFolder(project.root);
+    const tree = this.#tree = new WorkTree(stage, [...unwanted, caches, stage.folder]);
     const files = { base: tree.export(range.base, base), newer: tree.export(range.newer, newer) };
     const fromRoot = (path: string): string => relativePath(project.root, join(top, path));
     const isOfProject = (path: string): boolean =>
@@ -64,7 +65,7 @@ export class Sides {
     );
     this.#baseline = join(stage.folder, "baseline");
     const version = `${spawnSync(runner.program, ["--version"]).stdout}`;
-    this.cache = new BaseCache(project.root, [
+    this.cache = new BaseCache(caches, [
       range.base,
       stamp,
       stage.mirrored(process.cwd()),
@@ -108,7 +109,7 @@ export class Sides {
       configFile: configFile && stage.mirrored(configFile),
       cwd: stage.mirrored(process.cwd()),
       reword: (text: string) => stage.reword(text),
-      baseline: this.#baseline,
+      baseline: side === "newer" ? this.#baseline : undefined,
       words: this.#wordsFor(side, only),
     };
     const flags = suite.runner.lenience.filter(([, ...names]) => !suite.hasFlag(...names)).map(([flag]) =>
@@ -116,7 +117,7 @@ export class Sides {
     );
     const run = await stage.play(
       side,
-      () => suite.run({ ...settings, observe: side === "base", isHushed: true, flags, copy }),
+      () => suite.run({ ...settings, observe: true, isHushed: true, flags, copy }),
     );
     if (run.isInterrupted) throw new Interruption(run.code);
     for (const file of run.files) {

@@ -11,7 +11,7 @@ const TEST_END = /^\s*(.*) \.\.\. (ok|ignored|FAILED)(?: \(.*\))?$/;
 const TOTALS =
   /^(ok|FAILED) \| (\d+) passed(?: \((\d+) steps?\))? \| (\d+) failed(?: \((\d+) steps?\))?(.*)$/;
 const SECTION = /^ (?:ERRORS|FAILURES) $/;
-const VERDICT = /^error: TraceDriftError: /;
+const VERDICT = /^error: (?:TraceDrift|RuleViolation)Error: /;
 
 /** For standard output. */
 export class DenoSieve implements Sieve {
