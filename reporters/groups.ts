@@ -1,6 +1,7 @@
 // The tests and entries of a run, by how they ended.
 
 import type { Comparison, EntryName, RunReport, TestResult, TestStatus } from "./kit.ts";
+import { newerSideOf } from "./wording.ts";
 
 /** A test, a snapshot entry, or with no name a whole test file. */
 export type Member = Pick<TestResult, "file"> & Partial<TestResult & EntryName>;
@@ -63,7 +64,8 @@ function snapshotRows({ problems, obsolete, removed, unchecked }: RunReport): Ro
   ];
 }
 
-function comparisonRows({ problems, removed }: RunReport, { unsteady, failedAtBase }: Comparison): Row[] {
+function comparisonRows({ problems, removed }: RunReport, comparison: Comparison): Row[] {
+  const { unsteady, failedAtBase } = comparison;
   return [
     ["problems", "Problems", "The file could not be traced.", problems],
     ["error", "Errors", "The flow could not be compared."],
@@ -77,8 +79,8 @@ function comparisonRows({ problems, removed }: RunReport, { unsteady, failedAtBa
       "The test fails at the base, so it was not compared.",
       failedAtBase,
     ],
-    ["missing", "Only in the work tree", "The base has no such test, so it was not compared."],
-    ["removed", "Only at the base", "The work tree has no such test, so it was not compared.", removed],
+    ["missing", `Only ${newerSideOf(comparison)}`, "The base has no such test, so it was not compared."],
+    ["removed", "Only at the base", "The test is gone, so it was not compared.", removed],
     ["matched", "Unchanged", "The flow is the same as at the base."],
   ];
 }

@@ -97,8 +97,19 @@ export function idleSentence({ rule, subject, nearest }: IdleRule): Sentence {
   return ["The rule ", rule, " could not have failed, as no ", subject, ...ending].map((part) => shown(part));
 }
 
-export function baseSentence({ base, commit }: Comparison): Sentence {
+/** Whether the newer side is a commit too. `A...HEAD` is the work tree. */
+function isOfTwoCommits({ base }: Comparison): boolean {
+  return /\.\.[^.]/.test(base) && !base.endsWith("...HEAD");
+}
+
+export function newerSideOf(comparison: Comparison): string {
+  return isOfTwoCommits(comparison) ? "at the newer commit" : "in the work tree";
+}
+
+export function baseSentence(comparison: Comparison): Sentence {
+  const { base, commit } = comparison;
   const short = commit.slice(0, 7);
+  if (isOfTwoCommits(comparison)) return ["Compared ", shown(base), ", with the base at ", short, ""];
   const at = commit.startsWith(base) && base.length >= 7 ? [] : [base, " at "];
   return ["Compared with ", ...at, short, ""].map((part) => shown(part));
 }
@@ -131,13 +142,16 @@ export function headlineOf(report: RunReport): string {
   if (!comparison && count("missing") > 0) {
     return `${counted(count("missing"), "test has", "tests have")} no snapshot`;
   }
+  if (comparison && causes.length + count("matched") === 0) return "No test could be compared";
   if (!ok && count("drifted") === 0) {
+    const lone = comparison ? count("missing") + removed.length : 0;
+    if (lone > 0) return `${counted(lone, "test is", "tests are")} on one side only`;
     return `The run failed${
       obsolete.length > 0 ? ", and some snapshots are obsolete" : " outside the traced tests"
     }`;
   }
   if (causes.length > 0) return areRefactors ? `Only refactors, in ${changed}` : change;
-  if (comparison) return count("matched") > 0 ? "No flow changed" : "No test could be compared";
+  if (comparison) return "No flow changed";
   if (count("recorded") > 0) return counted(count("recorded"), "new snapshot");
   if (removed.length > 0) return `${counted(removed.length, "snapshot")} removed`;
   return tests.length > 0 ? "No flow changed" : "No test was traced";

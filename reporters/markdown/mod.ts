@@ -76,10 +76,13 @@ export function renderMarkdown(report: RunReport, mostCharacters: number): strin
 }
 
 /** A comparison passes whatever it finds, and a tick would say that it found nothing to look at. */
-function signOf({ ok, comparison, tests }: RunReport): string {
-  const isNews = tests.some(({ status, changes }) =>
-    status === "drifted" && worstImpact(changes) !== "refactor"
-  );
+function signOf({ ok, comparison, tests, problems }: RunReport): string {
+  const isNews = problems.length > 0
+    || tests.some(({ status, changes }) =>
+      status === "drifted"
+        ? worstImpact(changes) !== "refactor"
+        : ["failed", "error", "untraced"].includes(status)
+    );
   return !ok ? "❌" : comparison && isNews ? "🔍" : "✅";
 }
 

@@ -13,7 +13,7 @@ import {
   worstImpact,
 } from "../kit.ts";
 import { impactCounts, offeredCommand } from "../ranking.ts";
-import { acceptLead, baseSentence, caveatsOf } from "../wording.ts";
+import { acceptLead, baseSentence, caveatsOf, newerSideOf } from "../wording.ts";
 import { atMost, groupBy, indented, messageLines, sentenceLine, spaced, testLine } from "./blocks.ts";
 import { causeBlocks } from "./causes.ts";
 import { violationBlocks } from "./rules.ts";
@@ -82,6 +82,7 @@ function entryBlocks(
   );
   if (comparison) {
     const { unsteady, failedAtBase } = comparison;
+    const side = newerSideOf(comparison);
     return [
       failed,
       list(
@@ -96,7 +97,7 @@ function entryBlocks(
         "test fails at the base, and was not compared",
         "tests fail at the base, and were not compared",
       ),
-      list("+", having("missing"), "test is only in the work tree", "tests are only in the work tree"),
+      list("+", having("missing"), `test is only ${side}`, `tests are only ${side}`),
       list("-", removed, "test is only at the base", "tests are only at the base"),
     ];
   }
@@ -187,7 +188,8 @@ function nextSteps(report: RunReport, paint: Paint): string[][] {
   if (!acceptCommand) return steps;
   const drifted = tests.filter(({ status }) => status === "drifted");
   if (drifted.length === 0) return [...steps, step("Record the missing snapshots:", acceptCommand)];
-  if (causes.length > 1) steps.push(step("Go through the causes one by one:", `${tracelock} review`));
+  const open = causes.filter(({ tests }) => tests.some(({ status }) => status === "drifted"));
+  if (open.length > 1) steps.push(step("Go through the causes one by one:", `${tracelock} review`));
   const refactored = drifted.filter(({ changes }) => worstImpact(changes) === "refactor");
   if (refactored.length > 0 && refactored.length < drifted.length) {
     steps.push(step("Accept only the refactors:", `${acceptCommand} --refactors`));

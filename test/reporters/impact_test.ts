@@ -174,6 +174,14 @@ Deno.test("a comparison speaks of no snapshot, and fails nothing unless the run 
   assert.deepEqual(failuresIn(told(junit, report)), []);
   assert.deepEqual(JSON.parse(written(json, report)).comparison, report.comparison);
 
+  const ofTwo = comparedRun({ comparison: { ...report.comparison, base: "v1..v2" } });
+  for (const reporter of [pretty, markdown]) assert.doesNotMatch(told(reporter, ofTwo), /work tree/);
+  const steady = verdict("is steady", "matched");
+  const titleOf = (fields) => told(markdown, { ...report, causes: [], ...fields }).split("\n")[0];
+  assert.equal(titleOf({ tests: [steady], ok: false }), "## ❌ tracelock: 1 test is on one side only");
+  assert.equal(titleOf({ tests: [steady, verdict("asserts", "failed")] }), "## 🔍 tracelock: 1 test failed");
+  assert.equal(titleOf({ tests: [], ok: false }), "## ❌ tracelock: No test could be compared");
+
   const failing = comparedRun({ ok: false });
   assert.equal(failuresIn(told(junit, failing)).length, 82);
   assert.equal(told(github, failing).match(/^::error/gm).length, 2);
