@@ -1,4 +1,5 @@
 import type { Change } from "../diff/change.ts";
+import type { Violation } from "../diff/report.ts";
 
 /**
  * What a test throws when its flow is not that of its snapshot, or it has no snapshot.
@@ -22,6 +23,24 @@ export class TraceDriftError extends Error {
     // Not enumerable, or runners would print them under the message.
     Object.defineProperties(this, {
       name: { value: "TraceDriftError", configurable: true },
+      changes: { value: changes },
+    });
+  }
+}
+
+/** What a test throws when it breaks a rule. No update can accept that. */
+export class RuleViolationError extends Error {
+  /** Each place where it broke one. */
+  declare readonly violations: readonly Violation[];
+  /** How its flow differs from its snapshot besides, if it does. */
+  declare readonly changes: readonly Change[];
+
+  /** Only tracelock itself has reason to make one. */
+  constructor(message: string, violations: readonly Violation[], changes: readonly Change[]) {
+    super(message);
+    Object.defineProperties(this, {
+      name: { value: "RuleViolationError", configurable: true },
+      violations: { value: violations },
       changes: { value: changes },
     });
   }

@@ -35,6 +35,8 @@ export class Ledger {
   readonly ran: Set<string> = new Set();
   /** The keys of the tests that are ignored. */
   readonly skipped: Set<string> = new Set();
+  /** The keys of the tests that have `snapshot: false`. */
+  readonly withoutSnapshot: Set<string> = new Set();
   /** Some test or step is ignored, or marked `only`. */
   hasSkipped = false;
   hasFailed = false;
@@ -150,7 +152,12 @@ export class Ledger {
   }
 
   isClaimed(key: string): boolean {
-    return this.#claims.has(key);
+    return this.#claims.has(key) && !this.withoutSnapshot.has(key);
+  }
+
+  /** Every traced test has `snapshot: false`. */
+  get usesNoSnapshot(): boolean {
+    return this.withoutSnapshot.size > 0 && this.withoutSnapshot.size === this.#claims.size;
   }
 
   #start(context: object, key: string, parent: RunningTest | undefined, counts: boolean): RunningTest {

@@ -1,6 +1,7 @@
 import type { Adapter } from "../adapters/adapter.ts";
 import type { FailOn } from "../diff/impact.ts";
 import type { Reporter } from "../diff/report.ts";
+import type { Exceptions, Rule } from "../rules/types.ts";
 
 /** What to record. Each can be set in the configuration, and again for one test. */
 export interface TraceOptions {
@@ -16,11 +17,16 @@ export interface TraceOptions {
   ignore?: readonly (string | RegExp)[];
   /** The deepest level of calls to keep. The test's own calls are level 1. */
   depth?: number;
-  /** `"modules"` keeps only calls that cross a file boundary, so that a refactor inside a file is not drift. */
-  scope?: "all" | "modules";
+  /**
+   * `"modules"` keeps only calls that cross a file boundary, so that a refactor inside a file is not drift.
+   * `"effects"` keeps only the test's own calls, effects and spied methods, so that none is.
+   */
+  scope?: "all" | "modules" | "effects";
+  /** Calls that stay under any `scope` or `depth`, named as in `ignore`. */
+  keep?: readonly (string | RegExp)[];
   /** `"ignore"` treats 3 rounds of a loop and 30 alike. */
   counts?: "exact" | "ignore";
-  /** Compare the branch arms entered. On by default, unless `scope` is `"modules"`. */
+  /** Compare the branch arms entered. On by default, unless `scope` leaves calls out. */
   branches?: boolean;
   /** Record requests, file access, subprocesses and queries. On by default. */
   effects?: boolean;
@@ -48,12 +54,18 @@ export interface Limits {
 export interface CheckOptions {
   /** The least impact that fails. With `"flow"`, a refactor passes. `"any"` by default. */
   failOn?: FailOn;
+  /** What must hold whatever the snapshot says, from `tracelock/rules`. A test's add to the configuration's. */
+  rules?: readonly Rule[];
+  /** `false` checks the rules alone, and neither compares nor writes a snapshot. */
+  snapshot?: boolean;
 }
 
 /** The options of one test. Its steps inherit them, all but `name`. */
 export interface TestOptions extends TraceOptions, CheckOptions {
   /** The snapshot entry's name, in place of the test's. */
   name?: string;
+  /** The rules that this test is let off, each with the reason: `{ noNPlusOne: "The importer goes row by row" }`. */
+  except?: Exceptions;
 }
 
 /** The options of a project. */
@@ -70,8 +82,13 @@ export interface Config extends TraceOptions, CheckOptions {
 
 export const DEFAULT_LIMITS: Limits = { size: 2_000_000, depth: 50_000, bytes: 256 * 1024 * 1024 };
 
-/** `inner` over `outer`. An option set to undefined counts as not set. */
-export function mergeOptions<T extends TraceOptions>(outer: TraceOptions, inner: T): T {
+/** `inner` over `outer`. An option set to undefined counts as not set. Rules and exceptions add up. */
+export function mergeOptions<T extends TestOptions>(outer: TestOptions, inner: T): T {
   const given = Object.fromEntries(Object.entries(inner).filter(([, value]) => value !== undefined));
-  return { ...outer, ...given, limits: { ...outer.limits, ...inner.limits } } as T;
+  return {
+    ...{ ...outer, ...given } as T,
+    limits: { ...outer.limits, ...inner.limits },
+    rules: [...new Set([...outer.rules ?? [], ...inner.rules ?? []])],
+    except: { ...outer.except, ...inner.except },
+  };
 }

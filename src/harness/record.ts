@@ -1,3 +1,4 @@
+import { flowSupport, loadFlowSupport, recordingOfTrace } from "../flow/support.ts";
 import type { Trace } from "../reduce/trace.ts";
 import { TracelockError } from "../shared/error.ts";
 import { entryLines } from "../snapshot/entry.ts";
@@ -44,12 +45,16 @@ export async function record<T>(fn: () => T, options: TraceOptions = {}): Promis
   };
   const { pending } = session.tracer?.adapters ?? {};
   if (pending) await pending;
+  const merged = mergeOptions(session.settings.config, options);
+  if (merged.scope === "effects" && !flowSupport.loaded) await loadFlowSupport();
   checkSight();
-  const recorder = session.tracer!.recorder(mergeOptions(session.settings.config, options));
+  const isForRules = !!flowSupport.hasRules;
+  const recorder = session.tracer!.recorder(merged, { isForRules });
   const value = await recorder.run(fn);
   await session.tracer!.consultWitness();
   checkSight();
   const trace = recorder.trace();
+  if (isForRules) recordingOfTrace.set(trace, recorder.recording);
   const toString = (): string => entryLines(trace).join("\n");
   return { value, trace: Object.defineProperty(trace, "toString", { value: toString }) };
 }

@@ -1,5 +1,6 @@
 // From a user's options to a recording, and from the recording to a trace.
 
+import { flowSupport } from "../flow/support.ts";
 import { redactor } from "../labels/redact.ts";
 import { closeRecording, openRecording, runRecorded } from "../record/lifecycle.ts";
 import type { Places } from "../record/masks.ts";
@@ -11,6 +12,7 @@ import { Describer } from "../record/values.ts";
 import { reduceArms, reduceCalls } from "../reduce/reduce.ts";
 import type { Trace } from "../reduce/trace.ts";
 import { digest } from "../shared/hash.ts";
+import { nameMatcher } from "../shared/name_pattern.ts";
 import type { Entry } from "../snapshot/entry.ts";
 import { type Config, DEFAULT_LIMITS, type TraceOptions } from "./options.ts";
 import { matcherOf, packageNamed } from "./scope.ts";
@@ -24,6 +26,8 @@ export interface RecorderExtras {
   shadow?: Shadow | undefined;
   /** The test's entry, for the shadow. */
   stored?: Entry | undefined;
+  /** Record all that rules need too. It changes nothing of the trace. */
+  isForRules?: boolean;
 }
 
 /** Records one run of one function. */
@@ -37,7 +41,7 @@ export class Recorder {
     readonly options: TraceOptions,
     readonly project: Config,
     places: Places,
-    { script, shadow, stored }: RecorderExtras,
+    { script, shadow, stored, isForRules = false }: RecorderExtras,
   ) {
     const spies = this.#spies;
     try {
@@ -55,7 +59,14 @@ export class Recorder {
       ignores: ignoring(options, project),
       depth: options.depth ?? Infinity,
       modulesOnly: options.scope === "modules",
-      effects: options.effects ?? true,
+      effectsOnly: options.scope === "effects",
+      keeps: options.keep && nameMatcher(options.keep),
+      effects: true,
+      hidesEffects: options.effects === false,
+      whole: isForRules,
+      causes: isForRules || options.scope === "effects" && !script
+        ? new flowSupport.loaded!.Causes(isForRules)
+        : undefined,
       spied: spies.map(({ target }) => target),
       onEntry: spies.length > 0 ? coverStubs : undefined,
       values: options.values ? new Describer(options.redact ?? [], places) : undefined,
@@ -63,7 +74,13 @@ export class Recorder {
       limits: { ...DEFAULT_LIMITS, ...options.limits },
       ...script,
     });
-    this.#shadow = shadow?.recorder(this.recording, options, stored);
+    // Format 1 did not look at effects that it left out.
+    const seen = { ...this.recording.options, effects: options.effects ?? true };
+    this.#shadow = shadow?.recorder(
+      Object.create(this.recording, { options: { value: seen } }),
+      options,
+      stored,
+    );
   }
 
   /** Runs `body` to its end, and stops recording however it ends. */
@@ -83,9 +100,11 @@ export class Recorder {
   /** Throws if the trace is past a limit. */
   trace(): Trace {
     const { options, recording } = this;
+    const isToEffects = recording.options.effectsOnly && recording.options.causes && !recording.exceeded;
+    const reduce = isToEffects ? flowSupport.loaded!.reduceToEffects : reduceCalls;
     return withPristineBuiltins(() => ({
       options: shapingOptions(options, this.project),
-      steps: reduceCalls(recording, options.counts !== "ignore"),
+      steps: reduce(recording, options.counts !== "ignore"),
       arms: this.#hasArms
         ? reduceArms(Object.keys(recording.arms).map((id) => armAt(Number(id))), recording)
         : [],
@@ -98,8 +117,12 @@ export class Recorder {
   }
 
   get #hasArms(): boolean {
-    return this.options.branches ?? this.options.scope !== "modules";
+    return this.options.branches ?? hasArmsByDefault(this.options);
   }
+}
+
+function hasArmsByDefault({ scope = "all" }: TraceOptions): boolean {
+  return scope === "all";
 }
 
 /** A test's own `include`, in which a package's name stands for its files. */
@@ -116,16 +139,9 @@ function ignoring(
   const includes = include && include !== project.include ? testIncludes(include) : undefined;
   const excludes = exclude !== project.exclude ? matcherOf(exclude) : undefined;
   if (ignore.length === 0 && !includes && !excludes) return undefined;
-  const patterns = ignore.map((pattern) =>
-    typeof pattern === "string"
-      ? new RegExp(
-        `^(?:[gs]et )?${pattern.replace(/[$()+.?[\\\]^{|}]/g, "\\$&").replaceAll("*", ".*")}$`,
-        "s",
-      )
-      : pattern
-  );
+  const isNamed = nameMatcher(ignore);
   return (name, owner, file) =>
-    patterns.some((pattern) => name.search(pattern) >= 0 || owner.search(pattern) >= 0)
+    isNamed(name) || isNamed(owner)
     || file !== "" && (includes?.(file) === false || excludes?.(file) === true);
 }
 
@@ -141,8 +157,9 @@ function shapingOptions(options: TraceOptions, { libraries, adapters }: Config):
     ignore: list(ignore),
     depth: depth === Infinity ? undefined : depth,
     scope: scope === "all" ? undefined : scope,
+    keep: list(options.keep),
     counts: counts === "exact" ? undefined : counts,
-    branches: branches === (scope !== "modules") ? undefined : branches,
+    branches: branches === hasArmsByDefault(options) ? undefined : branches,
     effects: effects ? undefined : effects,
     spy: list(Object.keys(spy ?? {})),
     libraries: list(libraries),

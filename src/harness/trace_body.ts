@@ -1,6 +1,8 @@
 import type { TestResult, TestStatus } from "../diff/report.ts";
+import { flowSupport, loadFlowSupport } from "../flow/support.ts";
 import { withPristineBuiltins } from "../record/pristine.ts";
 import type { Recording } from "../record/recording.ts";
+import type { Trace } from "../reduce/trace.ts";
 import { messageOf, TracelockError } from "../shared/error.ts";
 import { printable } from "../shared/terminal.ts";
 import { TraceDriftError, withoutStack } from "./drift_error.ts";
@@ -8,6 +10,7 @@ import type { RunningTest } from "./ledger.ts";
 import { mergeOptions, type TestOptions } from "./options.ts";
 import { type Recorder, testIncludes } from "./recorder.ts";
 import type { Session } from "./session.ts";
+import { checkTestRules, hasRules, violationError } from "./test_rules.ts";
 import { loadDrift, MATCHED, type Observed, type Verdict } from "./verdicts.ts";
 
 const now = performance.now.bind(performance);
@@ -37,6 +40,8 @@ export async function traceTestBody(session: Session, run: TracedRun): Promise<u
   const key = run.options?.name?.normalize() ?? test.key;
   const { pending } = session.tracer?.adapters ?? {};
   if (pending) await pending;
+  const scope = run.options?.scope ?? (test.parent?.options ?? session.settings.config).scope;
+  if (scope === "effects" && !flowSupport.loaded) await loadFlowSupport();
   const start = now();
   let durationMs = 0;
   const conclude = (status: TestStatus, message: string): Promise<TestResult> =>
@@ -83,6 +88,7 @@ export async function traceTestBody(session: Session, run: TracedRun): Promise<u
   const result = await session.conclude(key, durationMs, verdict);
   const request = session.settings.environment.run;
   if (request?.observe || request?.isQuiet) return value;
+  if (result.status === "violated") throw asVerdict(await violationError(session, result));
   if (result.status === "drifted" || result.status === "missing") {
     throw asVerdict(await driftError(session, result));
   }
@@ -98,7 +104,10 @@ function startRecorder(
   const outer = test.tracing;
   if (outer && (outer.isAutomatic || outer.key === tracing.key)) outer.isSuperseded = true;
   const { name: _, ...merged } = mergeOptions(test.parent?.options ?? session.settings.config, options ?? {});
-  const recorder = session.tracer!.recorder(merged, { stored: session.verdicts!.storedEntry(tracing.key) });
+  const recorder = session.tracer!.recorder(merged, {
+    stored: session.verdicts!.storedEntry(tracing.key),
+    isForRules: hasRules(session, merged),
+  });
   Object.assign(test, { key: tracing.key, options: merged, tracing });
   testOfRecording.set(recorder.recording, test);
   session.ledger.ran.add(tracing.key);
@@ -112,19 +121,33 @@ async function judge(
   key: string,
   recorder: Recorder,
 ): Promise<Verdict | undefined> {
-  const { tracer, verdicts } = session;
+  const { tracer, verdicts, ledger, settings: { environment } } = session;
+  const options: TestOptions = recorder.options;
+  const hasSnapshot = options.snapshot !== false || !!environment.run?.observe;
   let observed!: Observed;
   const matches = withPristineBuiltins(() => {
-    session.ledger.claim(key, run.test.attempt);
+    ledger.claim(key, run.test.attempt);
     checkInclude(session, run.options?.include);
-    const [trace, sources] = [recorder.trace(), tracer!.shadow];
-    observed = { trace, shadow: sources && { trace: recorder.shadowTrace(trace), sources } };
+    if (!hasSnapshot) return !!ledger.withoutSnapshot.add(key);
+    const trace = recorder.trace();
+    let shadow: Trace | undefined;
+    observed = {
+      trace,
+      shadow: () => ({ trace: shadow ??= recorder.shadowTrace(trace), sources: tracer!.shadow! }),
+    };
     return verdicts!.matches(key, observed);
   });
-  if (!matches || tracer!.isReadingDue) await tracer!.consultWitness();
+  const { violations, ...rest } = await checkTestRules(session, recorder.recording, options);
+  if (!matches || violations || tracer!.isReadingDue) await tracer!.consultWitness();
   if (session.blindness) return undefined;
-  const failOn = session.settings.environment.run?.failOn ?? (recorder.options as TestOptions).failOn;
-  return matches ? MATCHED : verdicts!.judge(key, observed, failOn);
+  // An earlier attempt of this test may have kept the rules.
+  if (violations) verdicts!.revisions.delete(key);
+  const failOn = environment.run?.failOn ?? options.failOn;
+  const verdict = matches ? MATCHED : await verdicts!.judge(key, observed, failOn, !violations);
+  if (!violations) return { ...verdict, ...rest };
+  // With no entries, there is nothing for `accept` to take.
+  const { entries: _, ...drift } = verdict.changes.length > 0 ? verdict : MATCHED;
+  return { ...drift, ...rest, status: "violated", violations };
 }
 
 /** Modules get their probes as they load, so one test cannot ask for more than the configuration traces. */

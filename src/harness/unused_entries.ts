@@ -11,7 +11,9 @@ export interface UnusedEntries {
 export function findUnusedEntries(keys: Iterable<string>, ledger: Ledger, testSource: string): UnusedEntries {
   const unclaimed = [...keys].filter((key) => !ledger.isClaimed(key));
   const unchecked = unclaimed.filter((key) => ledger.ran.has(key));
-  if (unclaimed.length === unchecked.length || !ledger.hasSeenAll) return { obsolete: [], unchecked };
+  if (unclaimed.length === unchecked.length || !ledger.hasSeenAll || ledger.usesNoSnapshot) {
+    return { obsolete: [], unchecked };
+  }
 
   const ranOfName = Map.groupBy(ledger.ran, (key) => key.split(SEPARATOR).at(-1)!.replace(TWIN_SUFFIX, ""));
   const written = Map.groupBy(namesWritten(testSource), (name) => name);

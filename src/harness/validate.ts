@@ -10,32 +10,43 @@ import {
   type TraceOptions,
 } from "./options.ts";
 
-interface Rule {
+export interface Expectation {
   expected: string;
   accepts(value: unknown): boolean;
 }
 
-const isObject = (value: unknown): value is object =>
+export const isObject = (value: unknown): value is object =>
   typeof value === "object" && value !== null && !Array.isArray(value);
-const isText = (value: unknown): boolean => typeof value === "string" && value !== "";
-const listOf = (expected: string, accepts: Rule["accepts"]): Rule => ({
+export const isText = (value: unknown): boolean => typeof value === "string" && value !== "";
+const listOf = (expected: string, accepts: Expectation["accepts"]): Expectation => ({
   expected: `a list of ${expected}`,
   accepts: (value) => Array.isArray(value) && value.every(accepts),
 });
-const oneOf = (...choices: string[]): Rule => ({
+const oneOf = (...choices: string[]): Expectation => ({
   expected: choices.map((choice) => `"${choice}"`).join(" or "),
   accepts: (value) => choices.includes(value as string),
 });
 
-const FLAG: Rule = { expected: "true or false", accepts: (value) => typeof value === "boolean" };
-const COUNT: Rule = {
+const FLAG: Expectation = { expected: "true or false", accepts: (value) => typeof value === "boolean" };
+const COUNT: Expectation = {
   expected: "a whole number from 1 up",
   accepts: (value) => value === Infinity || Number.isInteger(value) && value as number > 0,
 };
 const GLOBS = listOf("globs, such as [\"src/**\"]", isText);
 const PATTERNS = listOf("strings or regular expressions", (item) => isText(item) || item instanceof RegExp);
 
-const TRACE_RULES: Record<keyof TraceOptions, Rule> = {
+export const RULES: Expectation = listOf(
+  "rules from \"tracelock/rules\", such as [noNPlusOne()]",
+  (item) => isObject(item) && Reflect.get(item, "kind") === "rule",
+);
+export const EXCEPTIONS: Expectation = {
+  expected: "an object with a reason for each name, such as { importRows: \"It goes row by row\" }",
+  accepts: (value) =>
+    isObject(value) && !(value instanceof RegExp)
+    && Object.values(value).every((reason) => typeof reason === "string" && reason.trim() !== ""),
+};
+
+const TRACE: Record<keyof TraceOptions, Expectation> = {
   include: {
     expected: `${GLOBS.expected}, and not empty`,
     accepts: (value) => GLOBS.accepts(value) && (value as unknown[]).length > 0,
@@ -43,7 +54,8 @@ const TRACE_RULES: Record<keyof TraceOptions, Rule> = {
   exclude: GLOBS,
   ignore: PATTERNS,
   depth: COUNT,
-  scope: oneOf("all", "modules"),
+  scope: oneOf("all", "modules", "effects"),
+  keep: PATTERNS,
   counts: oneOf("exact", "ignore"),
   branches: FLAG,
   effects: FLAG,
@@ -56,19 +68,22 @@ const TRACE_RULES: Record<keyof TraceOptions, Rule> = {
   limits: { expected: "an object, such as { size: 5_000_000 }", accepts: isObject },
 };
 
-const CHECK_RULES: Record<keyof CheckOptions, Rule> = {
+const CHECK: Record<keyof CheckOptions, Expectation> = {
   failOn: oneOf(...FAIL_ON),
+  rules: RULES,
+  snapshot: FLAG,
 };
 
-const TEST_RULES: Record<keyof TestOptions, Rule> = {
-  ...TRACE_RULES,
-  ...CHECK_RULES,
+const TEST: Record<keyof TestOptions, Expectation> = {
+  ...TRACE,
+  ...CHECK,
   name: { expected: "a string that is not empty", accepts: isText },
+  except: EXCEPTIONS,
 };
 
-const CONFIG_RULES: Record<keyof Config, Rule> = {
-  ...TRACE_RULES,
-  ...CHECK_RULES,
+const CONFIG: Record<keyof Config, Expectation> = {
+  ...TRACE,
+  ...CHECK,
   all: FLAG,
   libraries: listOf("npm packages, such as [\"zod\"]", isText),
   adapters: listOf("adapters, as defineAdapter() makes them", isAdapter),
@@ -80,32 +95,37 @@ const CONFIG_RULES: Record<keyof Config, Rule> = {
   ),
 };
 
-const RULES = { setup: CONFIG_RULES, traced: TEST_RULES, record: TRACE_RULES };
-const LIMIT_RULES = Object.fromEntries(Object.keys(DEFAULT_LIMITS).map((name) => [name, COUNT]));
+const OPTIONS = { setup: CONFIG, traced: TEST, record: TRACE };
+const LIMITS = Object.fromEntries(Object.keys(DEFAULT_LIMITS).map((name) => [name, COUNT]));
 
 /** Refuses an unknown or mistyped option. Type checking is often off where tests run. */
-export function validateOptions(receiver: keyof typeof RULES, options: unknown): void {
+export function validateOptions(receiver: keyof typeof OPTIONS, options: unknown): void {
   if (!isObject(options)) {
     throw new TracelockError(`${receiver}() takes an object of options, not ${show(options)}.`);
   }
   for (const name of Object.keys(options)) {
-    const home = name === "name" ? "traced" : "setup";
-    if (Object.hasOwn(RULES[receiver], name) || !Object.hasOwn(RULES[home], name)) continue;
+    const home = Object.hasOwn(CONFIG, name) ? "setup" : "traced";
+    if (Object.hasOwn(OPTIONS[receiver], name) || !Object.hasOwn(OPTIONS[home], name)) continue;
     throw new TracelockError(`${receiver}() has no option "${name}". It belongs in ${home}().`);
   }
-  check(receiver, options, RULES[receiver], "");
-  check(receiver, (options as TraceOptions).limits ?? {}, LIMIT_RULES, "limits.");
+  checkOptions(receiver, options, OPTIONS[receiver]);
+  checkOptions(receiver, (options as TraceOptions).limits ?? {}, LIMITS, "limits.");
 }
 
-function check(receiver: string, options: object, rules: Record<string, Rule>, prefix: string): void {
+export function checkOptions(
+  receiver: string,
+  options: object,
+  known: Record<string, Expectation>,
+  prefix = "",
+): void {
   for (const [name, value] of Object.entries(options)) {
-    if (!Object.hasOwn(rules, name)) {
-      const suggestion = prefix + nearest(name, Object.keys(rules));
+    if (!Object.hasOwn(known, name)) {
+      const suggestion = prefix + nearest(name, Object.keys(known));
       throw new TracelockError(
         `${receiver}() has no option "${prefix}${name}". Did you mean "${suggestion}"?`,
       );
     }
-    const { accepts, expected } = rules[name]!;
+    const { accepts, expected } = known[name]!;
     if (value === undefined || accepts(value)) continue;
     throw new TracelockError(
       `The option "${prefix}${name}" of ${receiver}() must be ${expected}, not ${show(value)}.`,
@@ -113,8 +133,9 @@ function check(receiver: string, options: object, rules: Record<string, Rule>, p
   }
 }
 
-function show(value: unknown): string {
+export function show(value: unknown): string {
   if (Array.isArray(value)) return `[${value.map(show).join(", ")}]`;
   if (typeof value === "function") return "a function";
+  if (value instanceof RegExp) return String(value);
   return typeof value === "string" ? JSON.stringify(value) : isObject(value) ? "that object" : String(value);
 }

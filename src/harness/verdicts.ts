@@ -29,8 +29,8 @@ export interface Entries {
 /** One run of a test. */
 export interface Observed {
   trace: Trace;
-  /** The same run as format 1 saw it, and the functions that it names. */
-  shadow?: { trace: Trace; sources: Sources } | undefined;
+  /** Builds the same run as format 1 saw it, with the functions that it names. */
+  shadow(): { trace: Trace; sources: Sources };
 }
 
 export const MATCHED: Verdict = { status: "matched", changes: [], diff: [] };
@@ -86,12 +86,21 @@ export class Verdicts {
     return true;
   }
 
-  /** The full comparison, for a trace that failed the quick one. */
-  async judge(key: string, observed: Observed, failOn: FailOn | undefined): Promise<Verdict> {
+  /**
+   * The full comparison, for a trace that failed the quick one.
+   *
+   * @param isAcceptable An update may take it.
+   */
+  async judge(
+    key: string,
+    observed: Observed,
+    failOn: FailOn | undefined,
+    isAcceptable = true,
+  ): Promise<Verdict> {
     const { compare, sources, toEntry, toTrace, withCodeMarks } = await loadDrift();
     return withPristineBuiltins(() => {
       const stored = this.#entryFor(key, observed);
-      const shadow = stored && isFormat1(stored) ? observed.shadow : undefined;
+      const shadow = stored && isFormat1(stored) ? observed.shadow() : undefined;
       const current = withCodeMarks(observed.trace, sources);
       const after = shadow?.trace ?? current;
       const before = stored
@@ -103,7 +112,7 @@ export class Verdicts {
       if (before && !hasChanged && !this.#mustMigrate(stored)) return MATCHED;
       const entry = toEntry(current);
       // A repeat of a test that this run has just recorded must agree with it.
-      const accepts = this.isUpdating && !this.revisions.has(key);
+      const accepts = this.isUpdating && isAcceptable && !this.revisions.has(key);
       if (accepts) this.revisions.set(key, entry);
       const refusal = !this.isUpdating && isTolerated(difference.changes, failOn) ? "tolerated" : "drifted";
       const status = hasChanged ? accepts ? "updated" : refusal : accepts ? "recorded" : "missing";
@@ -143,5 +152,5 @@ export class Verdicts {
 }
 
 function holds(entry: Entry, { trace, shadow }: Observed): boolean {
-  return isFormat1(entry) ? matchesFormat1(entry, shadow!.trace) : isSameText(entry, trace);
+  return isFormat1(entry) ? matchesFormat1(entry, shadow().trace) : isSameText(entry, trace);
 }

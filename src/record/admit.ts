@@ -1,5 +1,6 @@
 // The careful way onto the stack: decides whether a call is shown, and where it hangs.
 
+import { readStack, takeStack } from "./call_site.ts";
 import { carriedStrand } from "./context.ts";
 import { extraOf, Frame, LATER } from "./frame.ts";
 import { currentRecording } from "./handovers.ts";
@@ -11,13 +12,13 @@ import { EFFECT, FIRST_SITE, functionAt, HIDDEN, type LoadedFunction, SPY } from
 import { childOf, exceed, push, topFrame } from "./stack.ts";
 import { clock, type Strand } from "./strand.ts";
 
-const { state } = memory;
+const { FLAG_BITS, STATE, stack, state } = memory;
 
 /**
  * Pushes a frame for a call, unless it needs none.
  *
  * @param creator The call that made the function's closure.
- * @param suspends A function that can suspend needs a frame even when it is hidden.
+ * @param suspends A function that can suspend needs a frame even when it is the test's.
  * @param name The name of an effect or a spied method.
  */
 export function admit(
@@ -39,10 +40,7 @@ export function admit(
 
   if (!state.recording || declared?.role === "hidden" && !suspends) return undefined;
   const parent = topFrame();
-  const hidden = isHidden(site, name, parent);
-  // Without its frame, all that a library does inside would be taken for calls that enter it.
-  if (hidden && !suspends && declared?.role !== "library") return undefined;
-  return open(childOf(parent, site, hidden));
+  return open(childOf(parent, site, isHidden(site, name, parent)), name);
 }
 
 /** Pushes a frame for a call that has no caller on the stack. */
@@ -57,8 +55,9 @@ export function admitLater(
   const frame = new Frame(parent.recording, parent, LATER, site, isHidden(site, name, parent));
   // Declarations may be moved freely, so only closures are told apart by where they are written.
   extraOf(frame).position = isClosure && functionAt(site)!.ordering !== "declared" ? site : 0;
-  if (!(place instanceof Frame)) addToStrand(frame, place!);
-  return open(frame);
+  if (place instanceof Frame) return open(frame, name);
+  addToStrand(frame, place!);
+  return open(frame, name, place);
 }
 
 /** The frame that is running, or else the one whose handover is. */
@@ -69,7 +68,7 @@ export function callingFrame(): Frame | undefined {
 /** What an effect or a spied method does inside is its own affair, also when a test's stub does it. */
 export function isInsideLeaf(frame: Frame): boolean {
   while (frame.site !== EFFECT && frame.site !== SPY) {
-    if (!frame.hidden || frame.index === LATER || !frame.parent) return false;
+    if (!frame.hidden || frame.isLeftOut || frame.index === LATER || !frame.parent) return false;
     frame = frame.parent;
   }
   // A request that is served does what the program does.
@@ -82,24 +81,48 @@ function isInsideLibrary({ file }: LoadedFunction): boolean {
 }
 
 function isHidden(site: number, name: string, parent: Frame): boolean {
+  const { selective, options } = parent.recording;
+  return isNeverShown(site) || selective && isLeftOut(site, name, parent)
+    || site === EFFECT && !!options.hidesEffects;
+}
+
+function isNeverShown(site: number): boolean {
   const declared = functionAt(site);
   // A library's accessors tend to replace themselves, so that only the first test would call them.
-  if (declared?.role === "library" && declared.isAccessor) return true;
-  if (declared?.role === "hidden" || site === HIDDEN) return true;
-  return parent.recording.selective && isLeftOut(site, name, parent);
+  return site === HIDDEN || declared?.role === "hidden"
+    || declared?.role === "library" && declared.isAccessor;
 }
 
 function isLeftOut(site: number, name: string, parent: Frame): boolean {
-  const { options, ignored } = parent.recording;
-  const { level, file } = extraOf(parent);
-  if (level === 0) options.onEntry?.();
-  if (level >= options.depth) return true;
+  const { recording, recording: { options, ignored, kept } } = parent;
+  if (extraOf(parent).level === 0) options.onEntry?.();
   if (site < FIRST_SITE) {
-    return !!options.ignores && withPristineBuiltins(() => options.ignores!(name, name, ""));
+    return isOutOfScope(site, parent) && !asksToKeep(recording, name)
+      || !!options.ignores && withPristineBuiltins(() => options.ignores!(name, name, ""));
   }
-  const declared = functionAt(site)!;
-  if (options.modulesOnly && declared.file === file) return true;
-  return !!options.ignores && (ignored[site] ??= asksToIgnore(parent.recording, site));
+  return isOutOfScope(site, parent) && !(kept[site] ??= asksToKeep(recording, functionAt(site)!.name))
+    || !!options.ignores && (ignored[site] ??= asksToIgnore(recording, site));
+}
+
+function isOutOfScope(site: number, parent: Frame): boolean {
+  const { depth, modulesOnly, effectsOnly } = parent.recording.options;
+  const { level, file } = parent.extra!;
+  if (level >= depth) return true;
+  if (site < FIRST_SITE) return false;
+  return effectsOnly ? !isOwnCall(site, parent) : modulesOnly && functionAt(site)!.file === file;
+}
+
+/** The probes cannot tell a test's own call from one that a library makes for it, as a router does of a handler. */
+function isOwnCall(site: number, parent: Frame): boolean {
+  const { options, ownCalls } = parent.recording;
+  if (!parent.hidden || parent.isLeftOut) return false;
+  if (state.base === 0 || functionAt(site)!.role === "library") return !!options.ambient;
+  const key = `${parent.site} ${stack[parent.base + STATE]! >> FLAG_BITS} ${site}`;
+  return ownCalls[key] ??= withPristineBuiltins(() => readStack(takeStack())[1]?.role === "hidden");
+}
+
+function asksToKeep({ options: { keeps } }: Recording, name: string): boolean {
+  return !!keeps && withPristineBuiltins(() => keeps(name));
 }
 
 function asksToIgnore({ options }: Recording, site: number): boolean {
@@ -107,15 +130,18 @@ function asksToIgnore({ options }: Recording, site: number): boolean {
   return withPristineBuiltins(() => options.ignores!(name, owner, file));
 }
 
-export function open(frame: Frame): Frame {
-  const { recording } = frame;
+function open(frame: Frame, name: string, strand?: Strand): Frame {
+  const { recording, hidden, site } = frame;
+  frame.isLeftOut = hidden && !isNeverShown(site);
   if (recording.selective) {
     const above = extraOf(frame.parent!);
     const extra = extraOf(frame);
-    extra.level = above.level + (frame.hidden ? 0 : 1);
-    extra.file = frame.hidden ? above.file : functionAt(frame.site)?.file ?? "";
+    extra.level = above.level + (hidden ? 0 : 1);
+    extra.file = hidden ? above.file : functionAt(site)?.file ?? "";
   }
+  recording.options.causes?.onStart(frame, name, strand);
   push(frame);
-  if (frame.depth > recording.options.limits.depth) exceed(recording, "depth");
+  const depth = recording.selective ? frame.extra!.level : frame.depth;
+  if (depth > recording.options.limits.depth) exceed(recording, "depth");
   return frame;
 }

@@ -79,6 +79,7 @@ export function startAsync(frame: Frame | undefined): void {
   claimLatestPromise(frame);
   if (frame && !frame.hidden) state.results = frame.recording.hasPromises = true;
   if (frame && frame.index !== LATER) addMember(handoverIn(frame.parent!), frame);
+  frame?.recording.options.causes?.onAsync(frame);
 }
 
 let readyPromise: unknown;
@@ -105,7 +106,7 @@ export function end(first: Frame, result?: unknown): void {
     const origin = Stamp.originOf(result as object);
     // Whether a promise from before the test has a stamp depends on which tests have run.
     if (origin && frameOf(origin).recording === recording) {
-      if (result !== readyPromise || origin !== frame.handover) noteReturn(frame, origin);
+      if (result !== readyPromise || origin !== frame.handover) noteReturn(frame, result as object, origin);
       if (!declared.async && frame.index !== LATER) addMember(handoverIn(frame.parent!), frame);
     }
   }

@@ -22,11 +22,20 @@ export interface Note {
   resumed?: boolean;
   /** For a statement: what it is to the transaction of its connection. */
   transaction?: "begin" | "inside" | "end";
+  /** The options keep it out of the snapshot. Where the site is HIDDEN, it is also synchronous. */
+  leftOut?: boolean;
+  /** It is at the deepest level that `depth` keeps. */
+  deepest?: boolean;
+  /** A promise stands for it, so that its caller could have waited. Noted only where causes are. */
+  promised?: boolean;
 }
 
 export const NO_NOTE = 0;
 /** The note of a generator that has been resumed, and of which no more is known. It is too common to look up. */
 export const RESUMED = 1;
+/** Likewise for a call that is left out, and for one at the deepest level. */
+export const LEFT_OUT = 2;
+export const DEEPEST = 3;
 
 /** No two stored calls are closer together than this. */
 export const SMALLEST_CALL: number = HEADER;
@@ -37,7 +46,7 @@ export class CallStore {
   #data = new Int32Array(1 << 10);
   #table = new Int32Array(1 << 8);
   #calls = 0;
-  readonly #notes: Note[] = [{}, { resumed: true }];
+  readonly #notes: Note[] = [{}, { resumed: true }, { leftOut: true }, { deepest: true }];
   readonly #noteIds: Record<string, number> = Object.create(null);
 
   /** The id of the call whose callees are `pairs[start..end]`. */
@@ -65,7 +74,8 @@ export class CallStore {
 
   noteId(note: Note): number {
     const key =
-      `${note.name}\0${note.args}\0${note.result}\0${note.throws}\0${note.async}\0${note.resumed}\0${note.transaction}`;
+      `${note.name}\0${note.args}\0${note.result}\0${note.throws}\0${note.async}\0${note.resumed}\0${note.transaction}`
+      + `\0${note.leftOut}\0${note.deepest}\0${note.promised}`;
     const known = this.#noteIds[key];
     if (known !== undefined) return known;
     this.#notes[this.#notes.length] = note;

@@ -15,6 +15,7 @@ export function addMember(handover: Handover, call: Frame): void {
   if (handover.members) handover.members[handover.members.length] = call;
   else handover.members = [call];
   handover.index = call.index + 1;
+  handover.hasMembers = true;
   handover.closure ||= call.site;
 }
 
@@ -37,6 +38,8 @@ export interface Covered {
 export function cover(frame: Frame, origins: Origin[], fate: Fate): Covered[] {
   const covered: Covered[] = [];
   const fates: Fate[] = [];
+  /** The callers of what is known to be within the frame. Checking each again would be quadratic. */
+  const isCaller: boolean[] = [];
   const add = (list: Origin[] | undefined, fate: Fate): void => {
     for (let i = 0; list && i < list.length; i++) {
       fates[origins.length] = fate;
@@ -48,9 +51,15 @@ export function cover(frame: Frame, origins: Origin[], fate: Fate): Covered[] {
     const given = fates[i] ?? fate;
     const start = origin instanceof Frame ? origin.index < 0 && origin.calledBy || origin : origin.handover;
     const owner = start instanceof Frame ? start.parent : start.frame;
-    if (!isWithin(owner, frame)) continue;
+    if (!isCaller[i] && !isWithin(owner, frame)) {
+      frame.recording.options.causes?.onForeignWait(frame, fate.at, start);
+      continue;
+    }
     const own = owner === frame ? given : owner!.mayReturnThenable ? HANDED_UP : SEEN_FROM_ABOVE;
-    if (owner !== frame) add([owner!], given);
+    if (owner !== frame) {
+      isCaller[origins.length] = true;
+      add([owner!], given);
+    }
     if (start instanceof Frame) {
       if (start.isWaitedFor || start.index < 0) continue;
       start.isWaitedFor = true;

@@ -42,6 +42,8 @@ export class Frame {
   /** For a generator: the frame of its latest resumption. Instrumented code holds on to the first. */
   latest: Frame = this;
   isResumed = false;
+  /** It is hidden by the options, and not for being the test's. */
+  isLeftOut = false;
   /** What only a few frames need. */
   extra: Extra | undefined = undefined;
   // Declared only: a field that starts out undefined loses V8's fast form for integers.
@@ -93,6 +95,8 @@ export class Extra {
   /** For `depth` and `scope`: the level and the file of the nearest call that is shown. */
   level = 0;
   file = "";
+  /** It is left out, and was stored without its calls, as none of them is shown. */
+  isPruned = false;
 }
 
 export function extraOf(frame: Frame): Extra {

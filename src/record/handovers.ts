@@ -22,6 +22,7 @@ export const running: { strand: Strand | undefined } = { strand: undefined };
 export function statement(id: number): void {
   const at = state.base + STATE;
   stack[at] = stack[at]! & FRAMED | id << FLAG_BITS;
+  if (id & HANDS_CLOSURE) state.recording?.options.causes?.onClosure(topFrame(), id);
 }
 
 /** What the running statement calls from here on is another handover. */

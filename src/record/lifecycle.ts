@@ -45,6 +45,7 @@ export function closeRecording(recording: Recording): void {
   open.delete(recording);
   if (fallback.ambient?.frame === recording.root) fallback.ambient = undefined;
   state.open--;
+  recording.options.causes?.close();
   refresh();
   showStandIns(false);
   recording.suspended.length = recording.suspendedCount;

@@ -24,10 +24,23 @@ let isWatching = false;
 export function watchPromises(): void {
   if (isWatching) return;
   isWatching = true;
+  addPromiseHooks({ init, before, after });
+}
+
+interface PromiseHooks {
+  init(promise: object, parent: object | undefined): void;
+  before(promise: object): void;
+  after(): void;
+  settled?(promise: object): void;
+}
+
+/** They run after those that were added earlier. */
+export function addPromiseHooks(hooks: PromiseHooks): void {
   const { promiseHooks } = process.getBuiltinModule("node:v8");
-  if (promiseHooks) promiseHooks.createHook({ init, before, after });
+  if (promiseHooks) return void promiseHooks.createHook(hooks);
   // The first releases of Deno 2.9 have them only in its core.
-  else Reflect.get(Deno, Reflect.get(Deno, "internal")).core.setPromiseHooks(init, before, after);
+  const { init, before, after, settled } = hooks;
+  Reflect.get(Deno, Reflect.get(Deno, "internal")).core.setPromiseHooks(init, before, after, settled);
 }
 
 /** A promise that `await` takes as it is. Anything else gets a wrapper, and has its `then` called. */

@@ -1,7 +1,7 @@
-import { CallStore } from "./call_store.ts";
+import { CallStore, LEFT_OUT } from "./call_store.ts";
 import { extraOf, Frame } from "./frame.ts";
 import { HIDDEN } from "./sites.ts";
-import type { Handover } from "./strand.ts";
+import type { Handover, Strand } from "./strand.ts";
 import type { Describer } from "./values.ts";
 
 /** What a recording keeps. */
@@ -11,7 +11,17 @@ export interface RecordingOptions {
   depth: number;
   /** Keep only calls that cross a file boundary. */
   modulesOnly: boolean;
+  /** Keep only the test's own calls, effects and spied methods. */
+  effectsOnly?: boolean;
+  /** Whether a call stays under any depth or scope. */
+  keeps?: ((name: string) => boolean) | undefined;
+  /** Whether adapters are asked. */
   effects: boolean;
+  /** Effects are left out. They still give the rest its order, so that it is the same with and without rules. */
+  hidesEffects?: boolean;
+  /** Store what is left out too, for rules. */
+  whole?: boolean;
+  causes?: CauseListener | undefined;
   /** Objects whose methods are recorded. */
   spied: readonly object[];
   /** Called as the test hands control to the code under test. */
@@ -24,6 +34,23 @@ export interface RecordingOptions {
   ambient?: boolean;
   /** Told each time a shown call starts or stops running. */
   timeline?: (edge: "enter" | "leave", frame: Frame) => void;
+}
+
+/** Hears what is needed to tell which call could only start after which. It changes nothing of the call tree. */
+export interface CauseListener {
+  /** A call with a frame has started, in a strand or else under its caller. */
+  onStart(frame: Frame, name: string, strand?: Strand): void;
+  /** A frame has come to a statement in which a closure is written. */
+  onClosure(frame: Frame, statement: number): void;
+  /** An async function has got its promise, or an effect has returned and goes on. */
+  onAsync(frame: Frame, result?: unknown): void;
+  /** @param isForLast The wait is stored as one for the frame's last call. */
+  onWait(frame: Frame, at: number, value: unknown, isForLast: boolean): void;
+  onResume(frame: Frame): void;
+  onReturn(frame: Frame, promise: object, isOfLast: boolean): void;
+  /** A frame waits for what neither it nor its callees have started. */
+  onForeignWait(frame: Frame, at: number, start: Frame | Handover): void;
+  close(): void;
 }
 
 export interface Limits {
@@ -57,6 +84,13 @@ export class Recording {
   readonly arms: Record<number, true> = Object.create(null);
   /** Which sites `ignores` leaves out, as far as it has been asked. */
   readonly ignored: Record<number, boolean> = Object.create(null);
+  readonly kept: Record<number, boolean> = Object.create(null);
+  /** Which calls the test makes itself, and not through a library, by where they are made. */
+  readonly ownCalls: Record<string, boolean> = Object.create(null);
+  /** A synchronous call that is left out, with nothing under it. */
+  readonly blank: number = this.store.intern(HIDDEN, LEFT_OUT, [], 0, 0);
+  /** Calls that are left out are stored like the rest. */
+  isWhole: boolean;
   /** Whether every call must be looked at, instead of taking the fast path. */
   readonly selective: boolean;
   /** Steps held outside the store, counted against the size limit. */
@@ -67,8 +101,10 @@ export class Recording {
   exceeded: keyof Limits | undefined = undefined;
 
   constructor(readonly options: RecordingOptions, readonly outer: Recording | undefined) {
-    const { ignores, depth, modulesOnly, onEntry, timeline } = options;
-    this.selective = depth !== Infinity || modulesOnly || !!ignores || !!onEntry || !!timeline;
+    const { ignores, depth, modulesOnly, effectsOnly, onEntry, timeline } = options;
+    this.selective = depth !== Infinity || modulesOnly || !!effectsOnly || !!ignores || !!onEntry
+      || !!timeline;
+    this.isWhole = !!options.whole;
   }
 
   /** Makes a frame reachable from the root, so that it is put in its place when the trace is built. */
@@ -79,6 +115,10 @@ export class Recording {
       this.attached[this.attached.length] = frame;
       extraOf(frame).isAttached = true;
       this.held += FRAME_WEIGHT;
+      if (frame.extra!.isPruned && frame.count > 0) {
+        // What is attached to it needs its positions back.
+        frame.call = this.store.intern(HIDDEN, LEFT_OUT, [this.blank, frame.count], 0, 2);
+      }
     }
   }
 

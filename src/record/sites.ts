@@ -27,9 +27,13 @@ export type LoadedArm = ArmSite & Origin;
 
 const sites: (LoadedFunction | LoadedArm)[] = [];
 
+/** Of the project's files that have probes, by their paths from the root. */
+export const roles: Record<string, Role> = Object.create(null);
+
 /** Gives a module's sites their ids, and returns the first. */
 export function registerSites(table: readonly Site[], file: string, role: Role): number {
   const base = FIRST_SITE + sites.length;
+  if (role !== "library") roles[file] = role;
   for (const site of table) sites.push({ ...site, file, role });
   return base;
 }

@@ -4,14 +4,14 @@
 //
 // This runs inside the user's code, so it calls no method that a test could have replaced.
 
-import { NO_NOTE, RESUMED } from "./call_store.ts";
+import { DEEPEST, LEFT_OUT, NO_NOTE, RESUMED } from "./call_store.ts";
 import { carry } from "./context.ts";
 import { showStandIns } from "./effects/stubs.ts";
-import { Frame, LATER } from "./frame.ts";
+import { extraOf, Frame, LATER } from "./frame.ts";
 import * as memory from "./memory.ts";
 import { replacePending } from "./placeholders.ts";
 import type { Limits, Recording } from "./recording.ts";
-import { EFFECT, HIDDEN, PENDING, STRETCH } from "./sites.ts";
+import { EFFECT, functionAt, HIDDEN, PENDING, STRETCH } from "./sites.ts";
 
 const {
   BELOW,
@@ -85,7 +85,7 @@ export function push(frame: Frame): void {
   state.base = frame.base = base;
   state.top = base + HEADER;
   if (frame.recording !== state.recording) refresh();
-  showStandIns(!frame.hidden && frame.site !== EFFECT);
+  showStandIns(isUnderTest(frame));
   if (base > CAPACITY) exceed(frame.recording, "depth");
   if (frame.recording.selective && !frame.hidden) frame.recording.options.timeline?.("enter", frame);
 }
@@ -99,9 +99,13 @@ function pop(frame: Frame): void {
   frames[--frameCount] = undefined;
   const below = frameCount > floor ? frames[frameCount - 1] : undefined;
   if (below?.recording !== frame.recording) refresh();
-  showStandIns(below !== undefined && !below.hidden && below.site !== EFFECT);
+  showStandIns(below !== undefined && isUnderTest(below));
   restoreContext(frame);
   if (frame.recording.selective && !frame.hidden) frame.recording.options.timeline?.("leave", frame);
+}
+
+function isUnderTest({ hidden, isLeftOut, site }: Frame): boolean {
+  return (!hidden || isLeftOut) && site !== EFFECT;
 }
 
 /** Undoes what a frame's handovers did to the async context. */
@@ -186,7 +190,7 @@ export function finish(frame: Frame): void {
     recording.suspended[last.slot = slot] = last;
   }
   if (frame.index === LATER) {
-    if (frame.call !== HIDDEN) recording.attach(frame);
+    if (frame.call !== HIDDEN && frame.call !== recording.blank) recording.attach(frame);
   } else if (slot < 0) append(frame.call);
   else if (!replacePending(frame)) recording.attach(frame);
   if (recording.store.size + recording.held !== size) checkSize(recording);
@@ -194,17 +198,14 @@ export function finish(frame: Frame): void {
 
 /** Stores what a frame has done so far as its `call`, and takes it off the stack. */
 export function store(frame: Frame): void {
-  const { extra, base, recording, isResumed } = frame;
-  const site = frame.hidden ? HIDDEN : frame.site;
-  if (isResumed && extra?.note) extra.note.resumed = true;
-  const note = frame.hidden
-    ? NO_NOTE
-    : extra?.note
-    ? recording.store.noteId(extra.note)
-    : isResumed
-    ? RESUMED
-    : NO_NOTE;
-  if (extra?.overflowed) frame.call = recording.store.intern(site, note, stack, 0, 0);
+  const { extra, base, recording, hidden, isLeftOut } = frame;
+  const isNamed = !hidden || isLeftOut && recording.isWhole;
+  const site = isNamed ? frame.site : HIDDEN;
+  const note = isNamed ? noteIdOf(frame) : isLeftOut && isSynchronous(frame) ? LEFT_OUT : NO_NOTE;
+  if (!isNamed && note === LEFT_OUT && hasOnlyBlanks(frame)) {
+    frame.call = recording.blank;
+    extraOf(frame).isPruned = true;
+  } else if (extra?.overflowed) frame.call = recording.store.intern(site, note, stack, 0, 0);
   else if (base !== 0 && !frame.pairs) {
     frame.call = recording.store.intern(site, note, stack, base + HEADER, state.top);
   } else {
@@ -217,8 +218,33 @@ export function store(frame: Frame): void {
   if (base !== 0) pop(frame);
 }
 
+function noteIdOf({ extra, recording, isResumed, isLeftOut }: Frame): number {
+  if (!extra) return isResumed ? RESUMED : NO_NOTE;
+  const isDeepest = !isLeftOut && extra.level >= recording.options.depth;
+  if (!extra.note && !isResumed) return isLeftOut ? LEFT_OUT : isDeepest ? DEEPEST : NO_NOTE;
+  const note = extra.note ??= {};
+  if (isResumed) note.resumed = true;
+  if (isLeftOut) note.leftOut = true;
+  if (isDeepest) note.deepest = true;
+  return recording.store.noteId(note);
+}
+
+function isSynchronous({ site, extra }: Frame): boolean {
+  return !(functionAt(site)?.async ?? extra?.note?.async);
+}
+
+function hasOnlyBlanks({ base, pairs, recording, extra }: Frame): boolean {
+  if (base === 0 || pairs || extra?.isAttached) return false;
+  return state.top === base + HEADER
+    || state.top === base + HEADER + 2 && stack[base + HEADER] === recording.blank;
+}
+
 export function checkSize(recording: Recording): void {
-  if (recording.isTooLarge()) exceed(recording, "size");
+  if (!recording.isTooLarge()) return;
+  if (!recording.isWhole || !recording.selective) return exceed(recording, "size");
+  // The snapshot may still fit, and `record()` need not be asked for more.
+  recording.isWhole = false;
+  recording.held -= recording.options.limits.size;
 }
 
 /** Stops a recording that has outgrown a limit. The program goes on, and the test fails when it ends. */

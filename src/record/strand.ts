@@ -38,6 +38,7 @@ export class Handover extends Strand {
   isGathering = false;
   /** The async calls that it made before it returned. */
   members: Frame[] | undefined = undefined;
+  hasMembers = false;
   /** Where the promises come from that it waits for. */
   sources: Origin[] | undefined = undefined;
   /** The first promise that it made, unless that was a project function's own. */

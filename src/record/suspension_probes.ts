@@ -10,7 +10,7 @@ import * as memory from "./memory.ts";
 import { expectAwait, expectNoAwait, isPlainPromise } from "./promises.ts";
 import { driving } from "./relays.ts";
 import { functionAt } from "./sites.ts";
-import { append, finish, push, suspend, topFrame, unwindTo } from "./stack.ts";
+import { append, finish, push, suspend, unwindTo } from "./stack.ts";
 import { noteWait } from "./waits.ts";
 
 const { COUNT, stack, state } = memory;
@@ -34,7 +34,7 @@ export function remark<T>(frame: Frame | undefined, argument: T): T {
 }
 
 export function poll(): void {
-  if (state.recording && (topFrame().extra?.level ?? 0) < state.recording.options.depth) append(POLL);
+  if (state.recording) append(POLL);
 }
 
 export function pause<T>(first: Frame | undefined, wait: number, value?: T): T | undefined {
@@ -53,6 +53,7 @@ export function resume<T>(first: Frame | undefined, value?: T): T | undefined {
   const frame = first && first.latest;
   if (frame && frame.base === 0 && !frame.recording.closed) {
     expectNoAwait();
+    if (frame.waiting) frame.recording.options.causes?.onResume(frame);
     if (frame.waiting || !resumeUnderConsumer(first)) push(frame);
   }
   return value;
@@ -67,7 +68,9 @@ function resumeUnderConsumer(first: Frame): boolean {
   const { generator, async, ordering } = functionAt(previous.site)!;
   const isAskedFor = !async || driving.isGenerator;
   driving.isGenerator = false;
-  if (!generator || !isAskedFor || ordering === "stream" || previous.hidden) return false;
+  if (!generator || !isAskedFor || ordering === "stream" || previous.hidden && !previous.isLeftOut) {
+    return false;
+  }
   if (state.recording !== previous.recording) return false;
   finish(previous);
   const frame = admit(previous.site, undefined, true);

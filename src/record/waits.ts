@@ -27,18 +27,16 @@ export function noteWait(frame: Frame, code: number, value: unknown, isPlain: bo
   const current = IS_CALL[code] ? currentHandover(frame) : thenableIn;
   const covered = waitFor(frame, at, origin, current);
   const isLast = settleUnlessLast(frame, covered);
-  // At the deepest level that `depth` keeps, awaits are cut off along with the calls.
-  if ((frame.extra?.level ?? 0) < frame.recording.options.depth) {
-    const endsInCall = IS_CALL[code] && covered?.length === 0 && at > frame.mark;
-    append((isLast || endsInCall ? AS_CALL : AS_OTHER)[code]!);
-  }
+  const endsInCall = IS_CALL[code] && covered?.length === 0 && at > frame.mark;
+  frame.recording.options.causes?.onWait(frame, at, value, isLast);
+  append((isLast || endsInCall ? AS_CALL : AS_OTHER)[code]!);
   return thenableIn;
 }
 
-/** @param origin Of the promise that the frame returns. */
-export function noteReturn(frame: Frame, origin: Origin): void {
+export function noteReturn(frame: Frame, promise: object, origin: Origin): void {
   const isLast = settleUnlessLast(frame, waitFor(frame, RETURNED, origin, undefined));
-  if ((frame.extra?.level ?? 0) < frame.recording.options.depth) append(isLast ? RETURN_LAST : RETURN);
+  frame.recording.options.causes?.onReturn(frame, promise, isLast);
+  append(isLast ? RETURN_LAST : RETURN);
 }
 
 /** Waits for all that the running statement has started, as a runner does for a test, or a server for a handler. */
@@ -46,7 +44,9 @@ export function noteWaitForAll(frame: Frame, value: unknown): void {
   const at = stack[frame.base + COUNT]!;
   const origin = Object(value) === value ? Stamp.originOf(value as object) : undefined;
   const covered = waitFor(frame, at, origin, handoverIn(frame));
-  append((settleUnlessLast(frame, covered) ? AS_CALL : AS_OTHER)[PLAIN_WAIT]!);
+  const isLast = settleUnlessLast(frame, covered);
+  if (origin) frame.recording.options.causes?.onReturn(frame, value as object, isLast);
+  append((isLast ? AS_CALL : AS_OTHER)[PLAIN_WAIT]!);
 }
 
 /** Undefined in the usual case, where it is the promise of the last call and there is nothing more to it. */

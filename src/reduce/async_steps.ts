@@ -3,9 +3,9 @@
 
 import { WAITS } from "../instrument/table.ts";
 import { type Frame, LATER } from "../record/frame.ts";
-import { BY_CALLER, type Fate, type Handover, RETURNED, type Strand } from "../record/strand.ts";
-import { isBlank, Level, type LevelOptions, type Reduced } from "./level.ts";
-import { callsIn, compareStrays } from "./strands.ts";
+import { BY_CALLER, type Fate, type Handover, RETURNED } from "../record/strand.ts";
+import { isAbsent, isBlank, Level, type LevelOptions, type Reduced } from "./level.ts";
+import { callsIn, compareStrays, rootsOf } from "./strands.ts";
 import { type Call, call, isCall, repeat, type Step } from "./trace.ts";
 
 /** Calls that ran one after another on behalf of one statement. */
@@ -35,7 +35,13 @@ export class AsyncSteps {
   #plainWait: number | undefined;
   #returnsShownCall = false;
 
-  constructor(frame: Frame, level: Level, readonly reducedOf: (frame: Frame) => Reduced) {
+  /** @param isNext Whether no step that counts lies from one position up to another. */
+  constructor(
+    frame: Frame,
+    level: Level,
+    readonly reducedOf: (frame: Frame) => Reduced,
+    readonly isNext: (from: number, to: number) => boolean,
+  ) {
     const attached = frame.extra!.attached ?? [];
     this.#level = level;
     this.#patches = attached.filter(({ index }) => index !== LATER).sort((a, b) => b.index - a.index);
@@ -55,7 +61,7 @@ export class AsyncSteps {
     );
     for (const { index, extra } of patches) {
       const { at, isGathered } = extra!.fate!;
-      if (at !== index + 1 || isGathered || joined.get(at)!.length > 1) continue;
+      if (!isNext(index + 1, at) || isGathered || joined.get(at)!.length > 1) continue;
       joined.delete(at);
       this.#plainWaits.add(at);
     }
@@ -74,17 +80,21 @@ export class AsyncSteps {
   }
 
   addCall(position: number, stored: () => Reduced): void {
-    this.#addSequences(position);
     const patch = this.#patches.at(-1)?.index === position ? this.#patches.pop()! : undefined;
-    if (patch && this.#moved.has(patch)) return;
     const reduced = patch ? this.reducedOf(patch) : stored();
+    if (isAbsent(reduced)) return;
+    this.#addSequences(position);
+    if (patch && this.#moved.has(patch)) return;
     const fate = isBlank(reduced.call) ? undefined : patch?.extra?.fate;
     if (fate && this.#plainWaits.has(fate.at)) {
       this.#level.addCall(reduced, 1);
       this.#level.awaitLast();
       this.#plainWait = fate.at;
-    } else if (fate) this.#level.addSteps([this.#withFate(reduced.call, fate)], reduced.height);
-    else this.#level.addCall(reduced, 1);
+    } else if (fate) {
+      const { before = [], last } = reduced.inlined ?? { last: reduced };
+      this.#level.addSteps(before, reduced.height);
+      if (last) this.#level.addSteps([this.#withFate(last.call, fate)]);
+    } else this.#level.addCall(reduced, 1);
   }
 
   addWait(position: number, code: number): void {
@@ -135,11 +145,7 @@ export class AsyncSteps {
   #sequencesOf(handover: Handover): Sequence[] {
     const { index, isGathering } = handover;
     const fate = handover.fate && isGathering ? { ...handover.fate, isGathered: true } : handover.fate;
-    // Each thenable that is given to `Promise.all` starts a branch of its own.
-    const roots: Strand[] = isGathering
-      ? handover.branches!.toSorted((a, b) => a.order - b.order)
-      : [handover];
-    return roots.map((root) => callsIn(root, this.#callOf).filter(this.#isShown))
+    return rootsOf(handover).map((root) => callsIn(root, this.#callOf).filter(this.#isShown))
       .filter((frames) => frames.length > 0)
       .map((frames) => ({ index, fate, frames, isDirect: false }));
   }
@@ -151,7 +157,7 @@ export class AsyncSteps {
       const { at, isGathered } = sequence.fate!;
       const isLast = !following || following.index > sequence.index && at !== RETURNED
         || following.isDirect && following.fate!.at === at;
-      sequence.isDirect = !isGathered && isLast && (at === sequence.index || at === RETURNED);
+      sequence.isDirect = !isGathered && isLast && (this.isNext(sequence.index, at) || at === RETURNED);
       if (sequence.isDirect || sequence.frames[0]!.calledBy!.isGathering) continue;
       // A library may make its first call at once and the rest later. They are one sequence all the same.
       const members = byHandover.get(sequence.frames[0]!.calledBy)?.filter(({ extra }) => extra!.fate) ?? [];
@@ -217,7 +223,7 @@ export class AsyncSteps {
   }
 }
 
-function asLater(steps: readonly Step[]): Step[] {
+export function asLater(steps: readonly Step[]): Step[] {
   return steps.flatMap((step): Step[] => {
     if (step.kind === "wait") return [];
     if (step.kind !== "repeat") {

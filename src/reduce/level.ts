@@ -1,6 +1,6 @@
 import { POLL, WAITS } from "../instrument/table.ts";
 import { Folder } from "./fold.ts";
-import { type Call, call, isCall, type Step, wait } from "./trace.ts";
+import { type Call, call, isCall, type Repeat, repeat, type Step, wait } from "./trace.ts";
 import { hasStatementInside, transactionOf } from "./transactions.ts";
 import { unfold } from "./walk.ts";
 
@@ -13,6 +13,8 @@ export interface Reduced {
   height: number;
   /** The same call, awaited. Kept because a loop asks for it again and again. */
   awaited?: Call;
+  /** For a synchronous call that is left out: its steps, which are its caller's, and what it returned the promise of. */
+  inlined?: { before: readonly Step[]; last: Reduced | undefined } | undefined;
 }
 
 export interface LevelOptions {
@@ -36,11 +38,32 @@ export function isBlank({ kind, steps, unfinished }: Call): boolean {
   return kind === "task" && steps.length === 0 && !unfinished;
 }
 
+/** Whether a call is as if it had not been made. An async one may still be what an `await` is for. */
+export function isAbsent({ inlined, call, async }: Reduced): boolean {
+  return inlined !== undefined && isBlank(call) && !async;
+}
+
+/** Splits the steps of a synchronous call into those that are over when it returns, and the rest. */
+export function inlinedOf(steps: readonly Step[], height: number): NonNullable<Reduced["inlined"]> {
+  const isReturned = (step: Step): boolean => isCall(step) ? step.returned : step.steps.some(isReturned);
+  const asJoined = (step: Step): Step =>
+    isCall(step)
+      ? call({ ...step, returned: false, joined: 1 })
+      : repeat((step as Repeat).count, step.steps.map(asJoined));
+  const returned = steps.filter(isReturned);
+  const [only] = returned;
+  if (!only) return { before: steps, last: undefined };
+  const last = returned.length === 1 && isCall(only)
+    ? call({ ...only, returned: false })
+    : call({ kind: "task", steps: [...returned.map(asJoined), JOIN] });
+  return { before: steps.filter((step) => !isReturned(step)), last: { call: last, async: true, height } };
+}
+
 /** A loop is believed to be polling only while each round makes a few small calls, with no effect. */
 const MOST_CALLS_IN_POLL = 8;
 const TALLEST_POLL = 4;
 
-function isIdle(step: Step): boolean {
+export function isIdle(step: Step): boolean {
   return step.kind !== "effect" && step.kind !== "spy" && step.steps.every(isIdle);
 }
 
@@ -72,6 +95,7 @@ export class Level {
   }
 
   addCall(reduced: Reduced, count: number): void {
+    if (isAbsent(reduced)) return;
     const round = this.#round;
     if (
       round && count === 1 && round.length < MOST_CALLS_IN_POLL && reduced.height <= TALLEST_POLL
@@ -82,8 +106,13 @@ export class Level {
     this.#release();
     if (reduced.height > this.height) this.height = reduced.height;
     if (isBlank(reduced.call)) return;
-    if (count > 1) this.#add(reduced.call, count - 1);
-    this.#last = reduced;
+    const { inlined } = reduced;
+    if (inlined) {
+      const { before, last } = inlined;
+      if (count > 1) this.#addRounds(last ? [...before, last.call] : before, count - 1);
+      this.#addRounds(before, 1);
+    } else if (count > 1) this.#add(reduced.call, count - 1);
+    this.#last = inlined ? inlined.last : reduced;
     this.#hasCalled = true;
   }
 
@@ -161,6 +190,15 @@ export class Level {
       for (const [step, count] of unfold(parts)) this.#folder.add(step, count);
     }
     return this.#whole ?? this.#folder.finish();
+  }
+
+  #addRounds(steps: readonly Step[], rounds: number): void {
+    const [first, second] = unfold(steps);
+    if (!first) return;
+    if (!second) return this.#add(first[0], first[1] * rounds);
+    for (let round = 0; round < rounds; round++) {
+      for (const [step, count] of unfold(steps)) this.#add(step, count);
+    }
   }
 
   #endRound(): void {

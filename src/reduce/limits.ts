@@ -3,7 +3,7 @@ import { functionAt } from "../record/sites.ts";
 import { TracelockError } from "../shared/error.ts";
 
 /** Says which limit a recording passed, which functions filled it, and what to do. */
-export function limitError(recording: Recording, limit: keyof Limits): TracelockError {
+export function limitError(recording: Recording, limit: keyof Limits, isForRules = false): TracelockError {
   const bound = recording.options.limits[limit].toLocaleString("en-US");
   const busiest = busiestFunctions(recording);
   const names = busiest.map(({ name }) => JSON.stringify(name)).join(", ");
@@ -13,7 +13,9 @@ export function limitError(recording: Recording, limit: keyof Limits): Tracelock
       : `Cannot keep this trace: its calls nest more than ${bound} deep.`,
     ...busiest.length > 0 ? ["The busiest functions:"] : [],
     ...busiest.map(({ name, place }) => `  ${name}${place}`),
-    `Leave calls out with \`ignore: [${names}]\`, \`depth\` or \`scope: "modules"\`, `
+    (isForRules
+      ? "Rules see all that is traced. Leave modules out with `exclude` in setup(), "
+      : `Leave calls out with \`ignore: [${names}]\`, \`depth\` or \`scope: "modules"\`, `)
     + `or raise \`limits: { ${limit} }\`.`,
   ].join("\n"));
 }

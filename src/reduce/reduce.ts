@@ -14,8 +14,9 @@ import {
   STRETCH,
 } from "../record/sites.ts";
 import { AsyncSteps } from "./async_steps.ts";
-import { Level, type Reduced } from "./level.ts";
+import { inlinedOf, isAbsent, Level, type Reduced } from "./level.ts";
 import { limitError } from "./limits.ts";
+import { dealTwins } from "./strands.ts";
 import { type Arm, call, compareText, type Step } from "./trace.ts";
 
 /** Builds the call tree of a closed recording. Throws if it is past a limit. */
@@ -56,21 +57,8 @@ class Reducer {
       if (isPending) unusable.add(id);
       else if (store.siteOf(id) !== STRETCH && id !== root.call) this.#stored(id);
     }
-    for (const group of twins.toReversed()) this.#deal(group);
+    dealTwins(twins, (answer) => this.#ofFrame(answer).call);
     return this.#ofFrame(root).call.steps;
-  }
-
-  /** Gives the first of some equal requests the answer that sorts first, and so on. */
-  #deal(answers: Frame[]): void {
-    const requests = answers.map(({ parent }) => parent!).sort((a, b) => a.order - b.order);
-    const calls = new Map(answers.map((answer) => [answer, this.#ofFrame(answer).call]));
-    const sorted = answers.toSorted((a, b) =>
-      compareText(calls.get(a)!.result ?? "", calls.get(b)!.result ?? "")
-      || calls.get(a)!.hash - calls.get(b)!.hash
-    );
-    for (const [index, { extra }] of requests.entries()) {
-      extra!.attached = extra!.attached!.map((frame) => calls.has(frame) ? sorted[index]! : frame);
-    }
   }
 
   #ofFrame(top: Frame): Reduced {
@@ -96,25 +84,40 @@ class Reducer {
     const { store, options } = this.recording;
     const site = store.siteOf(id);
     const declared = functionAt(site);
-    const { name = declared?.name, throws, args, result, async, resumed, transaction } = store.noteOf(id);
-    if (transaction === "begin" || transaction === "end") this.#edges.set(name!, transaction);
-    const quiet = declared?.role !== "traced" || options.modulesOnly;
+    const note = store.noteOf(id);
+    const { name = declared?.name, throws, args, result, async, resumed, transaction, leftOut, deepest } =
+      note;
+    const isHidden = site === HIDDEN || leftOut;
+    if (!isHidden && (transaction === "begin" || transaction === "end")) this.#edges.set(name!, transaction);
+    const quiet =
+      !!(isHidden || deepest || declared?.role !== "traced" || options.modulesOnly || options.effectsOnly);
     const level = new Level({ counts: this.counts, quiet, edges: this.#edges });
     const { attached, overflowed, unfinished, status } = frame?.extra ?? {};
     const woven = attached && !overflowed
-      ? new AsyncSteps(frame!, level, (frame) => this.#byFrame.get(frame) ?? this.#stored(HIDDEN))
+      ? new AsyncSteps(
+        frame!,
+        level,
+        (frame) => this.#byFrame.get(frame) ?? this.#stored(HIDDEN),
+        this.#adjacencyIn(id, attached),
+      )
       : undefined;
     this.#addOwnSteps(level, id, woven);
     woven?.finish();
-    const height = level.height + (site === HIDDEN ? 0 : 1);
+    const height = level.height + (isHidden ? 0 : 1);
     if (height > options.limits.depth) throw limitError(this.recording, "depth");
+    const steps = level.finish();
+    if (isHidden) {
+      const inlined = leftOut && !(declared?.async ?? async) ? inlinedOf(steps, height) : undefined;
+      const task = call({ kind: "task", unfinished, steps });
+      return { async: !inlined || level.hasReturnedPromise, height, inlined, call: task };
+    }
     const scrub = (text: string | undefined): string | undefined =>
       text ? options.values!.scrub(text) : undefined;
     return {
-      async: site === HIDDEN || (declared?.async ?? async) || level.hasReturnedPromise,
+      async: (declared?.async ?? async) || level.hasReturnedPromise,
       height,
       call: call({
-        kind: site === HIDDEN ? "task" : site === EFFECT ? "effect" : site === SPY ? "spy" : "function",
+        kind: site === EFFECT ? "effect" : site === SPY ? "spy" : "function",
         name,
         file: declared?.file,
         unfinished,
@@ -123,8 +126,42 @@ class Reducer {
         throws,
         args: scrub(args),
         result: site === EFFECT ? status?.()?.toString() : scrub(result),
-        steps: level.finish(),
+        steps,
       }),
+    };
+  }
+
+  /** A call that is left out and leaves nothing does not come between a call and its `await`. */
+  #adjacencyIn(id: number, attached: Frame[]): (from: number, to: number) => boolean {
+    const { store, selective, options } = this.recording;
+    let present: number[] | undefined;
+    const findPresent = (): number[] => {
+      const patches = new Map(attached.map((frame) => [frame.index, frame]));
+      const positions: number[] = [];
+      let position = 0;
+      const visit = (callee: number, count: number): void => {
+        if (store.siteOf(callee) === STRETCH) {
+          for (let round = 0; round < count; round++) store.forEachPair(callee, visit);
+          return;
+        }
+        const isCall = callee > RETURN || callee < 0;
+        if (!isCall || !isAbsent(this.#stored(callee))) positions.push(position, position + count - 1);
+        position += count;
+      };
+      store.forEachPair(id, visit);
+      for (const [index, frame] of patches) if (!isAbsent(this.#byFrame.get(frame)!)) positions.push(index);
+      return positions.sort((a, b) => a - b);
+    };
+    return (from, to) => {
+      if (to <= from || !selective && !options.hidesEffects) return to === from;
+      present ??= findPresent();
+      let [low, high] = [0, present.length];
+      while (low < high) {
+        const middle = low + high >> 1;
+        if (present[middle]! < from) low = middle + 1;
+        else high = middle;
+      }
+      return (present[low] ?? Infinity) >= to;
     };
   }
 

@@ -4,7 +4,7 @@
 import { type Call, call, isCall, repeat, type Step } from "./trace.ts";
 import { distinctParents, forEachCall } from "./walk.ts";
 
-const PLAIN_BEGIN = /^\S+ (?:BEGIN|START TRANSACTION)$/;
+export const PLAIN_BEGIN = /^\S+ (?:BEGIN|START TRANSACTION)$/;
 
 /** @param steps From after the BEGIN, up to and including the statement that ended the transaction, if any. */
 export function transactionOf(begin: Call, steps: readonly Step[]): Call {

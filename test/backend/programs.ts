@@ -29,6 +29,8 @@ export function backendProject(built, options, files = {}) {
     "package.json": `{ "type": "module" }`,
     "test/tracelock.js": `export * from ${url("mod.js")}; export { diffTraces } from ${
       url("src/diff/diff.js")
+    }; export * as allRules from ${url("src/rules/mod.js")}; export { flowSupport } from ${
+      url("src/flow/support.js")
     };`,
     "tracelock.config.js": `import { defineAdapter, setup } from ${url("mod.js")};
       export default await setup(${options});`,
@@ -44,10 +46,10 @@ export function backendProject(built, options, files = {}) {
 
 const DRIVER = `
   import { readFileSync, writeFileSync } from "node:fs";
-  import { diffTraces, record } from "./test/tracelock.js";
+  import { allRules, diffTraces, flowSupport, record } from "./test/tracelock.js";
   const results = {};
   let version = 0;
-  for (const { name, fixture, versions, options } of JSON.parse(readFileSync("programs.json", "utf8"))) {
+  for (const { name, fixture, versions, options, rules } of JSON.parse(readFileSync("programs.json", "utf8"))) {
     const { open } = await import(fixture);
     const { context, close } = await open();
     const runs = [];
@@ -55,10 +57,14 @@ const DRIVER = `
       writeFileSync("app.js", source);
       const { main } = await import("./app.js?" + ++version);
       const run = async () => { try { return await main(context); } catch (error) { return "threw " + error.stack; } };
+      // The first run is without what rules need, which must make no difference.
+      flowSupport.hasRules = runs.length > 0;
       runs.push(process.env.TRACELOCK === "off" ? { value: await run() } : await record(run, options));
     }
     await close?.();
-    results[name] = runs.map(({ value, trace }) => ({
+    const made = new Function(...Object.keys(allRules), "return " + (rules ?? "[]"))(...Object.values(allRules));
+    results[name] = runs.map(({ value, trace }, index) => ({
+      violations: index > 0 && trace ? allRules.violationsOf(trace, made).map(({ rule, summary }) => rule + ": " + summary) : [],
       value,
       text: trace && String(trace),
       changes: trace && diffTraces(runs[0].trace, trace).map(({ summary }) => summary),
@@ -72,6 +78,7 @@ const DRIVER = `
  * - `fixture`: a module whose `open()` gives the `context` for `main`, and `close`.
  * - `source` and `trace`: what it is at first, and what that must record, three times over.
  * - `edits`: by name, the source after the edit, and a pattern for a sentence. With no pattern, it must not drift.
+ * - `rules`: as source. It must keep them, and so must each edit but those with a third item: a pattern for the violation.
  * - `only`: the one runtime that it is for.
  *
  * What `main` returns must be the same untraced.
@@ -89,6 +96,7 @@ export async function checkPrograms(t, built, programs, { options = "{}", files 
           fixture: `./test/fixture${index}.js`,
           versions: versionsOf(program),
           options: program.options,
+          rules: program.rules,
         };
       });
       project.write({ "programs.json": JSON.stringify(listed) });
@@ -100,14 +108,18 @@ export async function checkPrograms(t, built, programs, { options = "{}", files 
     ) => [source, source, source, ...Object.values(edits).map(([edited]) => edited)]);
     const plain = await execute(({ source }) => [source], { TRACELOCK: "off" });
 
-    for (const [name, { trace, edits = {} }] of entries) {
+    for (const [name, { trace, rules, edits = {} }] of entries) {
       await t.step(`${name} on ${runtime}`, () => {
         const runs = traced[name];
         for (const { value } of runs) assert.doesNotMatch(`${value}`, /^threw/);
         assert.deepEqual(runs[0].value, plain[name][0].value);
         for (const { text } of runs.slice(0, 3)) assert.equal(tidy(text), dedent(trace));
-        for (const [index, [edit, [, sentence]]] of Object.entries(edits).entries()) {
-          const { changes, text } = runs[index + 3];
+        for (const { violations } of runs.slice(0, 3)) assert.deepEqual(violations, []);
+        for (const [index, [edit, [, sentence, broken = /^$/]]] of Object.entries(edits).entries()) {
+          const { changes, text, violations } = runs[index + 3];
+          if (rules) {
+            assert.match(violations.join("\n"), broken, `${edit}: ${violations.join("\n")}\n\n${text}`);
+          }
           const isRight = sentence ? changes.some((change) => sentence.test(change)) : changes.length === 0;
           assert.ok(
             isRight,

@@ -28,6 +28,10 @@ const POST =
 const service = (setUp) => `${STEPS} ${setUp}
   export async function main() { const { status } = ${POST}; await sleep(); await close(); return [status, ran]; }`;
 
+const RULES = `[precedes("verify", "save"), noFloatingEffects(), noNPlusOne()]`;
+const UNCHECKED = /^precedes.* calls `save` with no `verify` before it$/;
+const TOO_EARLY = /^precedes.* calls `save` without waiting for `verify` to finish$/;
+
 const served = (lines) =>
   [
     "await main",
@@ -47,6 +51,7 @@ function hono(listen, only) {
   return {
     only,
     source,
+    rules: RULES,
     trace: served([
       "await authenticate",
       "  await verify",
@@ -57,10 +62,15 @@ function hono(listen, only) {
       "      await",
     ]),
     edits: {
-      "auth removed": [edited(source, "app.use(authenticate);", ""), /no longer calls `authenticate`/],
+      "auth removed": [
+        edited(source, "app.use(authenticate);", ""),
+        /no longer calls `authenticate`/,
+        UNCHECKED,
+      ],
       "auth moved": [
         edited(source, "await verify(); await next();", "await next(); await verify();"),
         /now calls `POST \/orders\/:id handler` before `verify`/,
+        TOO_EARLY,
       ],
       "another status": [
         edited(source, "{}, 201", "{}, 200"),
@@ -91,9 +101,13 @@ const FASTIFY_STEPS = [
   "    await",
 ];
 const fastifyEdits = (source) => ({
-  "auth removed": [edited(source, `.addHook("onRequest", verify)`, ""), /no longer calls `verify`/],
-  "auth moved": [edited(source, "onRequest", "onSend"), /now calls `audit` before `verify`/],
-  "auth moved past the response": [edited(source, "onRequest", "onResponse"), /`verify`/],
+  "auth removed": [
+    edited(source, `.addHook("onRequest", verify)`, ""),
+    /no longer calls `verify`/,
+    UNCHECKED,
+  ],
+  "auth moved": [edited(source, "onRequest", "onSend"), /now calls `audit` before `verify`/, TOO_EARLY],
+  "auth moved past the response": [edited(source, "onRequest", "onResponse"), /`verify`/, TOO_EARLY],
 });
 const FASTIFY = service(
   `${FASTIFY_APP} const url = await app.listen({ host: "127.0.0.1", port: 0 }); const close = app.close.bind(app);`,
@@ -120,6 +134,7 @@ Deno.test("a served request shows its middleware and hooks in their true order",
       const { url, close } = await listening(createAdaptorServer({ fetch: app.fetch, overrideGlobalObjects: false }));`),
       Express: {
         source: EXPRESS,
+        rules: RULES,
         trace: served([
           "await authenticate",
           "  await verify",
@@ -130,20 +145,27 @@ Deno.test("a served request shows its middleware and hooks in their true order",
           "  respond [effect]",
         ]),
         edits: {
-          "auth removed": [edited(EXPRESS, "app.use(authenticate);", ""), /no longer calls `authenticate`/],
+          "auth removed": [
+            edited(EXPRESS, "app.use(authenticate);", ""),
+            /no longer calls `authenticate`/,
+            UNCHECKED,
+          ],
           "auth moved": [
             edited(edited(EXPRESS, "app.use(authenticate);", ""), ", create)", ", create, authenticate)"),
             /`authenticate` is now called by `create`/,
+            TOO_EARLY,
           ],
         },
       },
-      Fastify: { source: FASTIFY, trace: served(FASTIFY_STEPS), edits: fastifyEdits(FASTIFY) },
+      Fastify: { source: FASTIFY, rules: RULES, trace: served(FASTIFY_STEPS), edits: fastifyEdits(FASTIFY) },
       "Fastify's inject": {
         source: INJECTED,
+        rules: RULES,
         trace: ["await main", ...FASTIFY_STEPS.map((line) => `  ${line}`), "  await"].join("\n"),
         edits: fastifyEdits(INJECTED),
       },
       "Fastify, started and closed in the test": {
+        rules: RULES,
         source: `import Fastify from "fastify"; function closed() {}
         export async function main() {
           const app = Fastify().addHook("onClose", async () => closed()).get("/", async () => "ok");

@@ -44,6 +44,7 @@ const DRIZZLE = {
   },
   transaction: byCallback("db.transaction"),
   isQualified: true,
+  isLazy: true,
 };
 
 const PG_POOL = (url) => `import pg from "pg"; const pool = new pg.Pool({ connectionString: "${url}" });`;
@@ -66,6 +67,7 @@ export const postgresDrivers = (url) => ({
     },
     transaction: byCallback("db.begin"),
     callback: "begin callback",
+    isLazy: true,
   }])),
   PGlite: {
     open: `${PGLITE} const db = pool;`,
@@ -97,6 +99,7 @@ export const postgresDrivers = (url) => ({
     open: `import knex from "knex"; const db = knex({ client: "pg", connection: "${url}" });
       const pool = { query: (text) => db.raw(text), end: () => db.destroy() };`,
     statements: { ...byMethod("raw"), owned: (db) => `${db}("items").select("id").where({ owner: 7 })` },
+    isLazy: true,
     transaction: byCallback("db.transaction"),
   },
 });
@@ -111,9 +114,11 @@ export const mysqlDrivers = (url) =>
     waitsForConnection: true,
   }]));
 
+/** A driver `isLazy` if it sends nothing until a query is awaited. */
 export function sqlProgram(driver) {
   const { open, prelude = "", statements: q, transaction, database = "postgres" } = driver;
-  const { isQualified, hasOneConnection, waitsForConnection, callback = "transaction callback" } = driver;
+  const { isLazy, isQualified, hasOneConnection, waitsForConnection, callback = "transaction callback" } =
+    driver;
   const payment = (end) => transaction(`await ${q.update("tx")}; await ${q.remove("tx")};`, end);
   const gathered = `await Promise.all([${q.owned("db")}, ${q.stock("db")}]);`;
   const source = `${prelude}
@@ -137,13 +142,18 @@ export function sqlProgram(driver) {
     `${database} UPDATE stock SET n = n - ? WHERE ${stock}sku = ? [effect]`,
     `${database} DELETE FROM items WHERE ${items}id = ? [effect]`,
   ];
-  const edit = (from, to, sentence) => [edited(source, from, to), sentence];
+  const edit = (from, to, ...patterns) => [edited(source, from, to), ...patterns];
   return {
     fixture: `${open} export async function open() {
       for (const text of ${JSON.stringify(SCHEMA)}) await pool.query(text);
       return { context: db, close: () => pool.end?.() };
     }`,
     source,
+    rules: `[
+      noNPlusOne(), noFloatingEffects(), inTransaction("* DELETE *"), never("fetch *", { within: "* transaction" }),
+      atMost(3, "${database} *", { within: ["page", "pay"] }), precedes("* SELECT n FROM stock", "* SELECT id FROM items"),
+      precedes("* COMMIT", "touch"),
+    ]`,
     trace: [
       "await main",
       "  await list",
@@ -171,34 +181,71 @@ export function sqlProgram(driver) {
         `await ${q.some("db")};`,
         `for (const id of batch) await ${q.one("db")};`,
         /`load` now calls `\w+ SELECT owner .*` 3 times: an N\+1/,
+        /^noNPlusOne\(\): `load` runs `\w+ SELECT owner .* once for each of 3 items: an N\+1$/,
       ),
       "a batch size of one": edit(
         "size = 100",
         "size = 1",
         /`load` now calls `.* IN \(\?\)` 3 times, not once/,
+        /^noNPlusOne\(\): `load` runs .* IN \(\?\)` once for each of 3 items: an N\+1$/,
       ),
       "a dropped WHERE": edit(
         q.owned("db"),
         q.all("db"),
         /`list` now runs `\w+ SELECT id FROM items`, without `WHERE \S*owner = \?`/,
+        /^precedes.*: `list` runs `\w+ SELECT id FROM items` without waiting for `\* SELECT n FROM stock` to finish$/,
       ),
       "a dropped await": edit(
         `await ${q.update("db")}`,
         q.update("db"),
         /`touch` no longer (?:awaits|calls|waits for) `\w+ UPDATE stock/,
+        isLazy
+          ? undefined
+          : /^noFloatingEffects\(\): `touch` runs `\w+ UPDATE stock.* and nothing waits for it$/,
       ),
       "a statement outside its transaction": hasOneConnection
         ? edit(
           payment("commit"),
           `${transaction(`await ${q.update("tx")};`, "commit")} await ${q.remove("db")};`,
           /`pay` now runs `\w+ DELETE FROM items.*` outside its transaction/,
+          /^inTransaction.*: `pay` runs `\w+ DELETE FROM items.*` outside a transaction$/,
         )
-        : edit(q.remove("tx"), q.remove("db"), /now runs `\w+ DELETE FROM items.*` outside its transaction/),
-      "a rollback": edit(payment("commit"), payment("rollback"), /now calls `\w+ ROLLBACK`/),
+        : edit(
+          q.remove("tx"),
+          q.remove("db"),
+          /now runs `\w+ DELETE FROM items.*` outside its transaction/,
+          /^inTransaction.* on another connection than its transaction$/,
+        ),
+      "a rollback": edit(
+        payment("commit"),
+        payment("rollback"),
+        /now calls `\w+ ROLLBACK`/,
+        /^precedes.*: `main` calls `touch` with no `\* COMMIT` before it$/,
+      ),
       "a query missing from Promise.all": edit(
         gathered,
         `const missed = ${q.stock("db")}; await Promise.all([${q.owned("db")}]);`,
         /`page` (?:no longer (?:calls|waits for)|still starts) `\w+ SELECT n FROM stock`/,
+        isLazy
+          ? /^precedes.*: `page` runs .*$/
+          : /^noFloatingEffects.*: `page` runs .*\nprecedes.*: `page` runs .*$/,
+      ),
+      "a request in the transaction": edit(
+        `await ${q.remove("tx")};`,
+        `await ${q.remove("tx")}; await fetch("data:,");`,
+        /now calls `fetch GET data:`/,
+        /^never.* runs `fetch GET data:` within `\* transaction`$/,
+      ),
+      "one more query beside the others": edit(
+        gathered,
+        gathered.replace("]);", `, ${q.update("db")}]);`),
+        /`page` now calls `\w+ UPDATE stock/,
+        /^atMost.*: `page` makes 4 calls of `\w+ \*`, and may make 3$/,
+      ),
+      "two transactions side by side": edit(
+        "await pay(db);",
+        "await Promise.all([pay(db), pay(db)]);",
+        /`pay`/,
       ),
       "an extra request": edit(
         "await touch(db);",

@@ -13,7 +13,7 @@ Deno.test("an unknown or mistyped option is refused, with the nearest valid name
     [
       "record",
       { scope: "module" },
-      `The option "scope" of record() must be "all" or "modules", not "module".`,
+      `The option "scope" of record() must be "all" or "modules" or "effects", not "module".`,
     ],
     [
       "setup",

@@ -33,6 +33,7 @@ export class Project {
     const imports = {
       tracelock: new URL("../../mod.ts", import.meta.url).href,
       "tracelock/reporters": new URL("../../reporters/mod.ts", import.meta.url).href,
+      "tracelock/rules": new URL("../../src/rules/mod.ts", import.meta.url).href,
     };
     this.write({
       "deno.json": JSON.stringify({ imports, lock: false }),

@@ -24,6 +24,7 @@ const USER_FILES = {
   "sum.test.ts": `import { test } from "node:test";
 import { traced, type TestOptions } from "tracelock";
 import type { Reporter } from "tracelock/reporters";
+import { never, type Rule } from "tracelock/rules";
 import { sum } from "./sum.ts";
 
 // These lines fail to check if the types are missing.
@@ -31,8 +32,10 @@ import { sum } from "./sum.ts";
 const _options: TestOptions = { depth: "deep" };
 // @ts-expect-error
 const _reporter: Reporter = { onTest: 1 };
+// @ts-expect-error
+const _rule: Rule = { name: 1 };
 
-test("sums", traced(() => void sum()));
+test("sums", traced(() => void sum(), { rules: [never("fetch *")] }));
 `,
 };
 
@@ -132,6 +135,7 @@ Deno.test("a checkout with no node_modules, from a project with no package.json"
         tracelock: `${path}/mod.ts`,
         "tracelock/cli": `${path}/cli.ts`,
         "tracelock/reporters": `${path}/reporters/mod.ts`,
+        "tracelock/rules": `${path}/src/rules/mod.ts`,
       },
     }),
     links: (path) => ({ links: [path], imports: { tracelock: `jsr:@tracelock/tracelock@^${VERSION}` } }),

@@ -18,11 +18,13 @@ const LIBRARY = `
 const DRIVER = `
   import { record } from "tracelock";
   import { diffTraces } from ${JSON.stringify(new URL("../../src/diff/diff.ts", import.meta.url).href)};
+  import { flowSupport } from ${JSON.stringify(new URL("../../src/flow/support.ts", import.meta.url).href)};
+  import * as allRules from "tracelock/rules";
   import cases from "./cases.json" with { type: "json" };
   const results = [];
   let version = 0;
-  for (const { versions, test, options, runs } of cases) {
-    const traces = [];
+  for (const { versions, test, options, runs, rules } of cases) {
+    const [traces, violations] = [[], []];
     for (const source of versions) {
       for (let run = 0; run < runs; run++) {
         const library = 'import { afterSleep, db, sleep } from "./library.js";';
@@ -30,15 +32,20 @@ const DRIVER = `
         Deno.writeTextFileSync("app_test.js", \`\${library} import * as app from "./app.js?\${++version}";
           export const options = \${options}; export default \${test};\`);
         const loaded = await import(\`./app_test.js?\${version}\`);
+        // What rules need to be recorded must make no difference to a trace.
+        flowSupport.hasRules = !!rules || run % 2 === 1;
         traces.push((await record(loaded.default, loaded.options)).trace);
+        if (!rules) continue;
+        const made = new Function(...Object.keys(allRules), "return " + rules)(...Object.values(allRules));
+        violations.push(allRules.violationsOf(traces.at(-1), made));
       }
     }
     const changes = traces.slice(1).flatMap((trace) => diffTraces(traces[0], trace));
-    results.push({ texts: traces.map(String), changes: changes.map(({ summary }) => summary) });
+    results.push({ violations, texts: traces.map(String), changes: changes.map(({ summary }) => summary) });
   }
   console.log(JSON.stringify(results));`;
 
-/** Each case has `versions` of app.js, and may have the `test` that calls it and `options`, both as source. */
+/** Each case has `versions` of app.js, and may have the `test` that calls it, `options` and `rules`, all as source. */
 export async function recordAll(cases, files = {}) {
   using project = new Project({
     "tracelock.config.ts": config(`{ exclude: ["library.js"] }`),
@@ -64,7 +71,7 @@ export async function recordAll(cases, files = {}) {
 export async function checkFlows(t, cases, files) {
   const entries = Object.entries(cases);
   const results = await recordAll(
-    entries.map(([, { source, ...rest }]) => ({ versions: [source], ...rest })),
+    entries.map(([, { source, ...rest }]) => ({ versions: [source], runs: 2, ...rest })),
     files,
   );
   for (const [index, [name, { trace }]] of entries.entries()) {
@@ -75,7 +82,7 @@ export async function checkFlows(t, cases, files) {
 }
 
 /** Less what is the same in every case. */
-function tidy(text) {
+export function tidy(text) {
   return text.replace(/^options: .*\n?/, "").replace(/ #[0-9a-f]{5}$/gm, "").replaceAll(" (app.js)", "");
 }
 

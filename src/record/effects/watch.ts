@@ -85,6 +85,7 @@ function noteAsync(frame: Frame, result: unknown): void {
   const origin = isPromise(result) ? Stamp.originOf(result) : undefined;
   if (origin && isWithin(frameOf(origin), frame)) Stamp.reassign(result as object, frame);
   if (frame.index !== LATER) addMember(handoverIn(frame.parent!), frame);
+  frame.recording.options.causes?.onAsync(frame, result);
 }
 
 /** Makes the last function among the arguments the continuation of the caller. Returns whether there was one. */
