@@ -20,7 +20,12 @@ export function compareArms(
   return [...new Set([...olds.keys(), ...news.keys()])].flatMap((key) => {
     const { left, entered } = unmatched(olds.get(key) ?? [], news.get(key) ?? []);
     if (left.length + entered.length === 0) return [];
-    explained ??= new Set([...takeCensus(calls.unpaired).keys(), ...unsettled(calls)]);
+    // A closure's arms go by the name of the function that made it.
+    explained ??= new Set(
+      [...takeCensus(calls.unpaired).keys(), ...unsettled(calls)].flatMap((
+        key,
+      ) => [key, key.replace(/ closure$/, "")]),
+    );
     if (explained.has(key)) return [];
     return [...entered, ...left].filter((arm) => !isExplained(arm, entered.includes(arm))).map((
       arm,

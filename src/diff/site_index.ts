@@ -1,4 +1,4 @@
-import type { ArmSite, FunctionSite, Operation, Site } from "../instrument/table.ts";
+import { type ArmSite, type FunctionSite, type Operation, PASSIVE, type Site } from "../instrument/table.ts";
 import { upsert } from "../shared/upsert.ts";
 import { type Callee, keyOf, type Sources } from "./change.ts";
 
@@ -77,5 +77,8 @@ export class SiteIndex implements Sources {
 /** The operation that calls a function of this name. */
 export function callWord(name: string): string {
   const own = name.replace(/ in .*/, "");
-  return `${own.startsWith("new ") ? "new " : ""}${own.split(/[ .]/).at(-1)}()`;
+  const last = own.split(/[ .]/).at(-1)!;
+  const modifier = /^(?:static )?(new|get|set) /.exec(own)?.[1];
+  if (modifier === "get") return `${PASSIVE}.${last}`;
+  return modifier === "set" ? `.${last}=` : `${modifier ? "new " : ""}${last}()`;
 }

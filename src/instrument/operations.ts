@@ -2,7 +2,7 @@
 // that such an edit must change: variables, literals, `return`, and `await`, which the trace has.
 
 import { type acorn, childrenOf, dottedName, type FunctionNode, isFunction, type Node } from "./ast.ts";
-import { type Fork, LOOP_METHODS, type Operation, STUB } from "./table.ts";
+import { type Fork, LOOP_METHODS, type Operation, PASSIVE, STUB } from "./table.ts";
 
 /** Comparisons that are another one, negated. */
 const NEGATED = new Map([["!==", "==="], ["!=", "=="], [">=", "<"], ["<=", ">"]]);
@@ -12,19 +12,13 @@ const DUALS = new Map([["&&", "||"], ["||", "&&"]]);
 export function operationsOf(node: FunctionNode, asWritten: (name: string) => string): Operation[] {
   const reader = new Reader(asWritten);
   const operations = [...reader.all(node.params), ...reader.body(node)];
-  return operations.length === 0 && isStub(node) ? [STUB] : operations;
+  return operations.length === 0 ? [STUB] : operations;
 }
 
 /** Whether the code after a statement is reached only by another way. */
 export function leaves(statement: Node | undefined): boolean {
   if (statement?.type === "BlockStatement") return leaves(statement.body.at(-1));
   return /^(?:Return|Throw|Break|Continue)Statement$/.test(statement?.type ?? "");
-}
-
-function isStub({ body }: FunctionNode): boolean {
-  const last = body.type === "BlockStatement" ? body.body.at(-1) : body;
-  const result = last?.type === "ReturnStatement" ? last.argument : last === body ? body : undefined;
-  return !result || result.type === "Literal";
 }
 
 /** Reads code in the order in which it runs. */
@@ -73,11 +67,23 @@ class Reader {
         return [{ form: "while", body: [...this.read(node.body, true), ...this.read(node.test)] }];
       case "CallExpression":
         return this.#iteration(node)
-          ?? [...this.all([node.callee, ...node.arguments]), this.#call(node.callee)];
+          ?? [...this.#target(node.callee), ...this.all(node.arguments), this.#call(node.callee)];
       case "NewExpression":
         return [...this.all([node.callee, ...node.arguments]), `new ${this.#call(node.callee)}`];
       case "TaggedTemplateExpression":
         return [...this.all([node.tag, node.quasi]), this.#call(node.tag)];
+      case "MemberExpression":
+        return [...this.#target(node), `${PASSIVE}.${dottedName(node).at(-1)}`];
+      case "ObjectExpression": {
+        const keys = node.properties.map((property) =>
+          "key" in property && !property.computed ? dottedName(property.key) : ""
+        );
+        return [...this.all(node.properties), `${PASSIVE}{${keys}}`];
+      }
+      case "ArrayExpression":
+        return [...this.all(node.elements), `${PASSIVE}[]`];
+      case "TemplateLiteral":
+        return [...this.all(node.expressions), ...node.expressions.length > 0 ? [`${PASSIVE}text`] : []];
       case "AssignmentExpression":
         return this.#assignment(node.left, node.right, node.operator.slice(0, -1));
       case "UpdateExpression":
@@ -179,6 +185,13 @@ class Reader {
     return { method, items: call.callee.object, callback };
   }
 
+  /** What leads up to a member that is read, written or called. */
+  #target(node: Node): Operation[] {
+    return node.type === "MemberExpression"
+      ? this.all([node.object, node.computed ? node.property : null])
+      : this.read(node);
+  }
+
   #call(callee: Node): string {
     // A transpiler calls an import as `(0, module.name)()`.
     const target = callee.type === "SequenceExpression" ? callee.expressions.at(-1)! : callee;
@@ -187,7 +200,7 @@ class Reader {
 
   #assignment(target: Node, value: Node | undefined, operator: string): Operation[] {
     const write = target.type === "MemberExpression" ? [`.${dottedName(target).at(-1)}=`] : [];
-    return [...this.all([target, value]), ...operator ? [operator] : [], ...write];
+    return [...this.#target(target), ...this.read(value), ...operator ? [operator] : [], ...write];
   }
 
   /** By a loop down the left side, which a long sum makes thousands deep. */

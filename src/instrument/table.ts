@@ -33,7 +33,13 @@ export interface FunctionSite {
  */
 export type Operation = string | Fork | Iteration;
 
-/** All the operations of a function that does nothing and yields nothing. They cannot have moved anywhere. */
+/**
+ * Starts an operation that only makes or reads a value: `~.length`, `~{ok,body}`. Such a one moves about as an
+ * argument, so it counts only in a function that has no other.
+ */
+export const PASSIVE = "~";
+
+/** All the operations of a function that has none. They cannot have moved anywhere. */
 export const STUB = "stub";
 
 /** An `if`, a `?:`, a `case`, or the test of a `filter`. */

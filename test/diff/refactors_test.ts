@@ -53,6 +53,23 @@ const REFACTORS = {
     main("a(); return items.length + n;"),
     "`size` was inlined into `main`",
   ),
+  "a helper that only makes a value, inlined in many places": edit(
+    "const ok = (body) => ({ ok: true, body });"
+      + main(
+        "if (n > 9) return ok(price(1)); if (n > 1) return ok(2); a(); b(); return n ? ok(3) : ok(price(n));",
+      ),
+    main(
+      "if (n > 9) return { ok: true, body: price(1) }; if (n > 1) return { ok: true, body: 2 }; a(); b(); return n ? { ok: true, body: 3 } : { ok: true, body: price(n) };",
+    ),
+    "`ok` was inlined into `main`",
+    ...EACH_WAY,
+  ),
+  "a getter extracted": edit(
+    "class Cart { size = 1; sum() { return price(this.size) + 1; } }" + main("new Cart().sum();"),
+    "class Cart { size = 1; get net() { return price(this.size); } sum() { return this.net + 1; } }"
+      + main("new Cart().sum();"),
+    "`get Cart.net` was extracted from `Cart.sum`",
+  ),
   "arms extracted as early returns": edit(
     main(
       "let kind; if (n > 10) kind = 'big'; else if (n > 0) kind = 'small'; else kind = 'none'; a(); return kind;",
@@ -134,6 +151,24 @@ const REFACTORS = {
       + main("return new Cart().total();"),
     "`total` became the method `Cart.total`",
   ),
+  "function to method, with its state in every arm": edit(
+    "class Cart { size = 2; } function shrink(cart) { if (cart.size > 1) cart.size--; }"
+      + main("shrink(new Cart());"),
+    "class Cart { size = 2; shrink() { if (this.size > 1) this.size--; } }" + main("new Cart().shrink();"),
+    "`shrink` became the method `Cart.shrink`",
+  ),
+  "a method renamed in a condition and in its arm": edit(
+    "const o = { big(k) { return k > 1; } };" + main("if (o.big(n)) return o.big(2);"),
+    "const o = { large(k) { return k > 1; } };" + main("if (o.large(n)) return o.large(2);"),
+    "`o.big` was renamed to `o.large`",
+    ...EACH_WAY,
+  ),
+  "inlined into a condition and into its arm": edit(
+    "const isBig = (k) => k > 1;" + main("if (isBig(n)) return isBig(items.length);"),
+    main("if (n > 1) return items.length > 1;"),
+    "`isBig` was inlined into `main`",
+    ...EACH_WAY,
+  ),
   "loop to forEach": edit(
     main("for (const item of items) { if (item > 1) a(); b(); }"),
     main("items.forEach((item) => { if (item > 1) a(); b(); });"),
@@ -213,6 +248,16 @@ const CHANGES = {
     main("a();"),
     "flow: `main` no longer calls `authorize`",
   ),
+  "a check that only reads, replaced by a constant": edit(
+    "const isAllowed = (user) => user.length;" + main("const ok = isAllowed(items); if (ok) a();"),
+    main("const ok = true; if (ok) a();"),
+    "flow: `main` no longer calls `isAllowed`",
+  ),
+  "another condition with another body": edit(
+    "const [ON, OFF] = [1, 1];" + main("if (ON) return 'admin';"),
+    "const [ON, OFF] = [1, 1];" + main("if (OFF) return 'guest';"),
+    /^flow: /,
+  ),
   "a new check": edit(main("a();"), CHECK + main("check(n); a();"), "flow: `main` now calls `check`"),
   "a call lost in an extraction": edit(
     main("a(); b(); c();"),
@@ -238,6 +283,27 @@ const CHANGES = {
     main("for (const item of items) if (item > 1) n++; a();"),
     "function f(list, k) { for (const item of list) if (!(item > 1)) k++; }" + main("f(items, n); a();"),
     "flow: `main` now calls `f`",
+  ),
+  "a built-in lost in a closure that is extracted": edit(
+    main("a(); items.sort((p, q) => Math.abs(p) - q);"),
+    "function f(list) { list.sort((p, q) => p - q); }" + main("a(); f(items);"),
+    /^flow: /,
+  ),
+  "other data, in arms that look alike": edit(
+    "function f(p, q) { if (p) items.pop(); if (q) items.sort(); } const items = [];" + main("f(1, 0);"),
+    "function f(p, q) { if (p) items.pop(); if (q) items.sort(); } const items = [];" + main("f(0, 1);"),
+    /^flow: /,
+  ),
+  "one more arm, which looks like the other": edit(
+    "function f(p, q) { if (p) items.pop(); if (q) items.sort(); } const items = [];" + main("f(1, 0);"),
+    "function f(p, q) { if (p) items.pop(); if (q) items.sort(); } const items = [];" + main("f(1, 1);"),
+    "flow: `f` now enters `if (q) then`",
+  ),
+  "one more arm that looks like the other, beside an extraction": edit(
+    "function f(p, q) { if (p) items.pop(); if (q) items.sort(); a(); } const items = [];" + main("f(1, 0);"),
+    "function g() { a(); } function f(p, q) { if (p) items.pop(); if (q) items.sort(); g(); } const items = [];"
+      + main("f(1, 1);"),
+    "flow: `f` now enters `if (q) then`",
   ),
   "a limit changed in an extraction": edit(
     main("if (n > 10) items.length = 0; a();"),

@@ -4,7 +4,7 @@ import { upsert } from "../../shared/upsert.ts";
 import { takeCensus } from "../census.ts";
 import type { Definition, SiteIndex } from "../site_index.ts";
 import { isHost } from "./call_graph.ts";
-import { Spelling } from "./spelling.ts";
+import { isActive, Spelling } from "./spelling.ts";
 
 const DIGITS = 6;
 const START = 0x2f6b1a93;
@@ -29,24 +29,37 @@ export function currentMark(definition: Definition): string {
 }
 
 export function markOf(words: readonly string[]): string {
-  return shorten(words.reduce((state, word) => mix(state, hashOf(word)), START)).toString(16).padStart(
-    DIGITS,
-    "0",
+  const active = words.filter(isActive);
+  const state = (active.length > 0 ? active : words.slice(-1)).reduce(
+    (state, word) => mix(state, hashOf(word)),
+    START,
   );
+  return shorten(state).toString(16).padStart(DIGITS, "0");
+}
+
+export interface Stretch {
+  mark: string;
+  start: number;
+  end: number;
 }
 
 /** The stretches of `words` that have one of `marks`, from the left. */
-export function stretchesMarked(
-  words: readonly string[],
-  marks: Iterable<string>,
-): { mark: string; start: number; end: number }[] {
+export function stretchesMarked(words: readonly string[], marks: Iterable<string>): Stretch[] {
   const wanted = new Map(Array.from(marks, (mark) => [parseInt(mark, 16), mark]));
+  const active = [...words.keys()].filter((index) => isActive(words[index]!));
   const hashes = words.map(hashOf);
-  const found = [];
-  for (let start = 0; start <= words.length; start++) {
-    for (let end = start, state = START; end <= words.length; state = mix(state, hashes[end++]!)) {
-      const mark = wanted.get(shorten(state));
-      if (mark) found.push({ mark, start, end });
+  const found: Stretch[] = [];
+  const check = (state: number, start: number, last: number): void => {
+    const mark = wanted.get(shorten(state));
+    if (mark) found.push({ mark, start, end: last + 1 });
+  };
+  for (let start = 0, first = 0; start < words.length; start++) {
+    if (start !== active[first]) check(mix(START, hashes[start]!), start, start);
+    else {
+      for (let at = first++, state = START; at < active.length; at++) {
+        state = mix(state, hashes[active[at]!]!);
+        check(state, start, active[at]!);
+      }
     }
   }
   return found;

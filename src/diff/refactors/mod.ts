@@ -5,8 +5,9 @@ import type { Arm, Call, Step, Trace } from "../../reduce/trace.ts";
 import { isTransaction } from "../../reduce/transactions.ts";
 import { upsert } from "../../shared/upsert.ts";
 import { hasCall } from "../census.ts";
-import { type Callee, calleeOf, type ChangeDetail, functionKey, keyOf } from "../change.ts";
+import { type Callee, calleeOf, type ChangeDetail, functionKey, isAnonymous, keyOf } from "../change.ts";
 import { runsOf, total } from "../runs.ts";
+import { callWord } from "../site_index.ts";
 import { CallGraph, isHost, isLoopCallback, wrappers } from "./call_graph.ts";
 import { accountsFor, type Family } from "./moved_arms.ts";
 import type { Proof } from "./proof.ts";
@@ -22,7 +23,7 @@ interface Reshaping {
   helpers: Set<string>;
   /** Those of them that merely wrap calls that it made itself on the other side. */
   unproven: Set<string>;
-  /** It accounts for some difference between these two traces. */
+  /** The proof accounts for some difference between these two traces. */
   isNeeded: boolean;
 }
 
@@ -53,7 +54,9 @@ export class Refactors {
     this.#reshapings = [null, ...hosts.map(([, { call }]) => calleeOf(call))]
       .flatMap((host) => this.#reshapingOf(host, unsettled) ?? []);
     const helpers = new Map(
-      this.#reshapings.filter(({ isNeeded }) => isNeeded).map(({ host, helpers }) => [keyOf(host), helpers]),
+      this.#reshapings.filter(({ isNeeded, unproven }) => isNeeded || unproven.size > 0).map((
+        { host, helpers },
+      ) => [keyOf(host), helpers]),
     );
     const spliced = (steps: readonly Step[]): readonly Step[] => reshaper.splice(steps, helpers);
     this.before = { ...before, steps: spliced(renamed), arms };
@@ -62,11 +65,21 @@ export class Refactors {
 
   /** Whether a refactor accounts for an arm that only one side entered. If so, it will be among `changes()`. */
   explainsArm(arm: Arm, isEntered: boolean): boolean {
-    const { arms } = isEntered ? this.before : this.after;
+    const [own, others] = isEntered
+      ? [this.after.arms, this.before.arms]
+      : [this.before.arms, this.after.arms];
+    const isOdd = (other: Arm): boolean => {
+      const isKept = ({ label, mark }: Pick<Arm, "label" | "mark">): boolean =>
+        label === other.label || mark === other.mark;
+      const rivals = isEntered
+        ? this.versions.code?.armsOf(functionKey(other)) ?? []
+        : own.filter(({ name }) => name === other.name);
+      return !rivals.some(isKept);
+    };
     const found = this.#reshapings.find((one) =>
-      accountsFor(this.#familyOf(one), arm, isEntered, arms, this.versions.code)
+      accountsFor(this.#familyOf(one), { arm, isEntered, others, isOdd }, this.versions.code)
     );
-    if (found) found.isNeeded = true;
+    if (found && found.unproven.size === 0) found.isNeeded = true;
     return !!found;
   }
 
@@ -109,14 +122,20 @@ export class Refactors {
 
   /** The edits that were taken out, each with whether it is proven to be a refactor. */
   changes(): { detail: ChangeDetail; isProven: boolean }[] {
-    const needed = this.#reshapings.filter(({ isNeeded }) => isNeeded);
+    // A rename rewords arms, and has a sentence of its own.
+    const isTold = ({ proof }: Reshaping): boolean =>
+      proof!.choices.length + proof!.inlined.length > 0 || this.#renames.length === 0;
+    const needed = this.#reshapings.filter((one) => one.isNeeded && isTold(one));
     return [
       ...this.#renames.map(({ isProven, was, callee }) => ({
         detail: { type: "renamed" as const, callee, was },
         isProven,
       })),
       ...needed.flatMap(provenChanges).map((detail) => ({ detail, isProven: true })),
-      ...needed.flatMap((one) => this.#unprovenChanges(one)).map((detail) => ({ detail, isProven: false })),
+      ...this.#reshapings.flatMap((one) => this.#unprovenChanges(one)).map((detail) => ({
+        detail,
+        isProven: false,
+      })),
     ];
   }
 
@@ -129,12 +148,8 @@ export class Refactors {
     if (differing.length === 0 && !this.#ownersOf(key).some((owner) => unsettled.has(owner))) {
       return undefined;
     }
-    const proof = host && this.versions.prove(this.versions.originOf(host), host, this.#old, this.#new, key)
-      || undefined;
-    const helpers = new Set([
-      ...proof?.choices.flatMap((choice) => choice.kind === "call" ? [keyOf(choice.helper)] : []) ?? [],
-      ...proof?.inlined.map((helper) => keyOf(this.versions.heirOf(helper))) ?? [],
-    ]);
+    const proof = host ? this.#proofOf(host) : undefined;
+    const helpers = new Set(proof && this.#helpersIn(proof).map(keyOf));
     if (proof?.choices.some(({ kind }) => kind === "loop")) {
       for (const key of this.#callbacksThatDiffer([keyOf(host), ...helpers])) helpers.add(key);
     }
@@ -146,8 +161,27 @@ export class Refactors {
       proof,
       helpers: helpers.union(unproven),
       unproven,
-      isNeeded: isNeeded || unproven.size > 0,
+      isNeeded,
     };
+  }
+
+  #proofOf(host: Callee): Proof | undefined {
+    const prove = (callee: Callee): Proof | undefined =>
+      this.versions.prove(this.versions.originOf(callee), callee, this.#old, this.#new, keyOf(callee));
+    const proof = prove(host);
+    // A closure that has moved with the code around it keeps its name, but has a mark of its own.
+    const closures = (proof ? this.#helpersIn(proof) : [])
+      .flatMap((helper) =>
+        [this.#old, this.#new].flatMap((side) => [...side.calleesOf(keyOf(helper)).keys()])
+      )
+      .flatMap((key) => this.#old.census.has(key) && this.#new.census.get(key)?.call || [])
+      .filter((call) => isHost(call) && isAnonymous(call));
+    return closures.every((closure) => prove(calleeOf(closure))) ? proof : undefined;
+  }
+
+  #helpersIn({ choices, inlined }: Proof): Callee[] {
+    const extracted = choices.flatMap((choice) => choice.kind === "call" ? [choice.helper] : []);
+    return [...extracted, ...inlined.map((helper) => this.versions.heirOf(helper))];
   }
 
   #callbacksThatDiffer(hosts: string[]): string[] {
@@ -185,6 +219,10 @@ export class Refactors {
       hosts: new Set(this.#ownersOf(keyOf(host))),
       helpers,
       choices: unproven.size === 0 ? proof?.choices : undefined,
+      movedCalls: [
+        ...proof ? this.#helpersIn(proof) : [],
+        ...this.#renames.flatMap(({ was, callee }) => [was, callee]),
+      ].map(({ name }) => callWord(name)),
     };
   }
 

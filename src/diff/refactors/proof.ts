@@ -2,10 +2,9 @@
 // that has that mark. The search is bounded, and what it does not find counts as a change.
 
 import { STUB } from "../../instrument/table.ts";
-import { upsert } from "../../shared/upsert.ts";
 import { type Callee, keyOf } from "../change.ts";
 import { callWord, type Definition } from "../site_index.ts";
-import { markOf, stretchesMarked } from "./marks.ts";
+import { markOf, type Stretch, stretchesMarked } from "./marks.ts";
 import { type Choice, Spelling, type Vocabulary } from "./spelling.ts";
 
 const MOST_SPELLINGS = 1500;
@@ -72,7 +71,7 @@ class CallFolder {
     const queue = [{ words, inlined: [] as Callee[] }];
     for (const { words, inlined } of queue.values().take(MOST_FOLDINGS_FOLLOWED)) {
       if (this.#seen.size > MOST_FOLDINGS || this.#effort > MOST_EFFORT) return undefined;
-      this.#effort += words.length ** 2;
+      this.#effort += (words.length / 2) ** 2;
       for (const [helper, folded] of this.#foldings(words)) {
         const mark = markOf(folded);
         const all = inlined.some((one) => keyOf(one) === keyOf(helper)) ? inlined : [...inlined, helper];
@@ -86,10 +85,7 @@ class CallFolder {
 
   /** For each helper, the words with all of its stretches folded, and then with each one alone. */
   *#foldings(words: readonly string[]): Generator<[Callee, string[]]> {
-    const byMark = new Map<string, { start: number; end: number }[]>();
-    for (const stretch of stretchesMarked(words, this.#helpers.keys())) {
-      upsert(byMark, stretch.mark, () => []).push(stretch);
-    }
+    const byMark = Map.groupBy(stretchesMarked(words, this.#helpers.keys()), ({ mark }) => mark);
     for (const isAll of [true, false]) {
       for (const [mark, stretches] of byMark) {
         for (const helper of this.#helpers.get(mark)!) {
@@ -102,7 +98,7 @@ class CallFolder {
   }
 }
 
-function fold(words: readonly string[], stretches: { start: number; end: number }[], call: string): string[] {
+function fold(words: readonly string[], stretches: Stretch[], call: string): string[] {
   const parts: (readonly string[])[] = [];
   let done = 0;
   for (const { start, end } of stretches) {

@@ -1,7 +1,14 @@
 // A function's operations as one row of words, whose hash is its mark. The same code can be spelled in other ways:
 // with a call written out, a condition inverted, a loop as a callback. Each of these is a choice.
 
-import { type Fork, type Iteration, LOOP_METHODS, type Operation, STUB } from "../../instrument/table.ts";
+import {
+  type Fork,
+  type Iteration,
+  LOOP_METHODS,
+  type Operation,
+  PASSIVE,
+  STUB,
+} from "../../instrument/table.ts";
 import { upsert } from "../../shared/upsert.ts";
 import { callWord, type Definition } from "../site_index.ts";
 
@@ -27,6 +34,10 @@ export interface Vocabulary {
   /** What a call was before its function was renamed. */
   formerWord(word: string): string;
 }
+
+type Variant = Pick<Choice & { kind: "fork" }, "opposite" | "joint">;
+
+const variants = new Map<Fork, Variant[]>();
 
 export class Spelling {
   readonly words: string[] = [];
@@ -90,20 +101,28 @@ export class Spelling {
     this.words.push(joint);
     this.#spell(fork[second], place + second, within);
     if (chosen || !this.vocabulary) return;
-    for (const variant of variantsOf(fork)) {
+    for (const variant of upsert(variants, fork, () => variantsOf(fork))) {
       this.open.push({ kind: "fork", place, fork, file: within[0]!.file, ...variant });
     }
   }
 }
 
 /** The other ways to write a fork that do the same. */
-function variantsOf(fork: Fork): { opposite: Operation[] | undefined; joint: Fork["joint"] }[] {
+function variantsOf(fork: Fork): Variant[] {
   if (fork.joint === "and" && !fork.isLast) return [];
   // With nothing to tell its sides apart, an inverted fork would spell like one whose condition was flipped.
-  const isSymmetric = JSON.stringify(fork.then) === JSON.stringify(fork.otherwise);
+  const isSymmetric = activeText(fork.then) === activeText(fork.otherwise);
   return [undefined, ...isSymmetric ? [] : fork.opposites].flatMap((opposite) => {
-    const mayGoOn = fork.isLast && (opposite ? fork.then : fork.otherwise).length === 0;
+    const mayGoOn = fork.isLast && activeText(opposite ? fork.then : fork.otherwise) === "";
     return (["else", "or", ...mayGoOn ? ["and"] as const : []] as const)
       .filter((joint) => opposite || joint !== fork.joint).map((joint) => ({ opposite, joint }));
   });
+}
+
+function activeText(operations: Operation[]): string {
+  return new Spelling({ operations } as Definition).words.filter(isActive).join();
+}
+
+export function isActive(word: string): boolean {
+  return !word.startsWith(PASSIVE);
 }
