@@ -39,7 +39,7 @@ export function runChild(
   const streams = isPiped ? ["pipe", "pipe"] as const : [output === "stderr" ? 2 : 1, 2];
   const child = spawn(program, args, {
     cwd,
-    env: { ...process.env, ...env },
+    env: { ...process.env, ...cwd && { PWD: cwd }, ...env },
     stdio: ["inherit", ...streams],
   });
   const progress = new Progress();

@@ -123,6 +123,7 @@ Deno.test("compare runs a base from before tracelock, in a workspace that reache
     "repo/data.txt": "",
     "repo/app/deno.json": manifest({}),
     "repo/app/.env": "secret",
+    "repo/app/options.ts": "export const options = { depth: 1 };",
     "repo/app/shop/deno.json": `{ "name": "@app/shop", "exports": "./shop.ts" }`,
     "repo/app/shop/shop.ts": SHOP["shop.ts"],
     "repo/app/shop_test.ts": `import "outer";

@@ -10,16 +10,19 @@ function rename(project) {
 }
 
 Deno.test("a tolerated change passes everywhere, and can be accepted", async () => {
-  using project = await recordedShop({ "tracelock.config.ts": config(`{ failOn: "flow" }`) });
+  using project = await recordedShop({
+    "shop_test.ts": null,
+    "tracelock.config.ts": config(`{ failOn: "flow" }`),
+  });
   rename(project);
   const plain = expectCode(await project.test(["mail_test.ts"]), 0);
   assert.equal(plain.output.match(/^tracelock: 1 tolerated in \S+: .*`salute`.*$/gm).length, 1);
   await project.expectTest(["--fail-on", "none"], 2, "--fail-on must be one of any, flow, behaviour");
-  await project.expectTest(["--fail-on", "any"], 1, "2 drifted");
-  await project.expectTest(["--bundle", "run.zip"], 0, "2 tolerated");
-  await project.expect(["merge", "run.zip"], 0, "2 tolerated");
-  await project.expect(["review"], 0, "[refactor]", "2 tests still differ");
-  await project.expect(["accept"], 0, "Accepted the flow of 2 tests");
+  await project.expectTest(["--fail-on", "any"], 1, "1 drifted");
+  await project.expectTest(["--bundle", "run.zip"], 0, "1 tolerated");
+  await project.expect(["merge", "run.zip"], 0, "1 tolerated");
+  await project.expect(["review"], 0, "[refactor]", "1 test still differs");
+  await project.expect(["accept"], 0, "Accepted the flow of 1 test");
   assert.match(project.read(MAIL_TRACE), /salute/);
 });
 
@@ -41,7 +44,7 @@ Deno.test("accept --refactors leaves a test that has any other change", async ()
 });
 
 Deno.test("a violation fails a merged run, is told once, and cannot be accepted", async () => {
-  using project = await recordedShop();
+  using project = await recordedShop({ "mail_test.ts": null });
   project.edit(...SWAP);
   await project.expectTest(["shop_test.ts", "--bundle", "run.zip"], 1);
   const run = readBundle(project.path("run.zip"), Infinity);
@@ -57,7 +60,7 @@ Deno.test("a violation fails a merged run, is told once, and cannot be accepted"
 });
 
 Deno.test("diff takes two commits, and --fail-on", async () => {
-  using project = await recordedShop();
+  using project = await recordedShop({ "mail_test.ts": null });
   await project.git("init", "--quiet");
   await project.commit();
   project.edit(SHOP_TRACE, "3× round", "4× round");

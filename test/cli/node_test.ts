@@ -5,7 +5,7 @@ import { mkdirSync, renameSync, symlinkSync } from "node:fs";
 import { locate } from "../../scripts/runtimes/locate.mjs";
 import { expectCode } from "../e2e/project.ts";
 import { packWorkTree } from "../packaging/work_tree.ts";
-import { committed, SHOP, SWAP } from "./command.ts";
+import { committed, SHOP, SWAP, WAVE } from "./command.ts";
 
 Deno.test("under Node, in an npm workspace", async (t) => {
   using built = await packWorkTree();
@@ -38,7 +38,7 @@ Deno.test("under Node, in an npm workspace", async (t) => {
   symlinkSync(built.root, project.path("node_modules/tracelock"));
 
   await t.step("compare leads each package to its own side's code", async () => {
-    project.edit("packages/mail/index.js", "greet() { hello(); }", "greet() { wave(); }");
+    project.edit("packages/mail/index.js", ...WAVE.slice(1));
     const run = expectCode(await node(["compare", "--runs=2", "--reporter=json", "--fail-on=flow"]), 1);
     const statuses = Object.fromEntries(
       JSON.parse(run.stdout).tests.map(({ name, status }) => [name, status]),

@@ -6,8 +6,8 @@ const IMPORTS = `import { pay } from "./shop.ts";\n`;
 
 Deno.test("one edit that reaches 80 tests is told once, in under 60 lines", async (t) => {
   const tests =
-    `for (let i = 0; i < 20; i++) Deno.test("pays " + i, (t) => t.step("once", () => pay()).then(() => {}));`;
-  const files = Array.from({ length: 4 }, (_, index) => [`f${index}_test.js`, IMPORTS + tests]);
+    `for (let i = 0; i < 40; i++) Deno.test("pays " + i, (t) => t.step("once", () => pay()).then(() => {}));`;
+  const files = Array.from({ length: 2 }, (_, index) => [`f${index}_test.js`, IMPORTS + tests]);
   using project = new CliProject({
     "shop.ts": SHOP["shop.ts"],
     "tracelock.config.ts": config("{ all: true }"),
@@ -23,7 +23,7 @@ Deno.test("one edit that reaches 80 tests is told once, in under 60 lines", asyn
   toldOnce(await project.expectTest([], 1, "Ran 80 tests (80 steps)", "80 drifted"));
 
   await t.step("and the runner's JUnit file still has the failures", async () => {
-    toldOnce(await project.expectTest(["--junit-path", "out.xml", "f1_test.js"], 1, "20 drifted"));
+    toldOnce(await project.expectTest(["--junit-path", "out.xml", "f1_test.js"], 1, "40 drifted"));
     assert.match(project.read("out.xml"), /<failure message="Uncaught TraceDriftError/);
   });
   await t.step("and --fail-fast still stops at the first", async () => {
@@ -36,7 +36,7 @@ Deno.test("one edit that reaches 80 tests is told once, in under 60 lines", asyn
 });
 
 Deno.test("real failures and the tests' own output show in full", async () => {
-  using project = await recordedShop();
+  using project = await recordedShop({ "mail_test.ts": null });
   project.edit(...SWAP);
   project.write({
     "loud_test.ts": `console.log("at load");
@@ -52,7 +52,7 @@ Deno.test("real failures and the tests' own output show in full", async () => {
   ];
   for (const flags of [[], ["--parallel", "--junit-path=out.xml"]]) {
     const { output } = await project.expectTest(flags, 1, ...shown);
-    assert.doesNotMatch(output, /TraceDriftError|pays =>|greets \.\.\./);
+    assert.doesNotMatch(output, /TraceDriftError|pays =>|both \.\.\. ok/);
   }
 });
 

@@ -12,6 +12,7 @@ import type { Project } from "../project.ts";
 import { isTaken, ownPath } from "./links.ts";
 
 const IMPORT = /\b(?:from|import)\s*\(?\s*["']([^"'\n]+)["']/g;
+const PATH_END = /\/([^/"'\s]+)["']/g;
 const PACKAGE_SECTIONS = ["dependencies", "devDependencies"];
 
 export const MANIFEST = /^(?:deno\.jsonc?|package\.json|import[_-]?map\.json)$/;
@@ -24,40 +25,63 @@ export function isOurs(specifier: string): boolean {
 export class Configuration {
   readonly #root: string;
   readonly #file: string | undefined;
-  /** The modules that it imports, however indirectly. */
-  readonly #modules = new Set<string>();
+  /** Itself and the modules that it imports, however indirectly, each with those that it imports. */
+  readonly #modules = new Map<string, string[]>();
+  #shared: Set<string> | undefined;
   /** The bare specifiers among their imports. */
   readonly #names = new Set<string>();
 
   constructor(readonly project: Project, readonly top: string, readonly files: readonly string[]) {
     this.#root = ownPath(top, project.root)!;
     this.#file = project.configFile && ownPath(top, project.configFile);
-    if (this.#file) this.#modules.add(this.#file);
-    for (const module of this.#modules) {
-      for (const [, specifier] of readFileSync(join(top, module), "utf8").matchAll(IMPORT)) {
-        const path = resolve(top, dirname(module), specifier!);
+    if (this.#file) this.#modules.set(this.#file, []);
+    for (const [module, imports] of this.#modules) {
+      for (const [, specifier] of textOf(top, module).matchAll(IMPORT)) {
+        const inner = ownPath(top, resolve(top, dirname(module), specifier!));
         if (!specifier!.startsWith(".")) this.#names.add(specifier!);
-        else if (/\.\w+$/.test(path) && existsSync(path) && ownPath(top, path)) {
-          this.#modules.add(ownPath(top, path)!);
-        }
+        else if (inner && textOf(top, inner)) imports.push(inner);
       }
+      for (const inner of imports) if (!this.#modules.has(inner)) this.#modules.set(inner, []);
     }
   }
 
   /** Returns a digest of what it wrote. */
   imposeOn(folder: string): string {
     for (const name of CONFIG_FILES) rmSync(join(folder, this.#root, name), { force: true });
-    // A module that the side has stays its own, since it may be the code under test, as for `spy`.
-    const lent = [...this.#modules].filter((module) => !isTaken(join(folder, module)));
+    const lent = [...this.#modules.keys()].filter((module) =>
+      !isTaken(join(folder, module))
+      || textOf(folder, module) !== textOf(this.top, module) && !this.#isShared(module)
+    );
     for (const module of lent) {
+      // It may be a link, which a copy would write through.
+      rmSync(join(folder, module), { force: true });
       mkdirSync(dirname(join(folder, module)), { recursive: true });
       copyFileSync(join(this.top, module), join(folder, module));
     }
     this.#makeRoomForOptions(folder);
     const patched = this.#manifests().map((file) => this.#patch(file, folder));
     return digest(
-      [...lent.map((file) => file + readFileSync(join(folder, file), "utf8")), ...patched].join(""),
+      [...lent.map((file) => file + textOf(folder, file)), ...patched].join(""),
     );
+  }
+
+  /** Whether other code may import a module too, as with `spy`. It is then under test, and each side keeps its own. */
+  #isShared(module: string): boolean {
+    if (!this.#shared) {
+      const others = this.files.filter((file) =>
+        /\.(?:[cm]?[jt]sx?|jsonc?)$/.test(file) && !this.#modules.has(file)
+      );
+      const stems = new Set(
+        others.flatMap((file) =>
+          Array.from(textOf(this.top, file).matchAll(PATH_END), ([, name]) => stemOf(name!))
+        ),
+      );
+      this.#shared = new Set(
+        this.#modules.keys().filter((file) => file !== this.#file && stems.has(stemOf(basename(file)))),
+      );
+      for (const file of this.#shared) for (const inner of this.#modules.get(file)!) this.#shared.add(inner);
+    }
+    return this.#shared.has(module);
   }
 
   /** setup() refuses a path that leads nowhere, as one may on a side that is older than the option. */
@@ -111,4 +135,17 @@ function pinned(specifier: unknown, manifest: string): unknown {
   return typeof specifier === "string" && specifier.startsWith(".")
     ? new URL(specifier, pathToFileURL(manifest)).href
     : specifier;
+}
+
+/** Empty for all but a file. */
+function textOf(folder: string, file: string): string {
+  try {
+    return readFileSync(join(folder, file), "utf8");
+  } catch {
+    return "";
+  }
+}
+
+function stemOf(name: string): string {
+  return name.replace(/\.\w+$/, "");
 }
