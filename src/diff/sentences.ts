@@ -14,12 +14,8 @@ export function summarize(change: ChangeDetail): string {
         + (partly ? ", also where it did not" : wraps ? ", which takes over some of its calls" : "")
         + nPlusOne(callee, change.times, change.nPlusOne);
     }
-    case "removed": {
-      const { caller, callee, later, partly } = change;
-      return `${who(caller)} no longer ${later ? "sets up a later call of" : "calls"} ${who(callee)}${
-        partly ? PARTLY : ""
-      }`;
-    }
+    case "removed":
+      return `${who(change.caller)} no longer calls ${who(change.callee)}${change.partly ? PARTLY : ""}`;
     case "count":
       return `${who(change.caller)} now calls ${who(change.callee)} ${times(change.now)}, not ${
         times(change.was)

@@ -50,7 +50,7 @@ export function visitFunction(context: ModuleContext, path: Path<FunctionNode>, 
     params,
     ordering,
     statement: receivingCall(path) && outer.statement || 0,
-    ...role === "traced" && { operations: JSON.stringify(operationsOf(node, context.asWritten)) },
+    ...role === "traced" && { operations: JSON.stringify(operationsOf(path, context.asWritten)) },
   });
 
   const nesting = outer.nesting + 1;

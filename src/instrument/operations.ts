@@ -1,7 +1,15 @@
 // A trace cannot show whether a function that is gone was inlined or deleted. Its operations can. They leave out all
 // that such an edit must change: variables, literals, `return`, and `await`, which the trace has.
 
-import { type acorn, childrenOf, dottedName, type FunctionNode, isFunction, type Node } from "./ast.ts";
+import {
+  type acorn,
+  childrenOf,
+  dottedName,
+  type FunctionNode,
+  isFunction,
+  type Node,
+  type Path,
+} from "./ast.ts";
 import { type Fork, LOOP_METHODS, type Operation, PASSIVE, STUB } from "./table.ts";
 
 /** Comparisons that are another one, negated. */
@@ -9,9 +17,16 @@ const NEGATED = new Map([["!==", "==="], ["!=", "=="], [">=", "<"], ["<=", ">"]]
 const DUALS = new Map([["&&", "||"], ["||", "&&"]]);
 
 /** @param asWritten Undoes a transpiler's numbering of names. */
-export function operationsOf(node: FunctionNode, asWritten: (name: string) => string): Operation[] {
+export function operationsOf(
+  { node, parent }: Path<FunctionNode>,
+  asWritten: (name: string) => string,
+): Operation[] {
   const reader = new Reader(asWritten);
-  const operations = [...reader.all(node.params), ...reader.body(node)];
+  const isConstructor = parent?.node.type === "MethodDefinition" && parent.node.kind === "constructor";
+  const body = isConstructor
+    ? reader.construction(node.body as acorn.BlockStatement, parent.parent!.node as acorn.ClassBody)
+    : reader.body(node);
+  const operations = [...reader.all(node.params), ...body];
   return operations.length === 0 ? [STUB] : operations;
 }
 
@@ -27,6 +42,26 @@ class Reader {
 
   body({ body }: FunctionNode): Operation[] {
     return this.read(body, true);
+  }
+
+  /**
+   * With the class's fields, which some transpilers move here. They stand before or after the parameters that become
+   * fields, so those are left out.
+   */
+  construction({ body }: acorn.BlockStatement, members: acorn.ClassBody): Operation[] {
+    const own = body.flatMap((node): Node[] =>
+      node.type === "ExpressionStatement" ? partsOf(node.expression) : [node]
+    ).filter((node) =>
+      node.type !== "AssignmentExpression" || node.right.type !== "Identifier"
+      || dottedName(node.left)[0] !== "this"
+    );
+    const start = 1 + own.findIndex((node) => node.type === "CallExpression" && node.callee.type === "Super");
+    const fields = members.body.flatMap((field) =>
+      field.type === "PropertyDefinition" && !field.static && field.value && field.value.type !== "Identifier"
+        ? [...this.read(field.value), `.${field.computed ? "" : dottedName(field.key)[0]}=`]
+        : []
+    );
+    return [...this.all(own.slice(0, start)), ...fields, ...this.#statements(own.slice(start), true)];
   }
 
   all(nodes: readonly (Node | null | undefined)[]): Operation[] {
@@ -194,8 +229,7 @@ class Reader {
 
   #call(callee: Node): string {
     // A transpiler calls an import as `(0, module.name)()`.
-    const target = callee.type === "SequenceExpression" ? callee.expressions.at(-1)! : callee;
-    return `${this.asWritten(dottedName(target).at(-1)!)}()`;
+    return `${this.asWritten(dottedName(partsOf(callee).at(-1)!).at(-1)!)}()`;
   }
 
   #assignment(target: Node, value: Node | undefined, operator: string): Operation[] {
@@ -212,6 +246,10 @@ class Reader {
     }
     return [...this.read(node), ...parts.reverse().flat()];
   }
+}
+
+function partsOf(node: Node): Node[] {
+  return node.type === "SequenceExpression" ? node.expressions : [node];
 }
 
 function negated(test: Operation[]): Operation[] {
