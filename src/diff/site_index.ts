@@ -9,6 +9,7 @@ export interface Definition extends Callee {
   /** The named functions that have its arms. */
   owners: string[];
   operations: Operation[];
+  isAsync: boolean;
 }
 
 /** Answers questions about the code from a list of sites, which may grow. */
@@ -41,6 +42,7 @@ export class SiteIndex implements Sources {
       name: sites[0]!.name,
       file: sites[0]!.file,
       owners: sites.map(({ owner, file }) => keyOf({ kind: "function", name: owner, file })),
+      isAsync: sites.some((site) => site.async),
       operations: sites.flatMap(({ operations }) => JSON.parse(operations!)),
     }));
   }

@@ -1,5 +1,5 @@
 // A trace cannot show whether a function that is gone was inlined or deleted. Its operations can. They leave out all
-// that such an edit must change: variables, literals, `return`, and `await`, which the trace has.
+// that such an edit must change: variables, literals and `return`.
 
 import {
   type acorn,
@@ -89,6 +89,8 @@ class Reader {
         ];
       case "ThrowStatement":
         return [...this.read(node.argument), "throw"];
+      case "AwaitExpression":
+        return [...this.read(node.argument), "await"];
       case "YieldExpression":
         return [...this.read(node.argument), ...node.delegate ? [] : ["yield"]];
       case "ForOfStatement":

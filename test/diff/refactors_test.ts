@@ -84,6 +84,11 @@ const REFACTORS = {
     "async function load() { await x(); await db.query(); await 0; }" + asyncMain("a(); await load(); b();"),
     "`load` was extracted from `main`",
   ),
+  "awaits inlined": edit(
+    "async function load() { await x(); await db.query(); }" + asyncMain("a(); await load(); b();"),
+    asyncMain("a(); await x(); await db.query(); b();"),
+    "`load` was inlined into `main`",
+  ),
   "a query extracted, and returned": edit(
     asyncMain("for (const item of items) await db.query(item);"),
     "const find = (id) => db.query(id);" + asyncMain("for (const item of items) await find(item);"),
@@ -315,6 +320,11 @@ const CHANGES = {
     asyncMain("await x(); await y(); await 0;"),
     "async function f() { x(); await y(); }" + asyncMain("await f(); await 0;"),
     "behaviour: `main` no longer awaits `x`",
+  ),
+  "an await lost in an extraction, on a way that the test does not take": edit(
+    asyncMain("await x(); if (n) await y(); a();"),
+    "async function f(k) { await x(); if (k) y(); a(); }" + asyncMain("await f(n);"),
+    /^flow: /,
   ),
   "an extraction that is not awaited": edit(
     asyncMain("await db.query(); await y(); await y();"),

@@ -90,7 +90,10 @@ class CallFolder {
       for (const [mark, stretches] of byMark) {
         for (const helper of this.#helpers.get(mark)!) {
           for (const some of isAll ? [stretches] : stretches.map((stretch) => [stretch])) {
-            yield [helper, fold(words, some, callWord(helper.name))];
+            const call = callWord(helper.name);
+            yield [helper, fold(words, some, [call])];
+            // An async helper was awaited itself, and its callers have no need of that any more.
+            if (words.includes("await")) yield [helper, fold(words, some, [call, "await"])];
           }
         }
       }
@@ -98,12 +101,12 @@ class CallFolder {
   }
 }
 
-function fold(words: readonly string[], stretches: Stretch[], call: string): string[] {
+function fold(words: readonly string[], stretches: Stretch[], call: string[]): string[] {
   const parts: (readonly string[])[] = [];
   let done = 0;
   for (const { start, end } of stretches) {
     if (start < done) continue;
-    parts.push(words.slice(done, start), [call]);
+    parts.push(words.slice(done, start), call);
     done = end;
   }
   return [...parts, words.slice(done)].flat();

@@ -17,7 +17,8 @@ const LOOP_FORMS = ["loop", ...LOOP_METHODS, "filter.map", "filter.forEach"];
 const MOST_WORDS = 20_000;
 
 export type Choice =
-  | { kind: "call"; place: string; helper: Definition }
+  /** With `isAsync`, an `await` of the call is only there for the helper's own, and goes with the call. */
+  | { kind: "call"; place: string; helper: Definition; isAsync: boolean }
   | {
     kind: "fork";
     place: string;
@@ -52,29 +53,34 @@ export class Spelling {
     for (const [helper, places] of this.#calls) {
       // Usually every call of a helper is new, and the word itself stands for them all.
       for (const place of [callWord(helper.name), ...places.length > 1 ? places : []]) {
-        this.open.push({ kind: "call", place, helper });
+        for (const isAsync of helper.isAsync ? [false, true] : [false]) {
+          this.open.push({ kind: "call", place, helper, isAsync });
+        }
       }
     }
   }
 
   /** @param within The function that the operations are from, and those that it is written out in. */
   #spell(operations: readonly Operation[], path: string, within: Definition[]): void {
-    for (const [index, operation] of operations.entries()) {
-      const place = this.vocabulary ? `${path}/${index}` : "";
-      if (typeof operation === "string") this.#word(operation, place, within);
-      else if ("form" in operation) this.#loop(operation, place, within);
+    for (let index = 0; index < operations.length; index++) {
+      const [operation, place] = [operations[index]!, this.vocabulary ? `${path}/${index}` : ""];
+      if (typeof operation === "string") {
+        if (this.#word(operation, place, within)?.isAsync && operations[index + 1] === "await") index++;
+      } else if ("form" in operation) this.#loop(operation, place, within);
       else this.#fork(operation, place, within);
     }
   }
 
-  #word(word: string, place: string, within: Definition[]): void {
+  /** Returns the choice by which the word was written out, if it was. */
+  #word(word: string, place: string, within: Definition[]): Choice & { kind: "call" } | undefined {
     const helpers =
       this.vocabulary?.helpersOf(word).filter((helper) =>
         !within.includes(helper) && helper.operations[0] !== STUB
       ) ?? [];
     const chosen = this.#chosen.get(place) ?? this.#chosen.get(word);
     if (chosen?.kind === "call" && helpers.includes(chosen.helper) && this.words.length < MOST_WORDS) {
-      return this.#spell(chosen.helper.operations, place, [chosen.helper, ...within]);
+      this.#spell(chosen.helper.operations, place, [chosen.helper, ...within]);
+      return chosen;
     }
     this.words.push(this.vocabulary?.formerWord(word) ?? word);
     for (const helper of helpers) upsert(this.#calls, helper, () => []).push(place);
