@@ -20,7 +20,9 @@ export async function importDefault(path: string): Promise<unknown> {
   try {
     return (await import(pathToFileURL(path).href)).default;
   } catch (error) {
-    const remedy = /["']tracelock["']/.test(messageOf(error)) ? "\n`tracelock init` adds that import." : "";
+    const remedy = /["']tracelock(?:\/\w+)?["']/.test(messageOf(error))
+      ? "\n`tracelock init` adds that import."
+      : "";
     throw new ImportError(`Cannot load ${path}: ${messageOf(error)}${remedy}`);
   }
 }

@@ -45,8 +45,9 @@ Deno.test("permissions are added to a list, and never narrow a bare flag", () =>
   assert.deepEqual(flags("--parallel", "--", "-R"), ["-A"]);
   assert.deepEqual(flags("--allow-all"), []);
   assert.deepEqual(flags("-REW"), []);
-  assert.deepEqual(flags("-EW=mine"), ["--allow-write=/out"]);
-  assert.deepEqual(flags("--allow-write"), ["--allow-env=CI,TRACELOCK,TRACELOCK_UPDATE,TRACELOCK_RUN"]);
+  assert.deepEqual(flags("-REW=mine"), ["--allow-write=/out"]);
+  assert.deepEqual(flags("-EWR=mine"), ["--allow-read=/out"]);
+  assert.deepEqual(flags("-R", "--allow-write"), ["--allow-env=CI,TRACELOCK,TRACELOCK_UPDATE,TRACELOCK_RUN"]);
 });
 
 Deno.test("every command has help with an example, and a section in the manual", async () => {
@@ -55,7 +56,7 @@ Deno.test("every command has help with an example, and a section in the manual",
   const names = [.../Commands:\n([^]*?)\n\n/.exec(stdout)[1].matchAll(/^ {2}(\w+)/gm)].map(([, name]) =>
     name
   );
-  assert.equal(names.join(" "), "init test review accept show who diff run stability prune merge");
+  assert.equal(names.join(" "), "init test compare review accept show who diff run stability prune merge");
   const manual = Deno.readTextFileSync(new URL("../../docs/cli.md", import.meta.url));
   for (const name of names) {
     const help = await project.expect([name, "--help"], 0, new RegExp(`Examples:\n.*tracelock ${name}`));

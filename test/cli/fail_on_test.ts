@@ -1,9 +1,8 @@
 import assert from "node:assert/strict";
-import { packBundle, readBundle } from "../../src/cli/bundle.ts";
 import { breachOf } from "../../src/cli/fail_on.ts";
 import { FAIL_ON } from "../../src/diff/impact.ts";
 import { config, expectCode } from "../e2e/project.ts";
-import { MAIL_TRACE, recordedShop, SHOP_TRACE, SWAP } from "./command.ts";
+import { committed, MAIL_TRACE, recordedShop, SHOP, SHOP_TRACE, SWAP } from "./command.ts";
 
 function rename(project) {
   project.write({ "mail.ts": project.read("mail.ts").replaceAll("hello", "salute") });
@@ -43,20 +42,25 @@ Deno.test("accept --refactors leaves a test that has any other change", async ()
   assert.equal(project.read(SHOP_TRACE), shop);
 });
 
-Deno.test("a violation fails a merged run, is told once, and cannot be accepted", async () => {
-  using project = await recordedShop({ "mail_test.ts": null });
-  project.edit(...SWAP);
-  await project.expectTest(["shop_test.ts", "--bundle", "run.zip"], 1);
-  const run = readBundle(project.path("run.zip"), Infinity);
-  const violations = [{ rule: `never("charge")`, summary: "`pay` calls `charge`", path: [], id: "v" }];
-  for (const test of run.files[0].tests) Object.assign(test, { status: "violated", violations });
-  project.write({
-    "run.zip": packBundle({ ...run, code: 0 }),
-    "count.ts":
-      `export default { onRun: ({ violations }, out) => out.write(violations.map((v) => v.tests.length).join()) };`,
+Deno.test("a violation fails an update and a merge, cannot be accepted, and is nothing to compare", async () => {
+  const rules = `[precedes("reserve", "charge"), precedes("reserve", "rond")]`;
+  using project = await committed({
+    ...SHOP,
+    "mail_test.ts": null,
+    "tracelock.config.ts": `import { precedes } from "tracelock/rules";\n${config(`{ rules: ${rules} }`)}`,
   });
-  assert.equal((await project.expect(["merge", "run.zip", "--reporter=./count.ts"], 1)).stdout, "2");
+  const reportOf = async (args, code) =>
+    JSON.parse((await project.expect([...args, "--reporter=json"], code)).stdout);
+  assert.deepEqual((await reportOf(["test", "--no-check", "-u", "shop_test.ts"], 0)).idleRules, []);
+  project.edit(...SWAP);
+  const shard = await reportOf(["test", "--no-check", "-u", "--shard=1/1", "--bundle=run.zip"], 1);
+  assert.deepEqual(shard.idleRules, []);
+  const whole = await reportOf(["merge", "run.zip"], 1);
+  assert.deepEqual(whole.idleRules.map(({ subject, nearest }) => [subject, nearest]), [["rond", "round"]]);
+  assert.deepEqual(whole.violations.map(({ tests }) => tests.length), [2]);
   await project.expect(["accept"], 0, "nothing to accept");
+  const { tests } = await reportOf(["compare", "--runs=1"], 0);
+  assert.deepEqual(tests.map(({ status }) => status), ["drifted", "drifted"]);
 });
 
 Deno.test("diff takes two commits, and --fail-on", async () => {

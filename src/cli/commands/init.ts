@@ -115,6 +115,7 @@ function denoManifest(root: string): Edit[] {
       addMissing(map, "imports", {
         "tracelock/cli": `${folder}cli${extension}`,
         "tracelock/reporters": `${folder}reporters/mod${extension}`,
+        "tracelock/rules": `${folder}src/rules/mod${extension}`,
       });
     }
   }

@@ -18,7 +18,7 @@ const SECTIONS = [
 
 /** Those of `files` that name other dependencies in one folder than in the other. tracelock itself does not count. */
 export function differingDependencies(one: string, other: string, files: readonly string[]): string[] {
-  return [...new Set(files)].filter((file) => {
+  return files.filter((file) => {
     const read = LOCK_FILE.test(basename(file))
       ? lockOf
       : MANIFEST.test(basename(file))

@@ -44,16 +44,10 @@ export class Sides {
     const fromRoot = (path: string): string => relativePath(project.root, join(top, path));
     const isOfProject = (path: string): boolean =>
       !fromRoot(path).startsWith("../") || /^[./]*$/.test(fromRoot(dirname(path)));
-    this.dependencies = differingDependencies(
-      base,
-      newer,
-      [...files.base, ...files.newer].filter(isOfProject),
-    ).map(fromRoot);
-    this.lent = tree.sharedWith(files.base).filter((path) =>
-      isOfProject(path) && !existsSync(join(base, path))
-    ).map(
-      fromRoot,
-    );
+    const lent = tree.sharedWith(files.base).filter((path) => !existsSync(join(base, path)));
+    const own = [...new Set([...files.base, ...files.newer]).difference(new Set(lent))].filter(isOfProject);
+    this.dependencies = differingDependencies(base, newer, own).map(fromRoot);
+    this.lent = lent.filter(isOfProject).map(fromRoot);
 
     const configuration = new Configuration(project, top, [...tree.tracked, ...tree.untracked]);
     const [stamp] = (["base", "newer"] as const).map((side) => {
