@@ -9,13 +9,21 @@ function copyOf(example) {
   const project = new Project();
   cpSync(join(REPO, "examples", example), project.root, { recursive: true });
   project.edit("deno.json", "../../mod.ts", new URL("../../mod.ts", import.meta.url).href);
+  const rules = new URL("../../src/rules/mod.ts", import.meta.url).href;
+  project.write({ "deno.json": project.read("deno.json").replace("../../src/rules/mod.ts", rules) });
   return project;
 }
 
-Deno.test("the demo sees the checkout pass, and then drift", async () => {
+Deno.test("the demo sees the checkout pass, drift, and break a rule", async () => {
   using project = new Project();
   const run = await project.deno(["run", "-A", join(REPO, "examples/demo.ts")]);
-  expectCode(run, 0, "`checkout` now calls `charge` before `reserve`", "The assertions missed it");
+  expectCode(
+    run,
+    0,
+    "`checkout` now calls `charge` before `reserve`",
+    "breaks a rule",
+    "The assertions missed it",
+  );
 });
 
 Deno.test("the orders API matches its traces, and the edits of its README are caught", async () => {
@@ -24,8 +32,15 @@ Deno.test("the orders API matches its traces, and the edits of its README are ca
   project.edit("src/orders.ts", "  const all = await linesOf(db, found.map(({ id }) => id));\n", "");
   project.edit("src/orders.ts", "all.get(id)", "(await linesOf(db, [id])).get(id)");
   project.edit("src/orders.ts", ".where(eq(orders.customer, customer))", "");
+  project.edit("src/orders.ts", "await charge(", "charge(");
   const sentences = project.read("README.md").match(/(?<=```text\n).*/g);
-  expectCode(await project.deno([...TEST, "--no-check"], IN_CI), 1, sentences[0], sentences[1]);
+  expectCode(
+    await project.deno([...TEST, "--no-check"], IN_CI),
+    1,
+    ...sentences,
+    "noNPlusOne()",
+    "at src/orders.ts:35",
+  );
 });
 
 Deno.test("record() shows a super chain", async () => {
