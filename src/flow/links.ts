@@ -18,7 +18,7 @@ export class Mark {
   seen = 0;
 
   /** @param reached One of the two above, or how many steps it has taken. */
-  constructor(readonly call: Frame, readonly reached: number) {}
+  constructor(readonly call: Frame, public reached: number) {}
 }
 
 export type Known = readonly Mark[];
@@ -31,6 +31,10 @@ class Links {
   known: Known | undefined = undefined;
   /** What only the runs that a strand asks for will know. */
   bequest: Known = NOTHING;
+  /** For a request that is served: what was known where its body was asked for. */
+  ofReader: Known | undefined = undefined;
+  /** How far it comes in its present run, once that is over. */
+  run: Mark | undefined = undefined;
   finished: Mark | undefined = undefined;
   /** The position of the wait under way, unless it is simply for the last call. */
   waitsAt: number | undefined = undefined;

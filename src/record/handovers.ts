@@ -97,6 +97,7 @@ export function continuation(): <T>(work: () => T) => T {
   return (work) => {
     const outer = running.strand;
     const strand = running.strand = parent && new Strand(parent, ++clock.now);
+    strand?.handover.frame.recording.options.causes?.onContinue(strand);
     try {
       return apart(() => carrying(strand, work));
     } finally {

@@ -40,6 +40,8 @@ export interface RecordingOptions {
 export interface CauseListener {
   /** A call with a frame has started, in a strand or else under its caller. */
   onStart(frame: Frame, name: string, strand?: Strand): void;
+  /** A strand starts in place of the one that woke it. */
+  onContinue(strand: Strand): void;
   /** A frame has come to a statement in which a closure is written. */
   onClosure(frame: Frame, statement: number): void;
   /** An async function has got its promise, or an effect has returned and goes on. */

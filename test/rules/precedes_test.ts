@@ -76,6 +76,11 @@ Deno.test("precedes holds by cause, and not by luck", (t) =>
         "const ok = locked(authorize); await locked(other); await charge(); await ok;",
         early(),
       ],
+      "a `next` that defers": ["await route(async (next) => { await authorize(); next(); }, charge);"],
+      "a `next` that comes too soon": [
+        "await route(async (next) => { await 0; next(); await authorize(); }, charge);",
+        early(),
+      ],
       "a thenable": ["await lazy(authorize); await charge();"],
       "a synchronous check in a chain of timers": [
         "function check() {} export const main = () => chain(check, charge);",
