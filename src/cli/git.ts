@@ -37,11 +37,18 @@ export class Commit {
   /** By path from the project root. */
   readonly blobs: Map<string, { id: string; size: number }> = new Map();
 
-  constructor(readonly root: string, id: string) {
+  constructor(readonly root: string, readonly id: string) {
     for (const row of gitList(root, ["ls-tree", "-r", "-l", "-z", id])) {
       const [, id, size, path] = /^\d+ blob (\w+) +(\d+)\t(.*__traces__\/.*)$/s.exec(row) ?? [];
       if (path) this.blobs.set(path, { id: id!, size: Number(size) });
     }
+  }
+
+  /** Any file, by its path from the project root. Throws if the commit has none there. */
+  read(file: string): Uint8Array {
+    return git(this.root, ["cat-file", "blob", `${this.id}:./${file}`], {
+      problem: `Cannot read ${file} from git`,
+    });
   }
 
   /** For reading snapshots. */

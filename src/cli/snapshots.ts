@@ -4,7 +4,8 @@ import type { EntryName } from "../diff/report.ts";
 import { type PackedEntry, unpackEntry } from "../harness/file_report.ts";
 import { compareText, type Trace } from "../reduce/trace.ts";
 import { TracelockError } from "../shared/error.ts";
-import type { Entry } from "../snapshot/entry.ts";
+import { type Entry, isSameLines } from "../snapshot/entry.ts";
+import { withoutMarks } from "../snapshot/marks.ts";
 import type { Project } from "./project.ts";
 import { walkProject } from "./project_files.ts";
 
@@ -27,7 +28,7 @@ export function isSameEntry(
   a: Pick<Entry, "lines"> | undefined,
   b: Pick<Entry, "lines"> | undefined,
 ): boolean {
-  return a?.lines.join("\n") === b?.lines.join("\n");
+  return a && b ? isSameLines(withoutMarks(a.lines), withoutMarks(b.lines)) : a === b;
 }
 
 /** Entries that differ as text may still hold one flow. */

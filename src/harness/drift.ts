@@ -1,6 +1,6 @@
 // All that is needed once a test does not match its snapshot, and not before.
 
-import type { Sources } from "../diff/change.ts";
+import { functionKey, type Sources } from "../diff/change.ts";
 import { diffTraces } from "../diff/diff.ts";
 import { excerptOf } from "../diff/excerpt.ts";
 import { diffLines, locationLines, sentenceOf } from "../diff/explain.ts";
@@ -8,9 +8,11 @@ import { worstImpact } from "../diff/impact.ts";
 import type { TestResult } from "../diff/report.ts";
 import { SiteIndex } from "../diff/site_index.ts";
 import { treeDiff } from "../diff/tree_diff.ts";
+import { isFormat1 } from "../format1/entries.ts";
 import { loadedSites } from "../record/sites.ts";
 import type { CodeMark, Trace } from "../reduce/trace.ts";
 import { counted, type Paint, printable } from "../shared/terminal.ts";
+import type { Entry } from "../snapshot/entry.ts";
 
 export { withCodeMarks } from "../diff/refactors/marks.ts";
 export { toEntry, toTrace } from "../snapshot/codec.ts";
@@ -32,6 +34,26 @@ export function compare(
   const changes = diffTraces(before, after, sources, otherMarks);
   const isWorthDrawing = changes.some(({ type }) => type !== "options" && type !== "branch");
   return { changes, diff: isWorthDrawing ? treeDiff(before.steps, after.steps) : [] };
+}
+
+/** The marks in all of a snapshot's entries, read once they are asked for. */
+export function marksOnDemand(
+  entries: ReadonlyMap<string, Entry>,
+  traceOf: (entry: Entry) => Trace,
+): () => readonly CodeMark[] {
+  const marksOf = (entry: Entry): readonly CodeMark[] => {
+    try {
+      return isFormat1(entry) ? [] : traceOf(entry).code ?? [];
+    } catch {
+      // That entry's own test says what is wrong with it.
+      return [];
+    }
+  };
+  let marks: CodeMark[] | undefined;
+  return () =>
+    marks ??= [
+      ...new Map([...entries.values()].flatMap(marksOf).map((mark) => [functionKey(mark), mark])).values(),
+    ];
 }
 
 export interface MessageSettings {

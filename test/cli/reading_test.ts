@@ -52,3 +52,24 @@ Deno.test("diff compares the snapshots with those of a commit", async () => {
   await project.expect(["diff", "main", "--reporter", "markdown", "--exit-code"], 1, "```mermaid");
   await project.expect(["diff", "mian"], 2, "git knows no such commit");
 });
+
+Deno.test("diff reads the newer side's code to tell a refactor, and does not trust code edited since", async () => {
+  using project = await recordedShop();
+  const git = (...args) =>
+    project.exec("git", ["-c", "user.name=t", "-c", "user.email=t@example.com", ...args]);
+  await git("init");
+  await git("add", ".");
+  await git("commit", "-m", "before");
+  project.edit(
+    "shop.ts",
+    "reserve(); charge(); }",
+    "settle(); }\nfunction settle(): void { reserve(); charge(); }",
+  );
+  await project.expectTest(["-u"], 0);
+  await git("commit", "-am", "after");
+  const sentence = "[refactor] `settle` was extracted from `pay`";
+  await project.expect(["diff", "HEAD~", "--fail-on", "flow"], 0, sentence);
+  project.edit("shop.ts", "settle(); }", "settle(); [].sort(); }");
+  await project.expect(["diff", "HEAD~", "--fail-on", "flow"], 1, "[flow] `pay` now calls `settle`");
+  await project.expect(["diff", "HEAD~..HEAD", "--fail-on", "flow"], 0, sentence);
+});

@@ -2,7 +2,9 @@ import { groupByCause } from "../../diff/causes.ts";
 import type { EntryName, TestResult } from "../../diff/report.ts";
 import { commonGround } from "../../format1/across.ts";
 import { isFormat1 } from "../../format1/entries.ts";
-import { compare } from "../../harness/drift.ts";
+import { compare, marksOnDemand } from "../../harness/drift.ts";
+import type { CodeMark } from "../../reduce/trace.ts";
+import { currentRuntime } from "../../runtime/current.ts";
 import type { Entry } from "../../snapshot/entry.ts";
 import { CLEAN, type Command, FAILED } from "../command.ts";
 import { breachOf, chosenFailOn, FAIL_ON_OPTION } from "../fail_on.ts";
@@ -12,6 +14,7 @@ import { isWalked } from "../project_files.ts";
 import { REPORTER, Reporting } from "../reporting.ts";
 import { isSameEntry, snapshottedFiles, testFileOf } from "../snapshots.ts";
 import { byFileAndName } from "../verdict.ts";
+import { WrittenCode } from "../written_code.ts";
 
 export const diff: Command = {
   summary: "Show how the snapshots differ from those of a git commit",
@@ -37,14 +40,24 @@ export const diff: Command = {
     const newer = range.newer === undefined ? undefined : new Commit(project.root, range.newer);
     const filesOf = ({ blobs }: Commit): string[] =>
       [...blobs.keys()].flatMap((path) => testFileOf(path) ?? []).filter((file) => isWalked(project, file));
+    const code = new WrittenCode(
+      project,
+      (file) => newer ? newer.read(file) : currentRuntime().files.read(project.path(file)),
+    );
     const tests: TestResult[] = [];
     const removed: EntryName[] = [];
     const oneSided = { added: [] as Entry[], removed: [] as Entry[] };
     for (const file of new Set([...newer ? filesOf(newer) : snapshottedFiles(project), ...filesOf(base)])) {
       const before = project.storeOf(file, base.files).read();
       const after = project.storeOf(file, newer?.files).read();
+      const otherMarks = marksOnDemand(before, (entry) => project.traceOf(file, entry));
       for (const [name, entry] of after) {
-        tests.push({ file, name, durationMs: 0, ...verdictOn(project, file, before.get(name), entry) });
+        tests.push({
+          file,
+          name,
+          durationMs: 0,
+          ...verdictOn(code, file, before.get(name), entry, otherMarks),
+        });
         if (tests.at(-1)!.status === "recorded") oneSided.added.push(entry);
       }
       for (const [name, entry] of before) {
@@ -55,10 +68,10 @@ export const diff: Command = {
     }
     tests.sort(byFileAndName);
     const changes = tests.flatMap(({ changes }) => changes);
-    const code = failOn && breachOf(failOn, { changes, ...oneSided }) ? FAILED : CLEAN;
+    const exitCode = failOn && breachOf(failOn, { changes, ...oneSided }) ? FAILED : CLEAN;
     const report = {
       root: project.root,
-      ok: code === CLEAN,
+      ok: exitCode === CLEAN,
       command: project.commandName,
       tests,
       causes: groupByCause(tests),
@@ -67,16 +80,18 @@ export const diff: Command = {
       unchecked: [],
       problems: [],
     };
-    return reporting.deliver({ report, code, objections: [] });
+    return reporting.deliver({ report, code: exitCode, objections: [] });
   },
 };
 
 function verdictOn(
-  project: Project,
+  code: WrittenCode,
   file: string,
   earlier: Entry | undefined,
   later: Entry,
+  otherMarks: () => readonly CodeMark[],
 ): Omit<TestResult, keyof EntryName | "durationMs"> {
+  const { project } = code;
   const unchanged = { changes: [], diff: [] };
   if (isSameEntry(earlier, later)) return { status: "matched", ...unchanged };
   let after = project.traceOf(file, later);
@@ -85,7 +100,9 @@ function verdictOn(
   let before = project.traceOf(file, earlier);
   if (isFormat1(earlier) && !isFormat1(later)) [before, after] = commonGround(before, after);
   else if (isFormat1(later) && !isFormat1(earlier)) [after, before] = commonGround(after, before);
-  const difference = compare(before, after);
+  const difference = before.code?.length
+    ? compare(before, after, code.of(before, after), otherMarks)
+    : compare(before, after);
   return difference.changes.length > 0
     ? { status: "updated", ...difference, before, after }
     : { status: "matched", ...unchanged };
