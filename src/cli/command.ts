@@ -1,4 +1,4 @@
-import type { Arguments, Syntax } from "./arguments.ts";
+import type { Arguments, Syntax } from "./terminal/arguments.ts";
 
 export const CLEAN = 0;
 /** Drift, a missing snapshot, a broken rule or a failed test. */

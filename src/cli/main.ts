@@ -2,7 +2,6 @@ import process from "node:process";
 import { messageOf, TracelockError } from "../shared/error.ts";
 import { nearest } from "../shared/nearest.ts";
 import { VERSION } from "../shared/version.ts";
-import { Arguments } from "./arguments.ts";
 import { BAD_INPUT, CLEAN, type Command } from "./command.ts";
 import { accept } from "./commands/accept.ts";
 import { compare } from "./commands/compare.ts";
@@ -16,9 +15,10 @@ import { show } from "./commands/show.ts";
 import { stability } from "./commands/stability.ts";
 import { test } from "./commands/test.ts";
 import { who } from "./commands/who.ts";
-import { commandHelp, overview } from "./help.ts";
-import { flush, print, printError } from "./output.ts";
-import { ImportError, relaunch } from "./relaunch.ts";
+import { ImportError, relaunch } from "./project/relaunch.ts";
+import { Arguments } from "./terminal/arguments.ts";
+import { commandHelp, overview } from "./terminal/help.ts";
+import { flush, print, printError } from "./terminal/output.ts";
 
 const COMMANDS = new Map<string, Command>(
   Object.entries({ init, test, compare, review, accept, show, who, diff, run, stability, prune, merge }),

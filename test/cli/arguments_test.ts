@@ -1,6 +1,6 @@
 import assert from "node:assert/strict";
-import { Arguments } from "../../src/cli/arguments.ts";
-import { permissionFlags } from "../../src/cli/deno_permissions.ts";
+import { permissionFlags } from "../../src/cli/runner/deno_permissions.ts";
+import { Arguments } from "../../src/cli/terminal/arguments.ts";
 import { CliProject } from "./command.ts";
 
 const options = { update: { short: "u", help: "" }, reporter: { value: "NAME", help: "" } };

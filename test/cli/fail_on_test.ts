@@ -1,5 +1,5 @@
 import assert from "node:assert/strict";
-import { breachOf } from "../../src/cli/fail_on.ts";
+import { breachOf } from "../../src/cli/results/fail_on.ts";
 import { FAIL_ON } from "../../src/diff/impact.ts";
 import { config, expectCode } from "../e2e/project.ts";
 import { committed, MAIL_TRACE, recordedShop, SHOP, SHOP_TRACE, SWAP } from "./command.ts";

@@ -1,7 +1,7 @@
 import assert from "node:assert/strict";
 import { Buffer } from "node:buffer";
 import { zipSync } from "npm:fflate@^0.8.4";
-import { packBundle, readBundle } from "../../src/cli/bundle.ts";
+import { packBundle, readBundle } from "../../src/cli/results/bundle.ts";
 import { CliProject, MAIL_TRACE, recordedShop, SHOP, SHOP_TRACE, SWAP, WAVE } from "./command.ts";
 
 Deno.test("merge joins the shards of a CI run, and accept applies them to another checkout", async () => {

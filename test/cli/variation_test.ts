@@ -1,5 +1,5 @@
 import assert from "node:assert/strict";
-import { firstParting, steadyingOptions } from "../../src/cli/variation.ts";
+import { firstParting, steadyingOptions } from "../../src/cli/results/variation.ts";
 import { call } from "../../src/reduce/trace.ts";
 
 const fn = (name, ...steps) => call({ name, file: "a.ts", steps });

@@ -3,10 +3,10 @@ import type { TestResult } from "../../diff/report.ts";
 import { TracelockError } from "../../shared/error.ts";
 import { counted } from "../../shared/terminal.ts";
 import { CLEAN, type Command } from "../command.ts";
-import { listed, print, testLabel } from "../output.ts";
-import { Pending } from "../pending.ts";
-import { Project } from "../project.ts";
-import { testsNamed } from "../snapshots.ts";
+import { Project } from "../project/project.ts";
+import { testsNamed } from "../project/snapshots.ts";
+import { Pending } from "../results/pending.ts";
+import { listed, print, testLabel } from "../terminal/output.ts";
 
 export const accept: Command = {
   summary: "Write the last run's changes to the snapshots, with no re-run",

@@ -4,19 +4,19 @@ import { readEnvironment } from "../../harness/environment.ts";
 import { currentRuntime } from "../../runtime/current.ts";
 import { TracelockError } from "../../shared/error.ts";
 import { printable } from "../../shared/terminal.ts";
-import { isOperandAt } from "../arguments.ts";
 import type { Command } from "../command.ts";
 import { conclude } from "../compare/conclusion.ts";
 import { Sides } from "../compare/sides.ts";
 import { Interruption, Stage } from "../compare/stage.ts";
 import { Trial } from "../compare/trial.ts";
-import { chosenFailOn, FAIL_ON_OPTION } from "../fail_on.ts";
-import { git, type Range, resolveRange } from "../git.ts";
-import { note } from "../output.ts";
-import { Project } from "../project.ts";
-import { REPORTER, Reporting } from "../reporting.ts";
-import { RUNTIME } from "../runners.ts";
-import { Suite } from "../suite.ts";
+import { git, type Range, resolveRange } from "../project/git.ts";
+import { Project } from "../project/project.ts";
+import { chosenFailOn, FAIL_ON_OPTION } from "../results/fail_on.ts";
+import { REPORTER, Reporting } from "../results/reporting.ts";
+import { RUNTIME } from "../runner/runners.ts";
+import { Suite } from "../runner/suite.ts";
+import { isOperandAt } from "../terminal/arguments.ts";
+import { note } from "../terminal/output.ts";
 
 const USUAL_RUNS = 4;
 /** They would pick other tests on each side, or write into a copy. */

@@ -7,14 +7,14 @@ import type { CodeMark } from "../../reduce/trace.ts";
 import { currentRuntime } from "../../runtime/current.ts";
 import type { Entry } from "../../snapshot/entry.ts";
 import { CLEAN, type Command, FAILED } from "../command.ts";
-import { breachOf, chosenFailOn, FAIL_ON_OPTION } from "../fail_on.ts";
-import { Commit, resolveRange } from "../git.ts";
-import { Project } from "../project.ts";
-import { isWalked } from "../project_files.ts";
-import { REPORTER, Reporting } from "../reporting.ts";
-import { isSameEntry, snapshottedFiles, testFileOf } from "../snapshots.ts";
-import { byFileAndName } from "../verdict.ts";
-import { WrittenCode } from "../written_code.ts";
+import { Commit, resolveRange } from "../project/git.ts";
+import { Project } from "../project/project.ts";
+import { isWalked } from "../project/project_files.ts";
+import { isSameEntry, snapshottedFiles, testFileOf } from "../project/snapshots.ts";
+import { WrittenCode } from "../project/written_code.ts";
+import { breachOf, chosenFailOn, FAIL_ON_OPTION } from "../results/fail_on.ts";
+import { REPORTER, Reporting } from "../results/reporting.ts";
+import { byFileAndName } from "../results/run_verdict.ts";
 
 export const diff: Command = {
   summary: "Show how the snapshots differ from those of a git commit",

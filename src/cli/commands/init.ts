@@ -6,11 +6,11 @@ import { findRoot, relativePath, WORK_FOLDER } from "../../harness/project.ts";
 import { currentRuntime } from "../../runtime/current.ts";
 import { VERSION } from "../../shared/version.ts";
 import { CLEAN, type Command } from "../command.ts";
-import { findDenoManifest, JsonFile } from "../json_file.ts";
-import { isInteractive, paint, print, Prompt } from "../output.ts";
-import { ownModule } from "../own_modules.ts";
-import { findConfig, writeFile } from "../project.ts";
-import { RUNTIME } from "../runners.ts";
+import { findDenoManifest, JsonFile } from "../project/json_file.ts";
+import { ownModule } from "../project/own_modules.ts";
+import { findConfig, writeFile } from "../project/project.ts";
+import { RUNTIME } from "../runner/runners.ts";
+import { isInteractive, paint, print, Prompt } from "../terminal/output.ts";
 
 /** Snapshots are not marked as generated, which would hide them in pull requests. */
 const ATTRIBUTES = ["**/__traces__/*.trace text eol=lf"];

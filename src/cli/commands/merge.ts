@@ -2,12 +2,12 @@ import { existsSync, readdirSync, statSync } from "node:fs";
 import { join } from "node:path";
 import { TracelockError } from "../../shared/error.ts";
 import { VERSION } from "../../shared/version.ts";
-import { readBundle } from "../bundle.ts";
 import type { Command } from "../command.ts";
-import { Project } from "../project.ts";
-import { REPORTER, Reporting } from "../reporting.ts";
-import { type SavedRun, saveLastRun } from "../saved_run.ts";
-import { FAIL_OBSOLETE, judge } from "../verdict.ts";
+import { Project } from "../project/project.ts";
+import { readBundle } from "../results/bundle.ts";
+import { REPORTER, Reporting } from "../results/reporting.ts";
+import { FAIL_OBSOLETE, judge } from "../results/run_verdict.ts";
+import { type SavedRun, saveLastRun } from "../results/saved_run.ts";
 
 const MOST_SHARDS_NAMED = 10;
 

@@ -1,12 +1,12 @@
 import type { EntryName } from "../../diff/report.ts";
 import { counted } from "../../shared/terminal.ts";
 import { CLEAN, type Command, FAILED } from "../command.ts";
-import { listed, note, print, printWarning, testLabel } from "../output.ts";
-import { Project } from "../project.ts";
-import type { TestFile } from "../saved_run.ts";
-import { orphanedEntries } from "../snapshots.ts";
-import { noTestRan, Suite, SUITE_OPTIONS } from "../suite.ts";
-import { byFileAndName } from "../verdict.ts";
+import { Project } from "../project/project.ts";
+import { orphanedEntries } from "../project/snapshots.ts";
+import { byFileAndName } from "../results/run_verdict.ts";
+import type { TestFile } from "../results/saved_run.ts";
+import { noTestRan, Suite, SUITE_OPTIONS } from "../runner/suite.ts";
+import { listed, note, print, printWarning, testLabel } from "../terminal/output.ts";
 
 export const prune: Command = {
   summary: "Remove the entries and snapshots of tests that no longer exist",

@@ -3,9 +3,9 @@ import type { Cause } from "../../diff/report.ts";
 import { counted } from "../../shared/terminal.ts";
 import { renderSteps } from "../../snapshot/render.ts";
 import { CLEAN, type Command, FAILED } from "../command.ts";
-import { isInteractive, listed, paint, print, Prompt, testLabel } from "../output.ts";
-import { NEW_TESTS, Pending } from "../pending.ts";
-import { Project } from "../project.ts";
+import { Project } from "../project/project.ts";
+import { NEW_TESTS, Pending } from "../results/pending.ts";
+import { isInteractive, listed, paint, print, Prompt, testLabel } from "../terminal/output.ts";
 
 const BRIEF = { sentences: 6, lines: 24, tests: 5 };
 const IN_FULL = { sentences: Infinity, lines: 500, tests: Infinity };

@@ -8,16 +8,16 @@ import { WORK_FOLDER } from "../../harness/project.ts";
 import type { Trace } from "../../reduce/trace.ts";
 import { TracelockError } from "../../shared/error.ts";
 import { counted } from "../../shared/terminal.ts";
-import type { Arguments } from "../arguments.ts";
-import { runChild } from "../child.ts";
 import { CLEAN, type Command, FAILED } from "../command.ts";
-import { treeLines } from "../drawing.ts";
-import { note, printAll, printWarning } from "../output.ts";
-import { ownModule } from "../own_modules.ts";
-import { Project, writeFile } from "../project.ts";
-import { chooseRunner, RUNTIME } from "../runners.ts";
-import type { ScriptReport, ScriptRequest } from "../script_preload.ts";
-import { inTempFolder } from "../suite.ts";
+import { ownModule } from "../project/own_modules.ts";
+import { Project, writeFile } from "../project/project.ts";
+import { runChild } from "../runner/child.ts";
+import { chooseRunner, RUNTIME } from "../runner/runners.ts";
+import { inTempFolder } from "../runner/suite.ts";
+import type { ScriptReport, ScriptRequest } from "../script/script_preload.ts";
+import type { Arguments } from "../terminal/arguments.ts";
+import { treeLines } from "../terminal/drawing.ts";
+import { note, printAll, printWarning } from "../terminal/output.ts";
 
 const TIMELINE_FILE = "tracelock-timeline.json";
 
@@ -121,7 +121,7 @@ function writePreload(folder: string, request: ScriptRequest): string {
     : "({ default: {} })";
   writeFile(
     path,
-    `import { traceScript } from "${ownModule("src/cli/script_preload")}";
+    `import { traceScript } from "${ownModule("src/cli/script/script_preload")}";
 await traceScript(${JSON.stringify(request)}, async () => ${config});
 `,
   );

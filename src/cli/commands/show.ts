@@ -3,10 +3,10 @@ import { TracelockError } from "../../shared/error.ts";
 import { nearest } from "../../shared/nearest.ts";
 import { counted } from "../../shared/terminal.ts";
 import { CLEAN, type Command } from "../command.ts";
-import { treeLines } from "../drawing.ts";
-import { listed, note, paint, print, printAll, testLabel } from "../output.ts";
-import { Project } from "../project.ts";
-import { storedEntries, type StoredEntry, testsNamed } from "../snapshots.ts";
+import { Project } from "../project/project.ts";
+import { storedEntries, type StoredEntry, testsNamed } from "../project/snapshots.ts";
+import { treeLines } from "../terminal/drawing.ts";
+import { listed, note, paint, print, printAll, testLabel } from "../terminal/output.ts";
 
 export const show: Command = {
   summary: "Draw a committed trace",

@@ -4,12 +4,12 @@ import type { Trace } from "../../reduce/trace.ts";
 import { TracelockError } from "../../shared/error.ts";
 import { counted, printable } from "../../shared/terminal.ts";
 import { CLEAN, type Command, FAILED } from "../command.ts";
-import { listed, note, paint, print, printWarning, testLabel } from "../output.ts";
-import { Project } from "../project.ts";
-import { isSameFlow } from "../snapshots.ts";
-import { noTestRan, Suite, SUITE_OPTIONS, type SuiteRun } from "../suite.ts";
-import { firstParting, steadyingOptions } from "../variation.ts";
-import { NOTHING_TRACED } from "../verdict.ts";
+import { Project } from "../project/project.ts";
+import { isSameFlow } from "../project/snapshots.ts";
+import { NOTHING_TRACED } from "../results/run_verdict.ts";
+import { firstParting, steadyingOptions } from "../results/variation.ts";
+import { noTestRan, Suite, SUITE_OPTIONS, type SuiteRun } from "../runner/suite.ts";
+import { listed, note, paint, print, printWarning, testLabel } from "../terminal/output.ts";
 
 const USUAL_RUNS = 6;
 /** Two runs in one order tell chance from the effect of the order. */

@@ -5,9 +5,9 @@ import { forEachCall } from "../../reduce/walk.ts";
 import { nearest } from "../../shared/nearest.ts";
 import { counted, printable } from "../../shared/terminal.ts";
 import { CLEAN, type Command, FAILED } from "../command.ts";
-import { listed, paint, print, testLabel } from "../output.ts";
-import { Project } from "../project.ts";
-import { storedEntries } from "../snapshots.ts";
+import { Project } from "../project/project.ts";
+import { storedEntries } from "../project/snapshots.ts";
+import { listed, paint, print, testLabel } from "../terminal/output.ts";
 
 const LONGEST_ROUTE = 8;
 const TESTS_PER_ROUTE = 8;

@@ -8,9 +8,9 @@ import { makeWorkFolder, WORK_FOLDER } from "../../harness/project.ts";
 import { currentRuntime } from "../../runtime/current.ts";
 import { digest } from "../../shared/hash.ts";
 import { VERSION } from "../../shared/version.ts";
-import { ownModule } from "../own_modules.ts";
-import { writeFile } from "../project.ts";
-import type { TestFile } from "../saved_run.ts";
+import { ownModule } from "../project/own_modules.ts";
+import { writeFile } from "../project/project.ts";
+import type { TestFile } from "../results/saved_run.ts";
 
 const MOST_KEPT = { runs: 20, bytes: 128 * 1024 * 1024 };
 /** They differ from one shell or command line to the next, and say nothing to a test. */

@@ -6,9 +6,9 @@ import { pathToFileURL } from "node:url";
 import { globBase } from "../../harness/globs.ts";
 import { CONFIG_FILES } from "../../harness/project.ts";
 import { digest } from "../../shared/hash.ts";
-import { JsonFile } from "../json_file.ts";
-import { PACKAGE_NAMES } from "../own_modules.ts";
-import type { Project } from "../project.ts";
+import { JsonFile } from "../project/json_file.ts";
+import { PACKAGE_NAMES } from "../project/own_modules.ts";
+import type { Project } from "../project/project.ts";
 import { isTaken, ownPath } from "./links.ts";
 
 const IMPORT = /\b(?:from|import)\s*\(?\s*["']([^"'\n]+)["']/g;

@@ -1,6 +1,6 @@
 import { existsSync, readFileSync } from "node:fs";
 import { basename, join } from "node:path";
-import { JsonFile } from "../json_file.ts";
+import { JsonFile } from "../project/json_file.ts";
 import { isOurs, MANIFEST } from "./configuration.ts";
 
 const LOCK_FILE =

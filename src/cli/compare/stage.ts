@@ -19,8 +19,8 @@ import { setTimeout as sleep } from "node:timers/promises";
 import { pathToFileURL } from "node:url";
 import { messageOf } from "../../shared/error.ts";
 import { digest } from "../../shared/hash.ts";
-import { SIGNALS } from "../child.ts";
-import { printWarning } from "../output.ts";
+import { SIGNALS } from "../runner/child.ts";
+import { printWarning } from "../terminal/output.ts";
 import { link, linkPackages } from "./links.ts";
 
 export type SideName = "base" | "newer";

@@ -5,10 +5,10 @@ import type { EntryName } from "../../diff/report.ts";
 import type { PackedEntry, ReportedTest } from "../../harness/file_report.ts";
 import { TracelockError } from "../../shared/error.ts";
 import { counted } from "../../shared/terminal.ts";
-import { note, paint } from "../output.ts";
-import { resultOf } from "../saved_run.ts";
-import { isSameFlow } from "../snapshots.ts";
-import { noTestRan, type RunSettings, type SuiteRun } from "../suite.ts";
+import { isSameFlow } from "../project/snapshots.ts";
+import { resultOf } from "../results/saved_run.ts";
+import { noTestRan, type RunSettings, type SuiteRun } from "../runner/suite.ts";
+import { note, paint } from "../terminal/output.ts";
 import type { Sides } from "./sides.ts";
 import type { SideName } from "./stage.ts";
 

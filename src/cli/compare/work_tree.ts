@@ -15,8 +15,8 @@ import {
 import { basename, dirname, isAbsolute, join } from "node:path";
 import { WORK_FOLDER } from "../../harness/project.ts";
 import { digest } from "../../shared/hash.ts";
-import { git, gitList } from "../git.ts";
-import { JsonFile } from "../json_file.ts";
+import { git, gitList } from "../project/git.ts";
+import { JsonFile } from "../project/json_file.ts";
 import { MANIFEST } from "./configuration.ts";
 import { isTaken, link, linkAnew, linkPackages, ownPath, relink, type Twin } from "./links.ts";
 

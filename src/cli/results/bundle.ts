@@ -3,9 +3,9 @@
 import { Buffer } from "node:buffer";
 import { readFileSync, statSync } from "node:fs";
 import { Unzip, UnzipInflate, zipSync } from "npm:fflate@^0.8.4";
-import { messageOf, TracelockError } from "../shared/error.ts";
-import { digest } from "../shared/hash.ts";
-import { VERSION } from "../shared/version.ts";
+import { messageOf, TracelockError } from "../../shared/error.ts";
+import { digest } from "../../shared/hash.ts";
+import { VERSION } from "../../shared/version.ts";
 import type { SavedRun } from "./saved_run.ts";
 import { isSavedRun } from "./saved_run_shape.ts";
 

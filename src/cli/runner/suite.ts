@@ -5,18 +5,25 @@ import { tmpdir } from "node:os";
 import { join } from "node:path";
 import process from "node:process";
 import { stripVTControlCharacters } from "node:util";
-import type { RunRequest } from "../harness/environment.ts";
-import type { FileReport } from "../harness/file_report.ts";
-import { makeWorkFolder, readText, relativePath, WORK_FOLDER } from "../harness/project.ts";
-import { compareText } from "../reduce/trace.ts";
-import { currentRuntime } from "../runtime/current.ts";
-import { digest } from "../shared/hash.ts";
-import { type Arguments, beforeTerminator, flagsIn, operandsIn, type Option, valueIn } from "./arguments.ts";
+import type { RunRequest } from "../../harness/environment.ts";
+import type { FileReport } from "../../harness/file_report.ts";
+import { makeWorkFolder, readText, relativePath, WORK_FOLDER } from "../../harness/project.ts";
+import { compareText } from "../../reduce/trace.ts";
+import { currentRuntime } from "../../runtime/current.ts";
+import { digest } from "../../shared/hash.ts";
+import { LOCATE, ownModule, PACKAGE_NAMES } from "../project/own_modules.ts";
+import { type Project, writeFile } from "../project/project.ts";
+import type { TestFile } from "../results/saved_run.ts";
+import {
+  type Arguments,
+  beforeTerminator,
+  flagsIn,
+  operandsIn,
+  type Option,
+  valueIn,
+} from "../terminal/arguments.ts";
 import { type Exit, type Launch, runChild } from "./child.ts";
-import { LOCATE, ownModule, PACKAGE_NAMES } from "./own_modules.ts";
-import { type Project, writeFile } from "./project.ts";
 import { chooseRunner, type Runner, RUNTIME } from "./runners.ts";
-import type { TestFile } from "./saved_run.ts";
 
 const NODE_BAD_OPTION = 9;
 

@@ -2,7 +2,7 @@ import { spawn } from "node:child_process";
 import { constants } from "node:os";
 import process from "node:process";
 import type { Readable } from "node:stream";
-import { TracelockError } from "../shared/error.ts";
+import { TracelockError } from "../../shared/error.ts";
 import { Progress } from "./quiet/progress.ts";
 import type { Sieve, Sieves } from "./quiet/sieve.ts";
 

@@ -1,16 +1,16 @@
 import { existsSync, realpathSync } from "node:fs";
 import { dirname, isAbsolute, join } from "node:path";
 import process from "node:process";
-import { type Config, DEFAULT_LIMITS } from "../harness/options.ts";
-import { CONFIG_FILES, findRoot, readText, relativePath } from "../harness/project.ts";
-import { READ_ONLY } from "../harness/setup.ts";
-import type { Trace } from "../reduce/trace.ts";
-import { currentRuntime } from "../runtime/current.ts";
-import { type Files, writeAtomically } from "../runtime/files.ts";
-import { messageOf, TracelockError } from "../shared/error.ts";
-import { toTrace } from "../snapshot/codec.ts";
-import type { Entry } from "../snapshot/entry.ts";
-import { snapshotOf, SnapshotStore } from "../snapshot/store.ts";
+import { type Config, DEFAULT_LIMITS } from "../../harness/options.ts";
+import { CONFIG_FILES, findRoot, readText, relativePath } from "../../harness/project.ts";
+import { READ_ONLY } from "../../harness/setup.ts";
+import type { Trace } from "../../reduce/trace.ts";
+import { currentRuntime } from "../../runtime/current.ts";
+import { type Files, writeAtomically } from "../../runtime/files.ts";
+import { messageOf, TracelockError } from "../../shared/error.ts";
+import { toTrace } from "../../snapshot/codec.ts";
+import type { Entry } from "../../snapshot/entry.ts";
+import { snapshotOf, SnapshotStore } from "../../snapshot/store.ts";
 import { importDefault } from "./relaunch.ts";
 
 /** The project that a command works on. Paths are from its root, with forward slashes, unless they say otherwise. */

@@ -1,18 +1,19 @@
 // The last run's changes that are not in the snapshots yet, and the writing of those that the user accepts.
 
 import { Buffer } from "node:buffer";
-import { groupByCause } from "../diff/causes.ts";
-import type { Cause, TestResult } from "../diff/report.ts";
-import { type ReportedTest, unpackEntry } from "../harness/file_report.ts";
-import { TWIN_SUFFIX } from "../harness/ledger.ts";
-import { currentRuntime } from "../runtime/current.ts";
-import { TracelockError } from "../shared/error.ts";
-import { digest } from "../shared/hash.ts";
-import { toEntry } from "../snapshot/codec.ts";
-import type { Entry } from "../snapshot/entry.ts";
-import { snapshotOf, type SnapshotStore } from "../snapshot/store.ts";
-import { listed } from "./output.ts";
-import type { Project } from "./project.ts";
+import { groupByCause } from "../../diff/causes.ts";
+import type { Cause, TestResult } from "../../diff/report.ts";
+import { type ReportedTest, unpackEntry } from "../../harness/file_report.ts";
+import { TWIN_SUFFIX } from "../../harness/ledger.ts";
+import { currentRuntime } from "../../runtime/current.ts";
+import { TracelockError } from "../../shared/error.ts";
+import { digest } from "../../shared/hash.ts";
+import { toEntry } from "../../snapshot/codec.ts";
+import type { Entry } from "../../snapshot/entry.ts";
+import { snapshotOf, type SnapshotStore } from "../../snapshot/store.ts";
+import type { Project } from "../project/project.ts";
+import { isSameEntry } from "../project/snapshots.ts";
+import { listed } from "../terminal/output.ts";
 import {
   type Decision,
   readLastRun,
@@ -21,7 +22,6 @@ import {
   saveLastRun,
   type TestFile,
 } from "./saved_run.ts";
-import { isSameEntry } from "./snapshots.ts";
 
 /** Stands for the tests that have no snapshot, which are decided on together, like a cause. */
 export const NEW_TESTS = "new";

@@ -2,17 +2,17 @@
 
 import { constants } from "node:os";
 import process from "node:process";
-import { type PackedEntry, packEntry } from "../harness/file_report.ts";
-import { type Config, mergeOptions, type TraceOptions } from "../harness/options.ts";
-import { READ_ONLY } from "../harness/setup.ts";
-import { Tracer } from "../harness/tracer.ts";
-import { closeRecording } from "../record/lifecycle.ts";
-import { state } from "../record/memory.ts";
-import { withPristineBuiltins } from "../record/pristine.ts";
-import { finish, unwindTo } from "../record/stack.ts";
-import { currentRuntime } from "../runtime/current.ts";
-import { messageOf } from "../shared/error.ts";
-import { toEntry } from "../snapshot/codec.ts";
+import { type PackedEntry, packEntry } from "../../harness/file_report.ts";
+import { type Config, mergeOptions, type TraceOptions } from "../../harness/options.ts";
+import { READ_ONLY } from "../../harness/setup.ts";
+import { Tracer } from "../../harness/tracer.ts";
+import { closeRecording } from "../../record/lifecycle.ts";
+import { state } from "../../record/memory.ts";
+import { withPristineBuiltins } from "../../record/pristine.ts";
+import { finish, unwindTo } from "../../record/stack.ts";
+import { currentRuntime } from "../../runtime/current.ts";
+import { messageOf } from "../../shared/error.ts";
+import { toEntry } from "../../snapshot/codec.ts";
 import { Timeline } from "./timeline.ts";
 
 export interface ScriptRequest {

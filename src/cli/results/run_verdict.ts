@@ -1,15 +1,15 @@
 // From the reports of single test files to the report on a whole run, and its exit code.
 
-import { mergeCoverage } from "../coverage/merge.ts";
-import { groupByCause } from "../diff/causes.ts";
-import type { BrokenRule, EntryName, RunReport, TestResult, TestStatus } from "../diff/report.ts";
-import { format1Notice } from "../format1/notice.ts";
-import { compareText } from "../reduce/trace.ts";
-import { idleRulesOf } from "../rules/idle.ts";
-import { counted } from "../shared/terminal.ts";
-import type { Option } from "./arguments.ts";
-import { BAD_INPUT, CLEAN, FAILED } from "./command.ts";
-import type { Project } from "./project.ts";
+import { mergeCoverage } from "../../coverage/merge.ts";
+import { groupByCause } from "../../diff/causes.ts";
+import type { BrokenRule, EntryName, RunReport, TestResult, TestStatus } from "../../diff/report.ts";
+import { format1Notice } from "../../format1/notice.ts";
+import { compareText } from "../../reduce/trace.ts";
+import { idleRulesOf } from "../../rules/idle.ts";
+import { counted } from "../../shared/terminal.ts";
+import { BAD_INPUT, CLEAN, FAILED } from "../command.ts";
+import type { Project } from "../project/project.ts";
+import type { Option } from "../terminal/arguments.ts";
 import { acceptableIn, resultOf, type SavedRun, type TestFile } from "./saved_run.ts";
 
 export const FAIL_OBSOLETE: Option = { help: "Fail if a snapshot has entries of tests that are gone" };

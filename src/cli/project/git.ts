@@ -1,10 +1,10 @@
 import type { Buffer } from "node:buffer";
 import { spawnSync } from "node:child_process";
 import process from "node:process";
-import { relativePath } from "../harness/project.ts";
-import { currentRuntime } from "../runtime/current.ts";
-import type { Files } from "../runtime/files.ts";
-import { TracelockError } from "../shared/error.ts";
+import { relativePath } from "../../harness/project.ts";
+import { currentRuntime } from "../../runtime/current.ts";
+import type { Files } from "../../runtime/files.ts";
+import { TracelockError } from "../../shared/error.ts";
 
 /** Two states of a project, by the ids of their commits. */
 export interface Range {

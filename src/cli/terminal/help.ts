@@ -1,5 +1,5 @@
+import type { Command } from "../command.ts";
 import { HELP } from "./arguments.ts";
-import type { Command } from "./command.ts";
 import { paint } from "./output.ts";
 
 export function overview(commands: ReadonlyMap<string, Command>): string {

@@ -1,7 +1,7 @@
 import process from "node:process";
 import { createInterface } from "node:readline";
-import { currentRuntime } from "../runtime/current.ts";
-import { counted, type Paint, painter, printable } from "../shared/terminal.ts";
+import { currentRuntime } from "../../runtime/current.ts";
+import { counted, type Paint, painter, printable } from "../../shared/terminal.ts";
 
 const CHUNK_LENGTH = 1 << 16;
 

@@ -2,11 +2,11 @@
 // that was installed globally, or that runs under Node, cannot load it, and so starts again inside the project.
 
 import { pathToFileURL } from "node:url";
-import { messageOf, TracelockError } from "../shared/error.ts";
-import { flagsIn, RESOLUTION_FLAGS } from "./arguments.ts";
-import { runChild } from "./child.ts";
+import { messageOf, TracelockError } from "../../shared/error.ts";
+import { runChild } from "../runner/child.ts";
+import { findDeno } from "../runner/runners.ts";
+import { flagsIn, RESOLUTION_FLAGS } from "../terminal/arguments.ts";
 import { LOCATE, ownModule, PACKAGE_NAMES } from "./own_modules.ts";
-import { findDeno } from "./runners.ts";
 
 const RELAUNCHED = "tracelock.relaunched";
 const SHAPES_IMPORTS =

@@ -4,12 +4,12 @@
 import { type FSWatcher, watch } from "node:fs";
 import { resolve } from "node:path";
 import { setTimeout as sleep } from "node:timers/promises";
-import { globMatcher } from "../harness/globs.ts";
-import { relativePath } from "../harness/project.ts";
-import { currentRuntime } from "../runtime/current.ts";
-import { digest } from "../shared/hash.ts";
-import type { Project } from "./project.ts";
-import { walkProject } from "./project_files.ts";
+import { globMatcher } from "../../harness/globs.ts";
+import { relativePath } from "../../harness/project.ts";
+import { currentRuntime } from "../../runtime/current.ts";
+import { digest } from "../../shared/hash.ts";
+import type { Project } from "../project/project.ts";
+import { walkProject } from "../project/project_files.ts";
 
 /** An editor saves in several steps. */
 const SETTLE_MS = 150;

@@ -1,5 +1,5 @@
-import type { Trace } from "../reduce/trace.ts";
-import { renderArms, renderOptions, renderSteps } from "../snapshot/render.ts";
+import type { Trace } from "../../reduce/trace.ts";
+import { renderArms, renderOptions, renderSteps } from "../../snapshot/render.ts";
 import { paint } from "./output.ts";
 
 /** A whole trace in the words of a snapshot, however long it is. */

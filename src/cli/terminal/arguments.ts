@@ -1,6 +1,6 @@
 import { parseArgs } from "node:util";
-import { TracelockError } from "../shared/error.ts";
-import { nearest } from "../shared/nearest.ts";
+import { TracelockError } from "../../shared/error.ts";
+import { nearest } from "../../shared/nearest.ts";
 
 export interface Option {
   help: string;

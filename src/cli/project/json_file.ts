@@ -1,7 +1,7 @@
 import { existsSync, readFileSync } from "node:fs";
 import { join } from "node:path";
 import { applyEdits, modify, parse, type ParseError } from "npm:jsonc-parser@^3.3.1";
-import { TracelockError } from "../shared/error.ts";
+import { TracelockError } from "../../shared/error.ts";
 
 const BYTE_ORDER_MARK = /^\ufeff/;
 

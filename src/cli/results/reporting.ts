@@ -1,18 +1,18 @@
 import { resolve } from "node:path";
 import process from "node:process";
-import { builtInReporters } from "../../reporters/mod.ts";
-import type { Reporter, RunReport } from "../diff/report.ts";
-import { relativePath } from "../harness/project.ts";
-import { currentRuntime } from "../runtime/current.ts";
-import { messageOf, TracelockError } from "../shared/error.ts";
-import { nearest } from "../shared/nearest.ts";
-import { counted, printable } from "../shared/terminal.ts";
-import type { Option } from "./arguments.ts";
-import { BAD_INPUT } from "./command.ts";
-import { note, printError, printWarning } from "./output.ts";
-import { type Project, writeFile } from "./project.ts";
-import { importDefault } from "./relaunch.ts";
-import type { Verdict } from "./verdict.ts";
+import { builtInReporters } from "../../../reporters/mod.ts";
+import type { Reporter, RunReport } from "../../diff/report.ts";
+import { relativePath } from "../../harness/project.ts";
+import { currentRuntime } from "../../runtime/current.ts";
+import { messageOf, TracelockError } from "../../shared/error.ts";
+import { nearest } from "../../shared/nearest.ts";
+import { counted, printable } from "../../shared/terminal.ts";
+import { BAD_INPUT } from "../command.ts";
+import { type Project, writeFile } from "../project/project.ts";
+import { importDefault } from "../project/relaunch.ts";
+import type { Option } from "../terminal/arguments.ts";
+import { note, printError, printWarning } from "../terminal/output.ts";
+import type { Verdict } from "./run_verdict.ts";
 
 export const REPORTER: Option = {
   value: "NAME[=PATH]",

@@ -1,7 +1,7 @@
 // Deno's own quiet reporters swallow what the tests print, and it takes no other. So this sifts the usual one.
 
 import { stripVTControlCharacters } from "node:util";
-import { counted } from "../../shared/terminal.ts";
+import { counted } from "../../../shared/terminal.ts";
 import type { Sieve, Sifted } from "./sieve.ts";
 
 const OUTPUT_START = /^------- (?:pre-test |post-test )?output -------$/;

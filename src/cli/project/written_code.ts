@@ -1,12 +1,12 @@
 // Snapshots alone cannot show that a change is a refactor. With no test run at hand, the code is read from its files.
 
 import { pathToFileURL } from "node:url";
-import { takeCensus } from "../diff/census.ts";
-import { SiteIndex } from "../diff/site_index.ts";
-import { instrument } from "../instrument/instrument.ts";
-import type { Site } from "../instrument/table.ts";
-import type { Trace } from "../reduce/trace.ts";
-import { stripTypes } from "../runtime/strip_types.ts";
+import { takeCensus } from "../../diff/census.ts";
+import { SiteIndex } from "../../diff/site_index.ts";
+import { instrument } from "../../instrument/instrument.ts";
+import type { Site } from "../../instrument/table.ts";
+import type { Trace } from "../../reduce/trace.ts";
+import { stripTypes } from "../../runtime/strip_types.ts";
 import type { Project } from "./project.ts";
 
 export class WrittenCode {

@@ -1,10 +1,10 @@
 // What sets apart the traces that one test gave in several runs.
 
-import { takeCensus } from "../diff/census.ts";
-import { diffTraces } from "../diff/diff.ts";
-import type { TraceOptions } from "../harness/options.ts";
-import { type Arm, isCall, type Step, type Trace } from "../reduce/trace.ts";
-import { renderLine, subjectOf } from "../snapshot/line.ts";
+import { takeCensus } from "../../diff/census.ts";
+import { diffTraces } from "../../diff/diff.ts";
+import type { TraceOptions } from "../../harness/options.ts";
+import { type Arm, isCall, type Step, type Trace } from "../../reduce/trace.ts";
+import { renderLine, subjectOf } from "../../snapshot/line.ts";
 
 const MOST_IGNORED = 5;
 

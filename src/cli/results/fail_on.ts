@@ -1,8 +1,8 @@
-import type { Change } from "../diff/change.ts";
-import { FAIL_ON, type FailOn, isTolerated } from "../diff/impact.ts";
-import type { Entry } from "../snapshot/entry.ts";
-import { withoutMarks } from "../snapshot/marks.ts";
-import type { Arguments, Option } from "./arguments.ts";
+import type { Change } from "../../diff/change.ts";
+import { FAIL_ON, type FailOn, isTolerated } from "../../diff/impact.ts";
+import type { Entry } from "../../snapshot/entry.ts";
+import { withoutMarks } from "../../snapshot/marks.ts";
+import type { Arguments, Option } from "../terminal/arguments.ts";
 
 export const FAIL_ON_OPTION: Option = {
   value: "IMPACT",

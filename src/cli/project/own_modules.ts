@@ -5,7 +5,7 @@ export const PACKAGE_NAMES: readonly string[] = ["tracelock", "@tracelock/tracel
 
 /** The URL of one of this copy's modules, by its path less the extension: the npm package has JavaScript. */
 export function ownModule(path: string): string {
-  return new URL(`../../${path}${extname(import.meta.url)}`, import.meta.url).href;
+  return new URL(`../../../${path}${extname(import.meta.url)}`, import.meta.url).href;
 }
 
 /** Code that declares `locate(specifier)`: its URL as the project resolves it, or undefined. */

@@ -1,6 +1,6 @@
 import process from "node:process";
-import { counted, printable } from "../../shared/terminal.ts";
-import { paint } from "../output.ts";
+import { counted, printable } from "../../../shared/terminal.ts";
+import { paint } from "../../terminal/output.ts";
 
 const ERASE_LINE = "\r\x1b[2K";
 

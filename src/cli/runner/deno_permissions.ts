@@ -1,6 +1,6 @@
 import { dirname, resolve } from "node:path";
-import { beforeTerminator, flagsIn, valueIn } from "./arguments.ts";
-import { findDenoManifest, JsonFile } from "./json_file.ts";
+import { findDenoManifest, JsonFile } from "../project/json_file.ts";
+import { beforeTerminator, flagsIn, valueIn } from "../terminal/arguments.ts";
 
 /** What a traced process needs in order to hear from the command and to answer it. */
 export interface Access {
