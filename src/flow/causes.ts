@@ -18,6 +18,7 @@ import { cellOf, depend, followPromises, knownByReaction } from "./promises.ts";
 import { beginRun, endRun, knownByContext } from "./runs.ts";
 
 const { isPromise } = types;
+const emptyRecord = Object.create.bind(Object, null, {});
 
 function isLastCall(frame: Frame, call: unknown): boolean {
   return call instanceof Frame && call.parent === frame && call.index === stack[frame.base + COUNT]! - 1;
@@ -43,8 +44,8 @@ export interface Place {
 /** Listens to one recording. */
 export class Causes implements CauseListener {
   readonly close: () => void = followPromises();
-  readonly #places: Record<number, Record<number | string, Place>> = Object.create(null);
-  readonly #waitStacks: Record<number, Record<number, Stack>> = Object.create(null);
+  readonly #places: Record<number, Record<number | string, Place>> = emptyRecord();
+  readonly #waitStacks: Record<number, Record<number, Stack>> = emptyRecord();
 
   /** @param isForRules Also take a stack the first time that a caller makes a call, and follow runs. */
   constructor(readonly isForRules: boolean) {}
@@ -77,7 +78,7 @@ export class Causes implements CauseListener {
   }
 
   onClosure(frame: Frame, statement: number): void {
-    (linksOf(frame).closures ??= Object.create(null))[statement] ??= stack[frame.base + COUNT];
+    (linksOf(frame).closures ??= emptyRecord())[statement] ??= stack[frame.base + COUNT];
   }
 
   onAsync(frame: Frame, result?: unknown): void {
@@ -105,7 +106,7 @@ export class Causes implements CauseListener {
     links.isMisleading = isForLast;
     const handover = this.isForRules && links.waitsAt !== undefined && currentHandover(frame);
     if (!handover) return;
-    linksOf(handover).stack = (this.#waitStacks[frame.site] ??= Object.create(null))[handover.statement] ??=
+    linksOf(handover).stack = (this.#waitStacks[frame.site] ??= emptyRecord())[handover.statement] ??=
       takeStack();
   }
 

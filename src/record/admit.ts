@@ -9,10 +9,10 @@ import { addToStrand, placeOf } from "./placement.ts";
 import { withPristineBuiltins } from "./pristine.ts";
 import type { Recording } from "./recording.ts";
 import { EFFECT, FIRST_SITE, functionAt, HIDDEN, type LoadedFunction, SPY } from "./sites.ts";
-import { childOf, exceed, push, topFrame } from "./stack.ts";
+import { childOf, exceed, isUnderTest, nearestFrame, push, topFrame } from "./stack.ts";
 import { clock, type Strand } from "./strand.ts";
 
-const { FLAG_BITS, STATE, stack, state } = memory;
+const { CAPACITY, FLAG_BITS, STATE, stack, state } = memory;
 
 /**
  * Pushes a frame for a call, unless it needs none.
@@ -41,6 +41,14 @@ export function admit(
   if (!state.recording || declared?.role === "hidden" && !suspends) return undefined;
   const parent = topFrame();
   return open(childOf(parent, site, isHidden(site, name, parent)), name);
+}
+
+/** Whether a synchronous call is left out, in the midst of the code under test. It needs no frame until it is asked for one. */
+export function isQuietlyLeftOut(site: number): boolean {
+  if (!state.recording?.selective || state.base === 0 || state.top > CAPACITY) return false;
+  const { role, ordering } = functionAt(site)!;
+  const nearest = nearestFrame();
+  return role === "traced" && ordering !== "stream" && isUnderTest(nearest) && isLeftOut(site, "", nearest);
 }
 
 /** Pushes a frame for a call that has no caller on the stack. */

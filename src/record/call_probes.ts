@@ -1,7 +1,7 @@
 // What instrumented code calls as a function starts and ends. `enter`, `exit` and `arm` are the hot paths,
 // and are kept small enough for V8 to inline.
 
-import { admit } from "./admit.ts";
+import { admit, isQuietlyLeftOut } from "./admit.ts";
 import { NO_NOTE } from "./call_store.ts";
 import { addMember, frameOf } from "./fates.ts";
 import { extraOf, type Frame, LATER, noteOf } from "./frame.ts";
@@ -9,7 +9,7 @@ import { handoverIn } from "./handovers.ts";
 import * as memory from "./memory.ts";
 import { claimLatestPromise, isPlainPromise } from "./promises.ts";
 import { functionAt } from "./sites.ts";
-import { append, checkSize, finish, topFrame, unwindTo } from "./stack.ts";
+import { append, checkSize, finish, pushLeftOut, storeLeftOut, topFrame, unwindTo } from "./stack.ts";
 import { Stamp } from "./stamp.ts";
 import { describeThrown, STACK_OVERFLOW } from "./thrown.ts";
 import { noteReturn } from "./waits.ts";
@@ -31,7 +31,7 @@ export function enter(site: number, creator?: Frame): number {
 
 /** `enter` for functions that always need a closer look: those of tests, and the callbacks of streams. */
 export function enterRarely(site: number, creator?: Frame): number {
-  return admit(site, creator, false)?.base ?? 0;
+  return isQuietlyLeftOut(site) ? pushLeftOut(site) : admit(site, creator, false)?.base ?? 0;
 }
 
 export function exit(base: number, result?: unknown): void {
@@ -51,7 +51,9 @@ function isOfNote(result: unknown): boolean {
 function storeLevel(base: number): number {
   const { store } = state;
   const size = store.size;
-  const call = store.intern(stack[base + SITE]!, NO_NOTE, stack, base + HEADER, state.top);
+  const call = stack[base + SITE]! < 0
+    ? storeLeftOut(base)
+    : store.intern(stack[base + SITE]!, NO_NOTE, stack, base + HEADER, state.top);
   if (store.size !== size && state.recording) checkSize(state.recording);
   return call;
 }
@@ -77,7 +79,7 @@ export function begin(site: number, creator?: Frame): Frame | undefined {
 /** A frame has just been pushed for a call, or a resumption, that has a promise of its own. */
 export function startAsync(frame: Frame | undefined): void {
   claimLatestPromise(frame);
-  if (frame && !frame.hidden) state.results = frame.recording.hasPromises = true;
+  if (frame && (!frame.hidden || frame.isLeftOut)) state.results = frame.recording.hasPromises = true;
   if (frame && frame.index !== LATER) addMember(handoverIn(frame.parent!), frame);
   frame?.recording.options.causes?.onAsync(frame);
 }
@@ -140,7 +142,7 @@ export function arm(site: number): void {
 
 function noteArm(site: number): void {
   const { recording } = state;
-  if (!recording || recording.selective && topFrame().hidden) return;
+  if (!recording || recording.selective && (stack[state.base + SITE]! < 0 || topFrame().hidden)) return;
   recording.arms[site] = true;
   lastEnteredBy[site] = recording.id;
 }

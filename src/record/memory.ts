@@ -7,6 +7,7 @@ import { CallStore } from "./call_store.ts";
 import type { Recording } from "./recording.ts";
 
 // The header of a level.
+/** Negative for a call that is left out and has no frame: what it is stored as if it calls nothing. */
 export const SITE = 0;
 export const BELOW = 1;
 export const COUNT = 2;
@@ -32,6 +33,9 @@ export const FAST = 1;
 export const CAREFUL = 2;
 
 export const stack: Int32Array = new Int32Array(CAPACITY + 2 * STRETCH_LENGTH);
+
+/** The sites of the levels that are left out, by their base over HEADER. */
+export const leftOutSites: Int32Array = new Int32Array(stack.length / HEADER);
 
 /** Fields of one constant object, which V8 reaches faster than module variables. */
 export const state = {

@@ -122,7 +122,7 @@ function init(promise: object, parent: object | undefined): void {
 
 function handoverMaking(promise: object): Handover {
   const handover = handoverIn(topFrame());
-  if (!handover.frame.hidden) state.results = state.recording!.hasPromises = true;
+  if (!handover.frame.hidden || handover.frame.isLeftOut) state.results = state.recording!.hasPromises = true;
   if (handover.promise) {
     projectCalls[keyOf(handover)] = -Infinity;
     return enterHandover(handover);

@@ -91,6 +91,8 @@ export class Recording {
   readonly ownCalls: Record<string, boolean> = Object.create(null);
   /** A synchronous call that is left out, with nothing under it. */
   readonly blank: number = this.store.intern(HIDDEN, LEFT_OUT, [], 0, 0);
+  /** By site, where it keeps its name. */
+  readonly leftOutLeaves: Record<number, number> = Object.create(null);
   /** Calls that are left out are stored like the rest. */
   isWhole: boolean;
   /** Whether every call must be looked at, instead of taking the fast path. */

@@ -22,6 +22,7 @@ const {
   FRAMED,
   HEADER,
   IDLE,
+  leftOutSites,
   SITE,
   FLAG_BITS,
   HANDED_OVER,
@@ -90,6 +91,27 @@ export function push(frame: Frame): void {
   if (frame.recording.selective && !frame.hidden) frame.recording.options.timeline?.("enter", frame);
 }
 
+/** Returns its base. */
+export function pushLeftOut(site: number): number {
+  const { top: base, store } = state;
+  const { isWhole, leftOutLeaves, blank } = state.recording!;
+  leftOutSites[base / HEADER | 0] = site;
+  stack[base + SITE] = isWhole ? leftOutLeaves[site] ??= store.intern(site, LEFT_OUT, stack, 0, 0) : blank;
+  stack[base + BELOW] = state.base;
+  stack[base + COUNT] = 0;
+  stack[base + STATE] = 0;
+  state.top = base + HEADER;
+  return state.base = base;
+}
+
+/** Stores the top level, which `pushLeftOut` has made. */
+export function storeLeftOut(base: number): number {
+  const { isWhole, blank } = nearestFrame().recording;
+  if (!isWhole && state.top === base + HEADER + 2 && stack[base + HEADER] === blank) return blank;
+  const site = isWhole ? leftOutSites[base / HEADER | 0]! : HIDDEN;
+  return state.store.intern(site, LEFT_OUT, stack, base + HEADER, state.top);
+}
+
 function pop(frame: Frame): void {
   frame.count = stack[frame.base + COUNT]!;
   frame.statement = stack[frame.base + STATE]! >> FLAG_BITS;
@@ -104,7 +126,7 @@ function pop(frame: Frame): void {
   if (frame.recording.selective && !frame.hidden) frame.recording.options.timeline?.("leave", frame);
 }
 
-function isUnderTest({ hidden, isLeftOut, site }: Frame): boolean {
+export function isUnderTest({ hidden, isLeftOut, site }: Frame): boolean {
   return (!hidden || isLeftOut) && site !== EFFECT;
 }
 
@@ -132,6 +154,11 @@ export function apart<T>(work: () => T): T {
   }
 }
 
+/** That of the highest level that has one. */
+export function nearestFrame(): Frame {
+  return frames[frameCount - 1]!;
+}
+
 /** The frame of the top level. Gives one to it, and to each level below it, that has none yet. */
 export function topFrame(): Frame {
   let parent = frames[frameCount - 1]!;
@@ -140,7 +167,14 @@ export function topFrame(): Frame {
   for (let base = state.base; base !== parent.base; base = stack[base + BELOW]!) bases[bases.length] = base;
   for (let i = bases.length - 1; i >= 0; i--) {
     const base = bases[i]!;
-    parent = childOf(parent, stack[base + SITE]!, false);
+    const isLeftOut = stack[base + SITE]! < 0;
+    const above = parent.extra;
+    parent = childOf(parent, isLeftOut ? leftOutSites[base / HEADER | 0]! : stack[base + SITE]!, isLeftOut);
+    if (isLeftOut) {
+      parent.isLeftOut = true;
+      extraOf(parent).level = above!.level;
+      extraOf(parent).file = above!.file;
+    }
     parent.base = base;
     stack[base + STATE]! |= FRAMED;
     frames[frameCount++] = parent;
