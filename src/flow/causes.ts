@@ -9,19 +9,21 @@ import { Frame, LATER, noteOf } from "../record/frame.ts";
 import { currentHandover, running } from "../record/handovers.ts";
 import { COUNT, stack } from "../record/memory.ts";
 import type { CauseListener } from "../record/recording.ts";
+import { driving } from "../record/relays.ts";
 import { EFFECT, FIRST_SITE, functionAt, HIDDEN } from "../record/sites.ts";
 import { Stamp } from "../record/stamp.ts";
 import { Handover, type Strand } from "../record/strand.ts";
 import { claim, join } from "./joins.ts";
 import { bequeath, FINISHED, knownIn, linksOf, Mark, NOTHING, STARTED, union } from "./links.ts";
-import { cellOf, depend, followPromises, knownByReaction } from "./promises.ts";
+import { cellOf, depend, followPromises, knownByReaction, teachNextReactions } from "./promises.ts";
 import { beginRun, endRun, knownByContext } from "./runs.ts";
 
 const { isPromise } = types;
 const emptyRecord = Object.create.bind(Object, null, {});
 
 function isLastCall(frame: Frame, call: unknown): boolean {
-  return call instanceof Frame && call.parent === frame && call.index === stack[frame.base + COUNT]! - 1;
+  return call instanceof Frame && !linksOf(call).isDrivenByHand && call.parent === frame
+    && call.index === stack[frame.base + COUNT]! - 1;
 }
 
 /** Whether a value is the very promise of the frame's last call. The stored call says all about a wait for that. */
@@ -87,6 +89,9 @@ export class Causes implements CauseListener {
     // An effect's own promise is made inside it, so this is a library's.
     const isThroughLibrary = index === LATER || calledBy?.promise !== undefined;
     if (hasPromise || isThroughLibrary && (index !== LATER || site === EFFECT)) noteOf(frame).promised = true;
+    if (functionAt(site)?.generator && !frame.isResumed && !driving.isGenerator) {
+      linksOf(frame).isDrivenByHand = true;
+    }
     if (site >= FIRST_SITE) return;
     if (hasPromise) {
       cellOf(result).returnedBy = frame;
@@ -108,6 +113,25 @@ export class Causes implements CauseListener {
     if (!handover) return;
     linksOf(handover).stack = (this.#waitStacks[frame.site] ??= emptyRecord())[handover.statement] ??=
       takeStack();
+  }
+
+  onYield(frame: Frame, value: unknown): void {
+    const at = stack[frame.base + COUNT]!;
+    const origin = Object(value) === value ? Stamp.originOf(value as object) : undefined;
+    if (origin) {
+      this.onForeignWait(
+        frame,
+        at,
+        cellOf(value as object).owner ?? (origin instanceof Frame ? origin : origin.handover),
+      );
+    }
+    endRun(frame, at);
+    const links = linksOf(frame);
+    if (!links.isDrivenByHand) return;
+    // The promise of each `next()` stands for no more than the run up to here.
+    const mark = new Mark(frame, at);
+    links.finished ??= mark;
+    teachNextReactions([mark]);
   }
 
   onResume(frame: Frame): void {

@@ -35,6 +35,8 @@ class Links {
   ofReader: Known | undefined = undefined;
   /** How far it comes in its present run, once that is over. */
   run: Mark | undefined = undefined;
+  /** It is an async generator that no `for await` drives, so all its runs are one call. */
+  isDrivenByHand = false;
   finished: Mark | undefined = undefined;
   /** The position of the wait under way, unless it is simply for the last call. */
   waitsAt: number | undefined = undefined;

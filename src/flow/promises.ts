@@ -33,6 +33,8 @@ class Cell {
   /** The promise that it reacts to. */
   source: object | undefined = undefined;
   gathering: Gathering | undefined = undefined;
+  /** What its reaction knows besides. */
+  taught: Known = NOTHING;
   /** The outermost call whose own promise it is, and the latest that has returned it. */
   owner: Frame | undefined = undefined;
   returnedBy: Frame | undefined = undefined;
@@ -56,6 +58,7 @@ const now = {
   gatheringBefore: undefined as Gathering | undefined,
   /** What the running reaction knows by its promise, and what it is one of. */
   known: NOTHING,
+  taught: NOTHING,
   partOf: undefined as Gathering | undefined,
 };
 
@@ -76,6 +79,11 @@ export function knownByReaction(): Known {
   return now.known;
 }
 
+/** For the reactions that the rest of this run asks for. */
+export function teachNextReactions(known: Known): void {
+  now.taught = known;
+}
+
 function init(promise: object, source: object | undefined): void {
   if (now.listeners === 0) return;
   if (!source) {
@@ -85,6 +93,7 @@ function init(promise: object, source: object | undefined): void {
   }
   const cell = cellOf(promise);
   cell.source = source;
+  cell.taught = now.taught;
   const origin = Stamp.originOf(promise);
   const wrapsThenable = origin instanceof Handover && origin.isGathering && now.gathering?.promise === source;
   const gathering = now.gathering = wrapsThenable ? now.gatheringBefore : now.gathering;
@@ -98,7 +107,8 @@ function before(promise: object): void {
   const cell = cellOf(promise);
   const { source, gathering } = cell;
   cell.source = cell.gathering = now.gathering = undefined;
-  const known = now.known = source ? knownBy(source) : NOTHING;
+  const known = now.known = source ? union(knownBy(source), cell.taught) : NOTHING;
+  now.taught = NOTHING;
   if (source) tellDependents(source);
   if (running.strand && Stamp.isOn(promise)) {
     linksOf(running.strand).known = union(knownIn(running.strand), known);
@@ -109,7 +119,7 @@ function before(promise: object): void {
 }
 
 function after(): void {
-  now.known = NOTHING;
+  now.known = now.taught = NOTHING;
   now.partOf = now.gathering = undefined;
 }
 

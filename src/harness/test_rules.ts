@@ -74,7 +74,7 @@ export async function violationError(
         ]
         : [],
       ...changes.length > MOST_CHANGES ? [`  … and ${changes.length - MOST_CHANGES} more`] : [],
-    ].join("\n");
+    ].join("\n").trimEnd() + "\n";
     return withoutStack(() => new RuleViolationError(message, violations, changes));
   });
 }

@@ -48,6 +48,8 @@ export interface CauseListener {
   onAsync(frame: Frame, result?: unknown): void;
   /** @param isForLast The wait is stored as one for the frame's last call. */
   onWait(frame: Frame, at: number, value: unknown, isForLast: boolean): void;
+  /** An async generator yields, which awaits the value. */
+  onYield(frame: Frame, value: unknown): void;
   onResume(frame: Frame): void;
   onReturn(frame: Frame, promise: object, isOfLast: boolean): void;
   /** A frame waits for what neither it nor its callees have started. */

@@ -44,6 +44,7 @@ export function pause<T>(first: Frame | undefined, wait: number, value?: T): T |
   frame.waiting = wait !== NO_WAIT;
   const isPlain = isPlainPromise(value);
   const thenableIn = frame.waiting ? noteWait(frame, wait, value, isPlain) : undefined;
+  if (!frame.waiting && functionAt(frame.site)!.async) frame.recording.options.causes?.onYield(frame, value);
   suspend(frame);
   if (frame.waiting || functionAt(frame.site)!.async) expectAwait(isPlain, thenableIn);
   return value;

@@ -4,7 +4,7 @@ import type { FlowNode, Start } from "../flow/tree.ts";
 import { functionAt, HIDDEN } from "../record/sites.ts";
 import { type Facts, hasFinished, Order, type Placed } from "./order.ts";
 import type { CallInfo, Calls, Flow, FlowCall, Pattern } from "./types.ts";
-import { infoOf, isVisible, type View } from "./view.ts";
+import { infoOf, isGenerator, isVisible, type View } from "./view.ts";
 
 /** Where the steps of a node stand. */
 interface Position {
@@ -112,7 +112,7 @@ class FoundCall extends Scope implements FlowCall {
 }
 
 function isDropped(view: View, { node, waiting, isStray }: Start, from: Position): boolean {
-  if (isStray || waiting === "shared" || !view.holdsEffect(node)) return false;
+  if (isStray || waiting === "shared" || isGenerator(node) || !view.holdsEffect(node)) return false;
   if (waiting) return from.isDropped;
   if (node.note.promised) return true;
   if (!node.isAsync || node.kind !== "function" && node.kind !== "task") return false;

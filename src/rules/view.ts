@@ -107,6 +107,11 @@ export function isVisible(node: FlowNode): boolean {
   return node.kind !== "task" && node.kind !== "sequence" && !isPlainBegin(node);
 }
 
+/** It runs only as far as its consumer asks, so it is never left to run. */
+export function isGenerator({ site }: FlowNode): boolean {
+  return !!functionAt(site)?.generator;
+}
+
 export function infoOf({ kind, name, site, note, rejection, isAsync, status }: FlowNode): CallInfo {
   return {
     kind: kind as CallInfo["kind"],

@@ -34,6 +34,27 @@ Deno.test("noFloatingEffects finds what nothing waits for", (t) => {
       ],
       "the loser of a race": ["await Promise.race([save(), sleep(0)]); await sleep(5);"],
       "through a resolve": ["await new Promise((done) => { save().then(() => done()); });"],
+      "through the resolve of an async executor": [
+        "await new Promise(async (done) => { await save(); done(); });",
+      ],
+      "in generators, streams and disposers": [
+        `async function* pages() { yield await get(); yield get(); }
+      for await (const _ of pages()); await Array.fromAsync(pages()); await Array.fromAsync(ReadableStream.from(pages()));
+      await new Response(new ReadableStream({ async pull(to) { await save(); to.close(); } })).text();
+      await using _ = { [Symbol.asyncDispose]: save };`,
+      ],
+      "kept in a list, and awaited at the end": [
+        `const queue = { jobs: [], add(job) { this.jobs.push(job().catch(Boolean)); }, drain() { return Promise.allSettled(this.jobs); } };
+      queue.add(save); queue.add(get); await queue.drain();`,
+      ],
+      "a chain that grows": [
+        "let last = Promise.resolve(); const add = () => { last = last.then(save); }; add(); add(); await last;",
+      ],
+      "a dropped gathering": ["Promise.all([save()]); await sleep(5);", floats("main", "save")],
+      "a dropped promise of the caller's own making": [
+        "async function later() { await new Promise((done) => save().then(done)); } later(); await sleep(15);",
+        floats("main", "main.later"),
+      ],
       "with a callback": [
         `await new Promise((done) => readFile("app.js", done)); readFile("app.js", () => {}); await sleep(5);`,
       ],

@@ -1,4 +1,5 @@
 import assert from "node:assert/strict";
+import { cpSync } from "node:fs";
 import { validateOptions } from "../../src/harness/validate.ts";
 import { idleRulesOf } from "../../src/rules/idle.ts";
 import * as rules from "../../src/rules/mod.ts";
@@ -48,7 +49,7 @@ Deno.test("a violation fails an update, is explained once, and leaves the snapsh
     `precedes("authorize", "charge"): ${sentence} (as in "pays")`,
     /Its flow has changed too:\n.*`authorize`/,
   );
-  const { output } = expectCode(await tracelock(project, "test", "-u"), 1, "shop.ts:3");
+  const { output } = expectCode(await tracelock(project, "test", "-u", "--", "--no-check"), 1, "shop.ts:3");
   assert.equal(output.split(sentence).length, 2, output);
   await tracelock(project, "accept");
   assert.equal(project.read(SNAPSHOT), recorded);
@@ -83,6 +84,8 @@ Deno.test("with no snapshot, nothing is written or lost, and no rules is no pass
   project.write({ [SNAPSHOT]: stale });
   expectCode(await project.update(), 0, `1 test with an entry in ${SNAPSHOT}`);
   assert.equal(project.read(SNAPSHOT), stale);
+  project.write({ [SNAPSHOT]: "<<<<<<< HEAD\n" });
+  await project.update();
   project.write({ "tracelock.config.ts": configWith("{ snapshot: false }") });
   expectCode(await project.test(), 1, "This test has `snapshot: false` and no rules");
 });
@@ -98,13 +101,21 @@ Deno.test("a user's own rule is no escape, and one that throws is named", async 
         for (const call of flow.calls(({ file }) => file === "shop.ts")) if (call.callees.length > 2) report(call, "Too many");
       } });`,
   });
-  expectCode(await tracelock(project, "test"), 0, /atMost\(1, "chrage"\)[^]*`charge`/);
+  expectCode(await tracelock(project, "test", "--", "--no-check"), 0, /atMost\(1, "chrage"\)[^]*`charge`/);
   project.edit("own.ts", "call.callees", "call.calees");
   expectCode(
     await project.test([], { env: { CI: "1" } }),
     1,
     `The rule "few calls" could not be checked: Cannot read`,
   );
+});
+
+Deno.test("entries of format 1 match as before once there are rules", async () => {
+  using project = new Project({
+    "tracelock.config.ts": configWith(`{ all: true, rules: [never("refund")] }`),
+  });
+  cpSync(`${REPO}/test/fixtures/format1/flows`, project.root, { recursive: true });
+  expectCode(await project.test(), 0, "5 passed");
 });
 
 Deno.test("a mistyped rule is refused", () => {

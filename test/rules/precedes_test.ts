@@ -81,6 +81,28 @@ Deno.test("precedes holds by cause, and not by luck", (t) =>
         "await route(async (next) => { await 0; next(); await authorize(); }, charge);",
         early(),
       ],
+      "a gathering that another rejects early": [
+        "await Promise.all([authorize(), sleep(12).then(refuse), sleep(30)]).catch(Boolean); await charge();",
+        early(),
+      ],
+      "a returned race": [
+        "const first = () => Promise.any([authorize(), sleep(12)]); await first(); await charge();",
+        early(),
+      ],
+      "a timer that is set after the check": [
+        "await authorize(); await new Promise((done) => setTimeout(() => done(charge())));",
+      ],
+      "a timer that is set before it": [
+        "setTimeout(charge, 12); await authorize(); await sleep(20);",
+        early(),
+      ],
+      "a generator that has yet to come to the check": [
+        "async function* steps() { yield; await authorize(); } const all = steps(); await all.next(); const rest = all.next(); await sleep(12); await charge(); await rest;",
+        early(),
+      ],
+      "a generator that has come past it": [
+        "async function* steps() { yield; await authorize(); yield; } const all = steps(); await all.next(); await all.next(); await charge();",
+      ],
       "a thenable": ["await lazy(authorize); await charge();"],
       "a synchronous check in a chain of timers": [
         "function check() {} export const main = () => chain(check, charge);",
