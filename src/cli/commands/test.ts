@@ -7,12 +7,12 @@ import { counted } from "../../shared/terminal.ts";
 import { VERSION } from "../../shared/version.ts";
 import type { Command } from "../command.ts";
 import { Project, writeFile } from "../project/project.ts";
-import { orphanedEntries } from "../project/snapshots.ts";
+import { orphanedEntries, snapshottedFiles } from "../project/snapshots.ts";
 import { packBundle } from "../results/bundle.ts";
 import { chosenFailOn, FAIL_ON_OPTION } from "../results/fail_on.ts";
 import { REPORTER, Reporting } from "../results/reporting.ts";
-import { FAIL_OBSOLETE, judge, NOTHING_TRACED } from "../results/run_verdict.ts";
-import { type SavedRun, saveLastRun } from "../results/saved_run.ts";
+import { FAIL_OBSOLETE, judge } from "../results/run_verdict.ts";
+import { type SavedRun, saveLastRun, type TestFile } from "../results/saved_run.ts";
 import { type RunSettings, Suite, SUITE_OPTIONS, type SuiteRun } from "../runner/suite.ts";
 import { Watcher } from "../runner/watch.ts";
 import { valueIn } from "../terminal/arguments.ts";
@@ -111,10 +111,12 @@ async function conclude(
     isPartial,
     shard,
   };
-  // Such a run may be given no test file at all. For shards, `merge` judges the whole.
-  const mayBeEmpty = !!shard
-    || files.length === 0 && suite.hasFlag("changed", "related", "permit-no-files", "no-run");
-  const verdict = judge(project, run, { failObsolete: args.has("fail-obsolete"), mayBeEmpty });
+  const mayBeEmpty = !!shard && args.has("bundle") && areTracesElsewhere(project, files);
+  const verdict = judge(project, run, {
+    failObsolete: args.has("fail-obsolete"),
+    mayBeEmpty,
+    whyEmpty: whyEmpty(suite, files),
+  });
   if (code !== 0 && files.length === 0) {
     const message =
       `\`${runner.command}\` could not start, or finished no test file, so no flow was checked. Its own message says why.`;
@@ -128,11 +130,33 @@ async function conclude(
     printWarning(`\`review\` and \`accept\` will not have these results. ${messageOf(error)}`);
   }
   const exitCode = await reporting.deliver(verdict);
-  if (mayBeEmpty && code === 0 && verdict.report.tests.length === 0) printWarning(NOTHING_TRACED);
+  if (mayBeEmpty && code === 0) {
+    printWarning("This shard has no traced test. `merge` will judge the whole run.");
+  }
   const bundle = args.text("bundle");
   if (bundle) {
     writeFile(resolve(bundle), packBundle(run));
     note(`Wrote the bundle to ${bundle}`);
   }
   return isInterrupted ? code : exitCode;
+}
+
+/** Whether the project has snapshots, and these test files have neither one of them nor a traced test. */
+function areTracesElsewhere(project: Project, files: TestFile[]): boolean {
+  const snapshotted = new Set(snapshottedFiles(project));
+  return snapshotted.size > 0
+    && files.every(({ file, tests }) => tests.length === 0 && !snapshotted.has(file));
+}
+
+/** Names the flags that may have left the traced tests out. */
+function whyEmpty(suite: Suite, files: TestFile[]): string | undefined {
+  const { filterFlags, narrowingFlags, shardFlag } = suite.runner;
+  const flags = [...filterFlags, ...narrowingFlags, shardFlag].filter((name) => suite.hasFlag(name));
+  if (files.some(({ unchecked }) => unchecked.length > 0)) return undefined;
+  if (flags.length === 0) return files.length === 0 ? "No test file ran, so no flow was checked." : undefined;
+  const given = flags.map((name) => `--${name}`).join(" and ");
+  const remedy = flags.includes(shardFlag)
+    ? "Give each shard --bundle, so that `merge` judges the whole run."
+    : "Select more tests.";
+  return `No test was traced under ${given}, so no flow was checked. ${remedy}`;
 }

@@ -35,11 +35,17 @@ export interface Verdict {
 
 export interface Standards {
   failObsolete: boolean;
-  /** The run is a part that may well hold no traced test. */
+  /** The run is a shard that holds none of the traced tests, and `merge` will judge the whole. */
   mayBeEmpty?: boolean;
+  /** Why no test was traced, where that is known. */
+  whyEmpty?: string | undefined;
 }
 
-export function judge(project: Project, run: SavedRun, { failObsolete, mayBeEmpty }: Standards): Verdict {
+export function judge(
+  project: Project,
+  run: SavedRun,
+  { failObsolete, mayBeEmpty, whyEmpty = NOTHING_TRACED }: Standards,
+): Verdict {
   const entries = (pick: (file: TestFile) => string[]): EntryName[] =>
     run.files.flatMap((file) => pick(file).map((name) => ({ file: file.file, name })));
   const tests = run.files.flatMap(({ tests }) => tests.map((test) => resultOf(project, test))).sort(
@@ -60,7 +66,7 @@ export function judge(project: Project, run: SavedRun, { failObsolete, mayBeEmpt
   const code = hasBadSnapshot || isEmpty ? BAD_INPUT : hasFailed ? FAILED : CLEAN;
   const objections = [
     ...isEmpty
-      ? [tests.length > 0 ? "tracelock could not look at any test, so no flow was checked." : NOTHING_TRACED]
+      ? [tests.length > 0 ? "tracelock could not look at any test, so no flow was checked." : whyEmpty]
       : [],
     ...hasObsolete
       ? [

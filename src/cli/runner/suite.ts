@@ -22,6 +22,7 @@ import {
   type Option,
   valueIn,
 } from "../terminal/arguments.ts";
+import { overlookedByChanged } from "./changed.ts";
 import { type Exit, type Launch, runChild } from "./child.ts";
 import { chooseRunner, type Runner, RUNTIME } from "./runners.ts";
 
@@ -117,9 +118,11 @@ export class Suite {
     };
     const access = { root, folders: [folder, join(root, WORK_FOLDER)], baseline: copy?.baseline };
     const lead = runner.lead("test", configFile ?? writeDefaultPreload(root), words, access);
+    const changed = !copy && flagsIn(words).findLast(({ name }) => name === "changed");
+    const related = changed ? runner.related(overlookedByChanged(this.project, changed.value)) : [];
     return runChild({
       program: runner.program,
-      args: [...lead, ...hush?.flags ?? [], ...flags, ...words],
+      args: [...lead, ...hush?.flags ?? [], ...flags, ...related, ...words],
       cwd: copy?.cwd,
       reword: copy?.reword,
       env: { ...hush?.env, TRACELOCK_RUN: JSON.stringify(request), TRACELOCK_UPDATE: update ? "1" : "0" },
