@@ -12,7 +12,7 @@ import type { CauseListener } from "../record/recording.ts";
 import { driving } from "../record/relays.ts";
 import { EFFECT, FIRST_SITE, functionAt, HIDDEN } from "../record/sites.ts";
 import { Stamp } from "../record/stamp.ts";
-import { Handover, type Strand } from "../record/strand.ts";
+import type { Handover, Strand } from "../record/strand.ts";
 import { claim, join } from "./joins.ts";
 import { bequeath, FINISHED, knownIn, linksOf, Mark, NOTHING, STARTED, union } from "./links.ts";
 import { cellOf, depend, followPromises, knownByReaction, teachNextReactions } from "./promises.ts";

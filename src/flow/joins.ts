@@ -2,7 +2,7 @@
 
 import { frameOf, isWithin } from "../record/fates.ts";
 import { Frame, LATER } from "../record/frame.ts";
-import { Handover } from "../record/strand.ts";
+import type { Handover } from "../record/strand.ts";
 import { type Known, linksOf, NOTHING, STARTED } from "./links.ts";
 
 /** Notes what a frame knows from a wait on. */
