@@ -4,6 +4,7 @@ import { TracelockError } from "../../shared/error.ts";
 import { VERSION } from "../../shared/version.ts";
 import type { Command } from "../command.ts";
 import { Project } from "../project/project.ts";
+import { configuredThresholds, COVERAGE_THRESHOLD, flaggedThresholds } from "../project/thresholds.ts";
 import { readBundle } from "../results/bundle.ts";
 import { REPORTER, Reporting } from "../results/reporting.ts";
 import { FAIL_OBSOLETE, judge } from "../results/run_verdict.ts";
@@ -22,7 +23,7 @@ export const merge: Command = {
     "Every shard must be there. The joined results become the last run, so `review` and `accept`",
     "can apply the changes of a CI run to this checkout.",
   ],
-  options: { reporter: REPORTER, "fail-obsolete": FAIL_OBSOLETE },
+  options: { reporter: REPORTER, "fail-obsolete": FAIL_OBSOLETE, "coverage-threshold": COVERAGE_THRESHOLD },
   mostOperands: Infinity,
   examples: ["tracelock merge bundles/ --reporter github", "tracelock merge shard-1.zip shard-2.zip"],
 
@@ -44,7 +45,12 @@ export const merge: Command = {
       // Each job saw the whole checkout.
       orphans: bundles[0]!.orphans,
     };
-    const verdict = judge(project, run, { failObsolete: args.has("fail-obsolete") });
+    const isCovered = run.files.some(({ coverage }) => coverage);
+    if (args.has("coverage-threshold") && !isCovered) {
+      throw args.misuse("--coverage-threshold needs bundles with coverage. Give --coverage to each shard.");
+    }
+    const thresholds = isCovered ? { ...configuredThresholds([]), ...flaggedThresholds(args) } : {};
+    const verdict = judge(project, run, { failObsolete: args.has("fail-obsolete"), thresholds });
     for (const { path } of bundles.filter(({ code, files }) => code !== 0 && files.every(isUneventful))) {
       verdict.objections.push(`The run behind ${path} failed outside its traced tests. See that job's log.`);
     }

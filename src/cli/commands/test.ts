@@ -8,6 +8,12 @@ import { VERSION } from "../../shared/version.ts";
 import type { Command } from "../command.ts";
 import { Project, writeFile } from "../project/project.ts";
 import { orphanedEntries, snapshottedFiles } from "../project/snapshots.ts";
+import {
+  configuredThresholds,
+  COVERAGE_THRESHOLD,
+  flaggedThresholds,
+  type Thresholds,
+} from "../project/thresholds.ts";
 import { packBundle } from "../results/bundle.ts";
 import { chosenFailOn, FAIL_ON_OPTION } from "../results/fail_on.ts";
 import { REPORTER, Reporting } from "../results/reporting.ts";
@@ -33,6 +39,7 @@ export const test: Command = {
     ...SUITE_OPTIONS,
     reporter: REPORTER,
     coverage: { value: "DIR", isValueOptional: true, help: "Also write an lcov report" },
+    "coverage-threshold": COVERAGE_THRESHOLD,
     "fail-on": FAIL_ON_OPTION,
     "fail-obsolete": FAIL_OBSOLETE,
     bundle: { value: "PATH", help: "Write the results as a zip, for `tracelock merge`" },
@@ -56,6 +63,7 @@ export const test: Command = {
       args.has("coverage") ? [folder ? `lcov=${join(folder, "lcov.info")}` : "lcov"] : [],
     );
     const suite = new Suite(project, args);
+    const thresholds = thresholdsOf(suite);
     const { isUpdating, isOff } = readEnvironment(currentRuntime());
     const settings: RunSettings = {
       update: args.has("update") || isUpdating,
@@ -63,18 +71,47 @@ export const test: Command = {
       isHushed: !isOff,
       coverage: reporting.needsCoverage,
       output: reporting.needsStdout && !isOff ? "stderr" : "through",
-      flags: args.list("reporter").filter((name) => DENO_FORMATS.includes(name)).map((name) =>
-        `--reporter=${name}`
-      ),
+      flags: [
+        ...args.list("reporter").filter((name) => DENO_FORMATS.includes(name)).map((name) =>
+          `--reporter=${name}`
+        ),
+        ...isOff ? denoCoverageFlags(suite) : [],
+      ],
     };
-    if (args.has("watch")) return keepTesting(suite, reporting, settings);
+    if (args.has("watch")) return keepTesting(suite, reporting, settings, thresholds);
     const run = await suite.run(settings);
-    return isOff ? run.code : conclude(suite, reporting, run);
+    return isOff ? run.code : conclude(suite, reporting, run, thresholds);
   },
 };
 
+function thresholdsOf(suite: Suite): Thresholds {
+  const { args, runner } = suite;
+  if (!args.has("coverage")) {
+    if (args.has("coverage-threshold")) throw args.misuse("--coverage-threshold needs --coverage.");
+    return {};
+  }
+  if (suite.hasFlag("coverage-raw-data-only")) return {};
+  // A shard covers only its part, so the project's thresholds wait for `merge`.
+  const isDeferred = args.has("bundle") && suite.hasFlag(runner.shardFlag);
+  return {
+    ...runner.name === "deno" && !isDeferred && configuredThresholds(args.rest),
+    ...flaggedThresholds(args),
+  };
+}
+
+/** With tracelock switched off, coverage is Deno's to measure and to judge. */
+function denoCoverageFlags({ args, runner }: Suite): string[] {
+  return ["coverage", "coverage-threshold"].filter((name) => runner.name === "deno" && args.has(name))
+    .map((name) => args.text(name) ? `--${name}=${args.text(name)}` : `--${name}`);
+}
+
 /** Runs a round after each change, until it is interrupted. */
-async function keepTesting(suite: Suite, reporting: Reporting, settings: RunSettings): Promise<number> {
+async function keepTesting(
+  suite: Suite,
+  reporting: Reporting,
+  settings: RunSettings,
+  thresholds: Thresholds,
+): Promise<number> {
   const { project, args, runner } = suite;
   const paths = (name: string): string[] => args.list(name).flatMap((list) => list.split(","));
   const outputs = reporting.channels.flatMap(({ path }) => path ?? []);
@@ -83,7 +120,7 @@ async function keepTesting(suite: Suite, reporting: Reporting, settings: RunSett
     if (process.stdout.isTTY && !args.has("no-clear-screen")) console.clear();
     const related = runner.related(changed.map((file) => project.path(file)));
     const run = await suite.run({ ...settings, flags: [...settings.flags ?? [], ...related] });
-    if (run.files.length > 0) await conclude(suite, reporting, run);
+    if (run.files.length > 0) await conclude(suite, reporting, run, thresholds);
     if (run.isInterrupted) return run.code;
     note("\nWatching for changes. Ctrl-C stops.");
   }
@@ -93,6 +130,7 @@ async function conclude(
   suite: Suite,
   reporting: Reporting,
   { code, files, isInterrupted }: SuiteRun,
+  thresholds: Thresholds,
 ): Promise<number> {
   const { project, args, runner } = suite;
   if (isInterrupted) {
@@ -114,6 +152,7 @@ async function conclude(
   const mayBeEmpty = !!shard && args.has("bundle") && areTracesElsewhere(project, files);
   const verdict = judge(project, run, {
     failObsolete: args.has("fail-obsolete"),
+    thresholds,
     mayBeEmpty,
     whyEmpty: whyEmpty(suite, files),
   });

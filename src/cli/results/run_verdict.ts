@@ -9,6 +9,7 @@ import { idleRulesOf } from "../../rules/idle.ts";
 import { counted } from "../../shared/terminal.ts";
 import { BAD_INPUT, CLEAN, FAILED } from "../command.ts";
 import type { Project } from "../project/project.ts";
+import { shortfalls, type Thresholds } from "../project/thresholds.ts";
 import type { Option } from "../terminal/arguments.ts";
 import { acceptableIn, resultOf, type SavedRun, type TestFile } from "./saved_run.ts";
 
@@ -39,12 +40,13 @@ export interface Standards {
   mayBeEmpty?: boolean;
   /** Why no test was traced, where that is known. */
   whyEmpty?: string | undefined;
+  thresholds?: Thresholds;
 }
 
 export function judge(
   project: Project,
   run: SavedRun,
-  { failObsolete, mayBeEmpty, whyEmpty = NOTHING_TRACED }: Standards,
+  { failObsolete, mayBeEmpty, whyEmpty = NOTHING_TRACED, thresholds = {} }: Standards,
 ): Verdict {
   const entries = (pick: (file: TestFile) => string[]): EntryName[] =>
     run.files.flatMap((file) => pick(file).map((name) => ({ file: file.file, name })));
@@ -61,7 +63,9 @@ export function judge(
     .some(({ message = "" }) => /^Cannot (?:read|write) snapshot/.test(message));
   const isEmpty = run.code === 0 && !mayBeEmpty && tests.every(({ status }) => status === "untraced");
   const hasObsolete = failObsolete && obsolete.length > 0;
-  const hasFailed = run.code !== 0 || hasObsolete
+  const coverage = coverageOf(run.files);
+  const uncovered = shortfalls(thresholds, coverage ?? []);
+  const hasFailed = run.code !== 0 || hasObsolete || uncovered.length > 0
     || tests.some(({ status }) => FAILING.includes(status));
   const code = hasBadSnapshot || isEmpty ? BAD_INPUT : hasFailed ? FAILED : CLEAN;
   const objections = [
@@ -75,6 +79,7 @@ export function judge(
         }. Run \`${project.commandName} prune\`.`,
       ]
       : [],
+    ...uncovered,
   ];
   const report: RunReport = {
     root: project.root,
@@ -89,7 +94,7 @@ export function judge(
     problems,
     command: project.commandName,
     acceptCommand: run.files.flatMap(acceptableIn).length > 0 ? `${project.commandName} accept` : undefined,
-    coverage: coverageOf(run.files),
+    coverage,
   };
   const notice = run.files.some(({ outdated }) => outdated)
     ? format1Notice(`${project.commandName} test -u`)

@@ -67,7 +67,7 @@ function denoRunner(): Runner {
     shardFlag: "shard",
     narrowingFlags: ["ignore", "changed", "related", "no-run"],
     valueFlags:
-      /^-(?:[cL]|-(?:config|import-map|filter|reporter|junit-path|retry|repeats|shard|related|ext|lock|cert|location|seed|preload|require|conditions|log-level|min-dep-age|node-modules-linker|coverage-threshold))$/,
+      /^-(?:[cL]|-(?:config|import-map|filter|reporter|junit-path|retry|repeats|shard|related|ext|lock|cert|location|seed|preload|require|conditions|log-level|min-dep-age|node-modules-linker))$/,
     failureFlags: ["fail-fast", "junit-path", "retry"],
     reporterFlag: "reporter",
     lenience: [
@@ -98,7 +98,7 @@ function nodeRunner(): Runner {
     shardFlag: "test-shard",
     narrowingFlags: [],
     valueFlags:
-      /^-(?:[rC]|-(?:import|require|(?:experimental-)?loader|conditions|env-file.*|disable-warning|test-(?:.*-pattern|reporter.*|concurrency|timeout|shard|isolation|global-setup|rerun-failures|random-seed)))$/,
+      /^-(?:[rC]|-(?:import|require|(?:experimental-)?loader|conditions|env-file.*|disable-warning|test-(?:.*-pattern|coverage-.*|reporter.*|concurrency|timeout|shard|isolation|global-setup|rerun-failures|random-seed)))$/,
     failureFlags: ["test-rerun-failures"],
     reporterFlag: "test-reporter",
     lenience: [],
