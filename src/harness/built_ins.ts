@@ -13,6 +13,8 @@ const PATCHED = "tracelock:";
 export class BuiltIns {
   readonly #get = process.getBuiltinModule.bind(process);
   readonly #prepared = new Set<string>();
+  readonly #loaded = new Set<string>();
+  #requiring = 0;
 
   /** @param hasFixedBindings Patching a built-in does not reach what is imported from it by name. */
   constructor(readonly adapters: AdapterRegistry, readonly hasFixedBindings: boolean) {
@@ -39,16 +41,30 @@ export class BuiltIns {
     });
   }
 
+  /** Runs a call of `require`, during which Deno loads ES modules with no load hook. */
+  require<T>(specifier: unknown, load: () => T): T {
+    this.prepare(specifier);
+    this.#requiring++;
+    try {
+      return load();
+    } finally {
+      this.#requiring--;
+    }
+  }
+
   /** The resolve hook's answer, given the runtime's own. */
   resolve(resolved: ResolveFnOutput, { parentURL, conditions }: ResolveHookContext): ResolveFnOutput {
-    if (!resolved.url.startsWith("node:") || !this.adapters.adapts(resolved.url)) return resolved;
+    const { url } = resolved;
+    // `registerHooks` is patched too.
+    if (url !== "node:module" && !(url?.startsWith("node:") && this.adapters.adapts(url))) return resolved;
     if (!this.hasFixedBindings) {
-      this.prepare(resolved.url);
+      this.prepare(url);
       return resolved;
     }
     // Deno panics if an adapter's code is loaded here. `load` attaches it, or `require` has done so already.
     if (parentURL?.startsWith(PATCHED) || conditions.includes("require")) return resolved;
-    return { url: PATCHED + resolved.url, shortCircuit: true };
+    if (this.#requiring > 0 && !this.#loaded.has(url)) return resolved;
+    return { url: PATCHED + url, shortCircuit: true };
   }
 
   /** The load hook's answer, if the URL is one that `resolve` gave. */
@@ -56,6 +72,7 @@ export class BuiltIns {
     if (!url.startsWith(PATCHED)) return undefined;
     const builtIn = url.slice(PATCHED.length);
     this.prepare(builtIn);
+    this.#loaded.add(builtIn);
     const functions = Object.entries(Object.getOwnPropertyDescriptors(this.#get(builtIn)!))
       .filter(([name, { value }]) => types.isProxy(value) && /^\w+$/.test(name)).map(([name]) => name);
     const source = `import module from "${builtIn}"; export * from "${builtIn}"; export default module; `

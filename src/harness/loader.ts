@@ -1,22 +1,29 @@
 import Module, { type LoadFnOutput, type LoadHookContext } from "node:module";
-import { fileURLToPath } from "node:url";
+import { fileURLToPath, pathToFileURL } from "node:url";
 import type { AdapterRegistry } from "../adapters/registry.ts";
 import type { SourceModule } from "../instrument/instrument.ts";
-import { type ProbedModule, siteBasePlaceholder } from "../instrument/table.ts";
+import { MAP_COMMENT, type ProbedModule, siteBasePlaceholder } from "../instrument/table.ts";
 import { unrecorded } from "../record/lifecycle.ts";
+import type { Places } from "../record/masks.ts";
 import { withPristineBuiltins } from "../record/pristine.ts";
 import { registerSites } from "../record/sites.ts";
 import type { NextLoad, Obstacle, Runtime } from "../runtime/runtime.ts";
 import { pathOfScript } from "../runtime/script_url.ts";
 import { messageOf } from "../shared/error.ts";
 import { BuiltIns } from "./built_ins.ts";
+import { nameOfModule } from "./generated_names.ts";
 import { ModuleCache } from "./module_cache.ts";
+import { ModuleHooks } from "./module_hooks.ts";
 import { loadAdapters, loading, loadNow } from "./on_demand.ts";
 import { readText } from "./project.ts";
+import { type Compilation, hookCompile } from "./require.ts";
 import type { Scope, ScopedModule } from "./scope.ts";
 
-/** Signs in a test file that `require` may not work later: it needs leave to read, and on Deno no other hooks. */
-const MAY_STOP_REQUIRE = /\b(?:permissions|registerHooks)\b/;
+/** A sign in a test file that `require` may not work later, since it needs leave to read. */
+const MAY_STOP_REQUIRE = /\bpermissions\b/;
+const HAS_PROBES = /\b__tl\d*\./;
+
+type Script = LoadFnOutput & { source: string };
 
 export interface LoaderEvents {
   /** The module is about to run. */
@@ -24,7 +31,6 @@ export interface LoaderEvents {
   /** The module has its probes, and its sites start at `firstSite`. */
   onProbed?: ((module: SourceModule & { file: string }, firstSite: number) => void) | undefined;
   onProbesNeeded(name: string): void;
-  onObstacle(obstacle: Obstacle): void;
 }
 
 /** The load hook: puts probes into the project's modules as they load. */
@@ -34,10 +40,15 @@ export class Loader {
   readonly cache: ModuleCache;
 
   readonly #builtIns: BuiltIns;
+  /** By absolute path: why a module has no probes. That matters only if it runs, which a broken one does not. */
+  readonly #failures = new Map<string, Obstacle>();
+  /** By absolute path: what the load hook made of a module, which may yet come to be compiled by `require`. */
+  readonly #handed = new Map<string, string>();
 
   constructor(
     readonly runtime: Runtime,
     root: string,
+    readonly places: Places,
     readonly scope: Scope,
     readonly adapters: AdapterRegistry,
     readonly events: LoaderEvents,
@@ -47,31 +58,21 @@ export class Loader {
   }
 
   install(): void {
-    const register = (): { deregister(): void } =>
-      Module.registerHooks({
-        resolve: (specifier, context, next) =>
-          unrecorded(() =>
-            withPristineBuiltins(() => this.#builtIns.resolve(next(specifier, context), context))
-          ),
-        load: (url, context, next) =>
-          unrecorded(() => withPristineBuiltins(() => this.#load(url, context, next))),
-      });
-    let hook = register();
-    loading.around = (load) => {
-      hook.deregister();
-      try {
-        return unrecorded(load);
-      } finally {
-        hook = register();
-      }
-    };
+    const quietly = <T>(work: () => T): T => unrecorded(() => withPristineBuiltins(work));
+    const hooks: ModuleHooks = new ModuleHooks({
+      resolve: (specifier, context, next) =>
+        quietly(() => this.#builtIns.resolve(next(specifier, context), context)),
+      load: (url, context, next) => quietly(() => this.#load(url, context, once(next), hooks.hasOthers)),
+    }, this.runtime.name === "deno");
+    loading.around = (load) => hooks.aside(() => unrecorded(load));
+    hookCompile({
+      transform: (path, given) => hooks.isAside ? given : quietly(() => this.#compile(path, given)),
+      onBypass: (path) => quietly(() => this.#bypass(path)),
+    });
     // A module runs once, in whichever test requires it first, so what it does while loading is in no trace.
     const load = Reflect.get(Module, "_load");
     const apply: ProxyHandler<typeof load>["apply"] = (target, self, args) =>
-      unrecorded(() => {
-        this.#builtIns.prepare(args[0]);
-        return Reflect.apply(target, self, args);
-      });
+      unrecorded(() => this.#builtIns.require(args[0], () => Reflect.apply(target, self, args)));
     Reflect.set(Module, "_load", new Proxy(load, { apply }));
   }
 
@@ -84,67 +85,155 @@ export class Loader {
     return module.role !== "hidden" || script === this.runtime.entry() ? module : undefined;
   }
 
-  #load(url: string, context: LoadHookContext, next: NextLoad): LoadFnOutput {
+  /** Why the module that V8 names by this URL or path could not be given its probes, if that is so. */
+  failure(script: string): Obstacle | undefined {
+    return this.#failures.size > 0 ? this.#failures.get(pathOfScript(script) ?? "") : undefined;
+  }
+
+  #load(url: string, context: LoadHookContext, next: NextLoad, hasOthers: boolean): LoadFnOutput {
     const { runtime, adapters } = this;
+    const untouched = (): LoadFnOutput =>
+      hasOthers ? next(url, context) : runtime.loadUntouched(url, context, next);
     const path = pathOfScript(url);
     if (path === undefined) {
       adapters.prepareRemote(url);
-      return this.#builtIns.load(url) ?? runtime.loadUntouched(url, context, next);
+      return this.#builtIns.load(url) ?? untouched();
     }
-    const module = this.scope.classify(path);
     const isAdapted = adapters.awaits(url, path);
-    const loaded = module || isAdapted ? runtime.loadScript(url, context, next) : undefined;
-    if (!loaded) {
-      if (isAdapted) adapters.missed(url);
-      return runtime.loadUntouched(url, context, next);
+    if (!isAdapted && !this.scope.classify(path)) return untouched();
+    if (this.#comesToCompile(url, context, next, hasOthers)) {
+      // Left alone, Deno would load these without a step at which to put probes in.
+      return /\.m[jt]s$/.test(path) ? next(url, context) : untouched();
     }
-    const source = module ? this.#withProbes(url, path, loaded.source, module) : loaded.source;
-    return {
-      ...loaded,
-      source: source + (isAdapted ? adapters.epilogue(url, loaded.source, loaded.format) : ""),
-    };
+    const script = runtime.loadScript(url, context, next)
+      ?? (hasOthers ? asScript(next(url, context)) : undefined);
+    if (!script && isAdapted) adapters.missed(url);
+    const source = script && this.#transform(url, path, script, script.format === "commonjs");
+    if (!script || source === undefined) return untouched();
+    this.#handed.set(path, source);
+    return { ...script, source };
   }
 
-  #withProbes(url: string, path: string, source: string, module: ScopedModule): string {
+  /** Whether `require` will compile a module. It then gets its probes there, after all that reads or changes it. */
+  #comesToCompile(url: string, context: LoadHookContext, next: NextLoad, hasOthers: boolean): boolean {
+    const isRequired = context.conditions.includes("require");
+    if (this.runtime.name === "deno") {
+      return isRequired && !(hasOthers && next(url, context).format === "module");
+    }
+    if (isRequired) return true;
+    // Node runs CommonJS by other means if an asynchronous hook gave the source, which is then no `Buffer`.
+    const { format, source } = next(url, context);
+    return !!format?.startsWith("commonjs") && (!source || source.constructor.name === "Buffer");
+  }
+
+  #compile(filename: string, given: Compilation): Compilation {
+    const path = pathOfScript(filename);
+    if (path === undefined) return given;
+    const handed = this.#handed.get(path);
+    if (handed === given.source || handed && HAS_PROBES.test(given.source)) return given;
+    const url = pathToFileURL(path).href;
+    if (!this.adapters.awaits(url, path) && !this.scope.classify(path)) return given;
+    const context = { format: given.format, conditions: [], importAttributes: {} };
+    const script = this.runtime.loadScript(url, context, () => given)
+      ?? (given.format?.endsWith("typescript") ? undefined : given);
+    const source = script && this.#transform(url, path, script, false);
+    return source === undefined ? given : { source, format: script!.format ?? undefined };
+  }
+
+  #bypass(path: string): void {
+    const module = this.probed.get(path);
+    this.probed.delete(path);
+    if (module && !this.scope.classify(path)?.isOptional) {
+      this.#failures.set(path, {
+        cause:
+          `"${module.file}" is an ES module with imports, and Deno calls no load hook when \`require\` loads one`,
+        remedy: `Load it with \`import\`, or add "${module.file}" and what it imports to "exclude".`,
+      });
+    }
+  }
+
+  /**
+   * A script with its probes and its adapters' line. Undefined if it gets neither.
+   *
+   * @param isLexed Node will look for the names of its exports in the result.
+   */
+  #transform(url: string, path: string, { source, format }: Script, isLexed: boolean): string | undefined {
+    const module = this.scope.classify(path);
+    const probed = module && this.#withProbes(url, path, source, module, isLexed);
+    if (!this.adapters.awaits(url, path)) return probed;
+    return (probed ?? source) + this.adapters.epilogue(url, source, format);
+  }
+
+  #withProbes(
+    url: string,
+    path: string,
+    source: string,
+    module: ScopedModule,
+    isLexed: boolean,
+  ): string | undefined {
+    const { file, role, isOptional } = module;
     this.events.onSource(source, url);
-    if (module.role === "hidden" && MAY_STOP_REQUIRE.test(source)) loadAdapters();
+    if (role === "hidden" && MAY_STOP_REQUIRE.test(source)) loadAdapters();
     try {
-      const code = this.#instrument(url, source, module);
+      const readMap = (map: URL): string => readText(this.runtime, fileURLToPath(map));
+      const name = nameOfModule(this.runtime.files, this.places, path, file);
+      const code = this.#instrument({ url, source, role, readMap, file, isLexed }, name);
       this.probed.set(path, { ...module, path, code });
+      this.#failures.delete(path);
       return code;
     } catch (error) {
-      if (!module.isOptional) {
-        const option = module.role === "library"
-          ? `Take its package out of "libraries"`
-          : `Add "${module.file}" to "exclude"`;
-        this.events.onObstacle({
-          cause: `it cannot put probes into "${module.file}" (${messageOf(error)})`,
-          remedy: `${option} in the configuration.`,
-        });
-      }
-      return source;
+      if (isOptional) return undefined;
+      const option = role === "library"
+        ? `Take its package out of "libraries"`
+        : `Add "${file}" to "exclude"`;
+      this.#failures.set(path, {
+        cause: `it cannot put probes into "${file}" (${messageOf(error)})`,
+        remedy: `${option} in the configuration.`,
+      });
+      return undefined;
     }
   }
 
-  #instrument(url: string, source: string, { file, role }: ScopedModule): string {
-    const readMap = (map: URL): string => readText(this.runtime, fileURLToPath(map));
+  /** @param name What snapshots call the module. */
+  #instrument(module: SourceModule & { file: string }, name: string): string {
+    const { file: _, ...unnamed } = module;
+    const { url, source, role, isLexed } = module;
     const { code, probesName, sites } = this.cache.get(
       url,
-      `${role} ${file} ${source}`,
+      `${role} ${name} ${isLexed} ${source}${separateMapOf(module)}`,
       () =>
-        loadNow("../instrument/instrument").instrument({
-          url,
-          source,
-          role,
-          readMap,
-          ...role !== "library" && { file },
-        }),
+        loadNow("../instrument/instrument").instrument(
+          role === "library" ? unnamed : { ...module, file: name },
+        ),
     );
     this.events.onProbesNeeded(probesName);
     const placeholder = siteBasePlaceholder(probesName);
-    const firstSite = registerSites(sites, file, role);
-    this.events.onProbed?.({ url, source, role, readMap, file }, firstSite);
+    const firstSite = registerSites(sites, name, role);
+    this.events.onProbed?.(module, firstSite);
     // Padded, so that the source map's columns still hold.
     return code.replaceAll(placeholder, `${firstSite}`.padStart(placeholder.length));
+  }
+}
+
+/** The other hooks are asked once for each module, as they would be without ours. */
+function once(next: NextLoad): NextLoad {
+  let loaded: LoadFnOutput | undefined;
+  return (url, context) => loaded ??= next(url, context);
+}
+
+/** JavaScript that another hook has made of a file of any kind. */
+function asScript(loaded: LoadFnOutput): Script | undefined {
+  const { format, source } = loaded;
+  if (!source || format !== "module" && format !== "commonjs") return undefined;
+  return { ...loaded, source: typeof source === "string" ? source : new TextDecoder().decode(source) };
+}
+
+/** The text of a source map in a file of its own, which can change while its module does not. */
+function separateMapOf({ url, source, readMap }: SourceModule): string {
+  const reference = MAP_COMMENT.exec(source)?.[1];
+  try {
+    return reference && !reference.startsWith("data:") && readMap?.(new URL(reference, url)) || "";
+  } catch {
+    return "";
   }
 }

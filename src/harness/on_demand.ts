@@ -1,13 +1,13 @@
 // The parser, the glob matcher and most adapters are needed at once or not at all: in the middle of a module's
 // loading, which cannot await. `require` can load them there.
 
-import { createRequire } from "node:module";
 import { extname } from "node:path";
 import { fileURLToPath } from "node:url";
 import type { Adapter } from "../adapters/adapter.ts";
 import { BUILT_IN, type DeferredAdapter } from "../adapters/built_in/mod.ts";
 import type { Runtime } from "../runtime/runtime.ts";
 import { withRealDisk } from "./real_disk.ts";
+import { requireModule } from "./require.ts";
 
 // Written out as imports so that their dependencies are in the module graph, and get installed.
 const MODULES = {
@@ -23,12 +23,13 @@ type Exports<T extends Name> = Awaited<ReturnType<typeof MODULES[T]>>;
 
 const loaded = new Map<string, unknown>();
 
-/** Set by the load hook, which must step aside: Deno would wait for it to answer while it is still busy. */
+/** Set by the load hook, which steps aside for tracelock's own code. */
 export const loading: { around<T>(load: () => T): T } = { around: (load) => load() };
 
 function requireOwn(name: string): unknown {
   if (!loaded.has(name)) {
-    const load = (): unknown => createRequire(import.meta.url)(name + extname(import.meta.url));
+    const load = (): unknown =>
+      requireModule(fileURLToPath(new URL(name + extname(import.meta.url), import.meta.url)));
     loaded.set(name, loading.around(() => withRealDisk(load)));
   }
   return loaded.get(name);

@@ -5,6 +5,8 @@ import { withForwardSlashes } from "../record/masks.ts";
 import type { Obstacle, Runtime } from "../runtime/runtime.ts";
 import { TracelockError } from "../shared/error.ts";
 import { splitSpecifier } from "../shared/package_file.ts";
+import { warn } from "./blindness.ts";
+import type { Exists } from "./globs.ts";
 import { libraryFinder } from "./libraries.ts";
 import { loadNow } from "./on_demand.ts";
 import type { Config } from "./options.ts";
@@ -23,10 +25,11 @@ export function projectScope(
   const { files } = runtime;
   const include: string[] = [];
   const packages: string[] = [];
+  const exists = (path: string): boolean => !!files.stat(join(root, path));
   for (const item of config.include ?? []) {
     const name = packageNamed(item);
     const base = loadNow("./globs").globBase(item);
-    if (!base.startsWith("node_modules/") && !base.startsWith("..") && files.stat(join(root, base))) {
+    if (!base.startsWith("node_modules/") && !base.startsWith("..") && exists(base)) {
       include.push(item);
     } else if (name && isInstalled(runtime, root, name)) packages.push(name);
     else {
@@ -36,6 +39,7 @@ export function projectScope(
       );
     }
   }
+  reportUnmatched(runtime, root, include, exists, packages.length > 0);
   const libraries = config.libraries ?? [];
   const absent = libraries.find((item) =>
     item.startsWith(".") || !isInstalled(runtime, root, splitSpecifier(item).name)
@@ -68,6 +72,7 @@ export function projectScope(
     include,
     exclude: config.exclude ?? [],
     packages,
+    exists,
     libraryOf: libraryFinder(runtime, libraries, (name) =>
       onObstacle({
         cause:
@@ -75,6 +80,48 @@ export function projectScope(
         remedy: "Write it as it is imported, and let --allow-read cover the package.",
       })),
   });
+}
+
+/** One glob among several may be there for files to come, so only a list that matches nothing at all is refused. */
+function reportUnmatched(
+  runtime: Runtime,
+  root: string,
+  include: string[],
+  exists: Exists,
+  hasPackages: boolean,
+): void {
+  const unmatched = include.filter((glob) => {
+    const { globBase, globMatcher } = loadNow("./globs");
+    return !hasFile(runtime, root, globBase(glob), globMatcher([glob], exists));
+  });
+  if (unmatched.length === 0) return;
+  const message = `The option "include" has ${unmatched.map((glob) => `"${glob}"`).join(" and ")}, which `
+    + `${unmatched.length > 1 ? "match" : "matches"} no file. Globs start from the project root, ${root}.`;
+  if (unmatched.length === include.length && !hasPackages) throw new TracelockError(message);
+  warn(`Warning: tracelock: ${message}`);
+}
+
+/** Looks under `base`, nearest first, until something matches. */
+function hasFile(
+  { files }: Runtime,
+  root: string,
+  base: string,
+  matches: (file: string) => boolean,
+): boolean {
+  const seen = new Set<string>();
+  const queue = [base];
+  for (const path of queue) {
+    try {
+      const names = files.list(join(root, path)).filter((name) => name !== "node_modules" && name !== ".git");
+      if (names.length === 0 && path && matches(path.normalize())) return true;
+      // A link may lead back up.
+      if (names.length === 0 || seen.size === seen.add(files.realPath(join(root, path))).size) continue;
+      for (const name of names) queue.push(path ? `${path}/${name}` : name);
+    } catch {
+      // No module comes from a folder that may not be read.
+    }
+  }
+  return false;
 }
 
 function isModule(runtime: Runtime, root: string, specifier: string): boolean {

@@ -1,6 +1,7 @@
 import type { Role } from "../instrument/table.ts";
 import { isWindowsPath, withForwardSlashes } from "../record/masks.ts";
 import { type PackageFile, packageFileOf } from "../shared/package_file.ts";
+import type { Exists } from "./globs.ts";
 import { loadNow } from "./on_demand.ts";
 
 const TEST_FILE = /(?:^|[/._-])(?:test|spec|bench)\.[cm]?[jt]sx?$/;
@@ -22,6 +23,7 @@ export interface ScopeSettings {
   include: readonly string[];
   exclude: readonly string[];
   packages: readonly string[];
+  exists?: Exists;
   /** The library that a file of a package is part of, if calls into it are recorded. */
   libraryOf?(file: PackageFile): Library | undefined;
 }
@@ -48,10 +50,13 @@ export class Scope {
   readonly #excludes: ((file: string) => boolean) | undefined;
 
   constructor(readonly settings: ScopeSettings) {
-    this.#includes = matcherOf(settings.include);
+    this.#includes = matcherOf(settings.include, settings.exists);
     // `src/**` does not ask for `src/test_utils.ts`, but `src/test_utils.ts` does.
-    this.#includesHelper = matcherOf(settings.include.filter((glob) => TEST_HELPER.test(glob)));
-    this.#excludes = matcherOf(settings.exclude);
+    this.#includesHelper = matcherOf(
+      settings.include.filter((glob) => TEST_HELPER.test(glob)),
+      settings.exists,
+    );
+    this.#excludes = matcherOf(settings.exclude, settings.exists);
   }
 
   /** Whether a module is tracelock's own, or the one that set it up. */
@@ -89,8 +94,11 @@ export class Scope {
   }
 }
 
-export function matcherOf(globs: readonly string[] | undefined): ((file: string) => boolean) | undefined {
-  return globs?.length ? loadNow("./globs").globMatcher(globs) : undefined;
+export function matcherOf(
+  globs: readonly string[] | undefined,
+  exists?: Exists,
+): ((file: string) => boolean) | undefined {
+  return globs?.length ? loadNow("./globs").globMatcher(globs, exists) : undefined;
 }
 
 function isAtOrUnder(path: string, folder: string): boolean {

@@ -95,13 +95,12 @@ export class Tracer {
         else onObstacle(obstacle);
       },
     });
-    this.loader = new Loader(runtime, root, scope, this.adapters, {
+    this.loader = new Loader(runtime, root, this.#places, scope, this.adapters, {
       onSource: (source, url) => {
         if (url === runtime.entry()) this.testSource = source;
       },
       onProbesNeeded: createProbes(nodeTest, shadow?.relay),
       onProbed: shadow?.onProbed,
-      onObstacle,
     });
     this.loader.install();
   }
@@ -135,6 +134,10 @@ export class Tracer {
   }
 
   #findEscape(reading: Profiler.ScriptCoverage[]): Obstacle | undefined {
+    for (const { url, functions } of reading) {
+      const failure = this.loader.failure(url);
+      if (failure && functions.some(({ ranges: [range] }) => range!.count > 0)) return failure;
+    }
     for (const { url, functions } of reading) {
       // The function that starts at 0 and has no name is the module's top level.
       const ran = functions.find(({ functionName, ranges: [range] }) =>

@@ -26,7 +26,9 @@ export function visitCall(context: ModuleContext, path: Path<acorn.CallExpressio
   if (scope.suspends && isAwaited(path) && hasCall(node)) {
     afterArguments.push(`${probes}.remark(${scope.frame},`);
   }
-  if (declaresNodeTest(callee, context.nodeTestNames)) afterArguments.push(`${probes}.nodeTest(`);
+  if (declaresNodeTest(dottedName(importedCallee(node)), context.nodeTestNames)) {
+    afterArguments.push(`${probes}.nodeTest(`);
+  }
 
   const visitParts = (): void => {
     visitCallee(context, path, scope, callee);
@@ -67,6 +69,11 @@ function visitCallee(
   if (root !== callee) context.visit({ node: callee, parent: path }, scope);
   // V8 places the call of a plain name at the name, and any other call at its bracket.
   else edits.aliases.set(positions.code.indexOf("(", root.end), root.start);
+}
+
+/** A transpiler calls an import as `(0, module.name)()`. */
+function importedCallee({ callee }: acorn.CallExpression): Node {
+  return callee.type === "SequenceExpression" ? callee.expressions.at(-1)! : callee;
 }
 
 function wrapArgument({ edits }: ModuleContext, argument: Node, probes: string[], visit: () => void): void {

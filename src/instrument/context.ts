@@ -8,6 +8,8 @@ import { type Role, type Site, siteBasePlaceholder } from "./table.ts";
 /** What the visitors share while they work on one module. */
 export interface ModuleContext {
   role: Role;
+  /** Node will look for the names of its CommonJS exports in the result. */
+  isLexed: boolean;
   /** The global that holds the probes, and the prefix of every variable we add. */
   probes: string;
   edits: Edits;

@@ -14,6 +14,7 @@ import {
   receivingCall,
   walkOwnCode,
 } from "./ast.ts";
+import { isExportGetter, isReadByLexer } from "./commonjs_exports.ts";
 import { addSite, type ModuleContext, type Scope } from "./context.ts";
 import { operationsOf } from "./operations.ts";
 import { orderingOf, runsAtOnce } from "./ordering.ts";
@@ -23,7 +24,9 @@ export function visitFunction(context: ModuleContext, path: Path<FunctionNode>, 
   const { node } = path;
   const { edits, probes, role } = context;
   const line = context.positions.originalLine(node);
-  if (line === undefined) return;
+  if (line === undefined || context.isLexed && isReadByLexer(path)) return;
+  // A bundler writes these after the last line of its map.
+  if (isExportGetter(path) && !context.positions.isMapped(node)) return;
   if (
     isEnumOrNamespace(path, context.positions.code)
     && context.positions.mayHave(line, /\b(?:enum|namespace|module)\b/)

@@ -1,6 +1,7 @@
 import { type acorn, boundNames, dottedName, type Node } from "./ast.ts";
 
 const NOT_A_TEST = /^(?:describe|suite|before|after|mock|run)/;
+const INTEROP = /^(?:__toESM|__import(?:Star|Default)|_interop\w+)$/;
 
 /** The names under which a module knows the functions of `node:test` that declare tests. */
 export function findNodeTestNames(program: acorn.Program): Set<string> {
@@ -23,7 +24,11 @@ export function findNodeTestNames(program: acorn.Program): Set<string> {
 }
 
 function requiresNodeTest(node: Node): boolean {
-  if (node.type === "MemberExpression") return requiresNodeTest(node.object);
+  while (node.type === "MemberExpression") node = node.object;
+  // Each transpiler has a helper that makes the result look like an ES module.
+  if (node.type === "CallExpression" && INTEROP.test(dottedName(node.callee)[0]!)) {
+    node = node.arguments[0] ?? node;
+  }
   if (node.type !== "CallExpression" || dottedName(node.callee)[0] !== "require") return false;
   return node.arguments[0]?.type === "Literal" && node.arguments[0].value === "node:test";
 }
@@ -31,6 +36,6 @@ function requiresNodeTest(node: Node): boolean {
 /** Whether a callee such as `it`, `test.only` or `t.test` declares a test of `node:test`. */
 export function declaresNodeTest(callee: string[], nodeTest: Set<string>): boolean {
   if (nodeTest.size === 0 || callee[0] === "Deno") return false;
-  const rest = callee.slice(1).join(".");
+  const rest = callee.slice(callee[1] === "default" ? 2 : 1).join(".");
   return rest === "test" || nodeTest.has(callee[0]!) && /^(?:(?:it|test)\.?)?(?:only|todo)?$/.test(rest);
 }

@@ -31,12 +31,14 @@ export interface SourceModule {
   readMap?(url: URL): string | undefined;
   /** Its path from the project's root, which keeps the root folder's own name out of function names. */
   file?: string;
+  /** Node will look for the names of its CommonJS exports in the result. */
+  isLexed?: boolean;
   namer?: Namer;
 }
 
 /** Puts probes into a module, on the lines that it already has. Throws if the source cannot be parsed. */
 export function instrument(
-  { url, source, role, readMap = () => undefined, file, namer = defaultNamer }: SourceModule,
+  { url, source, role, readMap = () => undefined, file, isLexed = false, namer = defaultNamer }: SourceModule,
 ): InstrumentedModule {
   const positions = new SourcePositions(source, url, readMap);
   const { program, arrows, impliedSemicolons, numbered } = parseModuleOrScript(positions.code);
@@ -49,6 +51,7 @@ export function instrument(
   const edits = new Edits(positions.code, impliedSemicolons);
   const context: ModuleContext = {
     role,
+    isLexed,
     probes: unusedName(positions.code),
     edits,
     positions,

@@ -1,5 +1,8 @@
 import { decode, encode, type SourceMapSegment } from "npm:@jridgewell/sourcemap-codec@^1.6.0";
 import type { Edits } from "./edits.ts";
+import { MAP_COMMENT } from "./table.ts";
+
+type Range = { start: number; end: number };
 
 interface RawMap {
   sources: string[];
@@ -8,7 +11,6 @@ interface RawMap {
   mappings: string;
 }
 
-const MAP_COMMENT = /\/\/[#@] sourceMappingURL=(\S+)\s*$/;
 const INLINE_MAP = /^data:application\/json[^,]*;base64,/;
 
 /** Relates the JavaScript that the runtime hands us to the file that the user wrote. */
@@ -20,6 +22,7 @@ export class SourcePositions {
   readonly #writtenLines: string[] | undefined;
   readonly #map: RawMap | undefined;
   readonly #segments: SourceMapSegment[][] | undefined;
+  #vouchedLines: number | undefined;
 
   constructor(source: string, url: string, readMap: (url: URL) => string | undefined) {
     const comment = MAP_COMMENT.exec(source);
@@ -32,7 +35,19 @@ export class SourcePositions {
   }
 
   /** The user's line, from 1, for a range of the code. Undefined if the transpiler made all of it up. */
-  originalLine({ start, end }: { start: number; end: number }): number | undefined {
+  originalLine(range: Range): number | undefined {
+    const mapped = this.#mappedLine(range);
+    if (mapped !== undefined) return mapped;
+    const [line] = this.#locate(range.start);
+    return line < (this.#vouchedLines ??= this.#countVouchedLines(this.#segments!)) ? undefined : line + 1;
+  }
+
+  /** Whether the map, if there is one, knows of any part of a range. */
+  isMapped(range: Range): boolean {
+    return this.#mappedLine(range) !== undefined;
+  }
+
+  #mappedLine({ start, end }: Range): number | undefined {
     const [first, column] = this.#locate(start);
     if (!this.#segments) return first + 1;
     for (let line = first; (this.#lineStarts[line] ?? end) < end; line++) {
@@ -41,6 +56,23 @@ export class SourcePositions {
       if (segment?.[2] !== undefined) return segment[2] + 1;
     }
     return undefined;
+  }
+
+  /**
+   * For how many lines the map's silence shows that a transpiler wrote the code. JavaScript may have been edited since
+   * its map was made, so that map must be detailed, must still fit, and says nothing of what follows its end.
+   */
+  #countVouchedLines(lines: SourceMapSegment[][]): number {
+    if (!/\.[cm]?js(?:[?#]|$)/.test(this.#url)) return Infinity;
+    const fits = lines.every((segments, line) =>
+      segments.every(([column]) => {
+        const at = (this.#lineStarts[line] ?? Infinity) + column;
+        const isInLine = at < (this.#lineStarts[line + 1] ?? this.code.length + 1);
+        return isInLine && !/^\w\w$/.test(this.code.substring(at - 1, at + 1));
+      })
+    );
+    const isDetailed = lines.some(({ length }) => length > 1);
+    return fits && isDetailed ? lines.findLastIndex(({ length }) => length > 0) : 0;
   }
 
   /** Whether a line of a transpiled file could match, as the user wrote it. False for a file that has no map. */

@@ -118,6 +118,9 @@ export interface ProbedModule {
   code: string;
 }
 
+/** Ends a module that has a source map, and says where that is. */
+export const MAP_COMMENT = /\/\/[#@] sourceMappingURL=(\S+)\s*$/;
+
 /** Stands in the code for the module's first site id, which is known only when it loads. */
 export function siteBasePlaceholder(probesName: string): string {
   return `${probesName}_base`;

@@ -3,8 +3,9 @@ import type { Runtime } from "./runtime.ts";
 
 /** Unlike Deno, Node hands the load hook TypeScript as it is written, and removes the types afterwards. */
 export const loadNodeScript: Runtime["loadScript"] = (url, context, next) => {
-  if (context.importAttributes?.type || !/\.[cm]?[jt]sx?$/.test(new URL(url).pathname)) return undefined;
+  if (context.importAttributes?.type) return undefined;
   const loaded = next(url, context);
+  if (!/^(?:module|commonjs|typescript|$)/.test(loaded.format ?? "")) return undefined;
   if (loaded.source === undefined || loaded.source === null) return undefined;
   const text = typeof loaded.source === "string" ? loaded.source : new TextDecoder().decode(loaded.source);
   const source = loaded.format?.endsWith("typescript") ? withoutTypes(text, url) : text;

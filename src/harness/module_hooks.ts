@@ -1,0 +1,76 @@
+// A program may have hooks of its own. Ours stay outermost, so that the others see the source as it was written,
+// and we see the JavaScript that they make of it.
+
+import Module, { type LoadHookSync, type RegisterHooksOptions, type ResolveHookSync } from "node:module";
+import { patch } from "../record/effects/patch.ts";
+
+const { registerHooks } = Module;
+const { load } = Module.prototype as unknown as { load(filename: unknown): void };
+
+export class ModuleHooks {
+  /** Whether there may be another load hook. Only Deno is asked: on Node, the next hook is always called. */
+  hasOthers = true;
+  /** Set while tracelock loads code of its own. */
+  isAside = false;
+  readonly #hooks: RegisterHooksOptions;
+  #registration: { deregister(): void };
+
+  constructor(hooks: { resolve: ResolveHookSync; load: LoadHookSync }, readonly isDeno: boolean) {
+    this.#hooks = {
+      resolve: (specifier, context, next) => {
+        // Deno panics if a hook is registered while it resolves, which it may also be doing around a `require`.
+        if (!isDeno) this.#lead();
+        return hooks.resolve(specifier, context, next);
+      },
+      load: (url, context, next) => {
+        if (!context.conditions.includes("require")) this.#lead();
+        return hooks.load(url, context, next);
+      },
+    };
+    this.#registration = registerHooks(this.#hooks);
+    this.#lead();
+    patch<typeof registerHooks>(Module, "registerHooks", (register) =>
+      new Proxy(register, {
+        apply: (target, self, args) => {
+          const registration = Reflect.apply(target, self, args);
+          this.#lead();
+          return registration;
+        },
+      }));
+  }
+
+  /** Runs `work` without our hooks. */
+  aside<T>(work: () => T): T {
+    if (this.isAside) return work();
+    this.isAside = true;
+    this.#registration.deregister();
+    try {
+      return work();
+    } finally {
+      this.#registration = registerHooks(this.#hooks);
+      this.isAside = false;
+    }
+  }
+
+  /** The newest hook runs first, and whoever imported `registerHooks` before us can add one unseen. */
+  #lead(): void {
+    this.aside(() => this.hasOthers = !this.isDeno || denoHasLoadHook());
+  }
+}
+
+/** No API says so. But only with a load hook does Deno go on to name a module whose path is no path. */
+function denoHasLoadHook(): boolean {
+  let isNamed = false;
+  const module = {
+    set filename(_: unknown) {
+      isNamed = true;
+      throw module;
+    },
+  };
+  try {
+    load.call(module, Symbol());
+  } catch {
+    // It ends here either way, before any hook has been called.
+  }
+  return isNamed;
+}

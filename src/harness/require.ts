@@ -1,0 +1,69 @@
+// The parts of `require` that lie under every hook and every entry of `require.extensions`.
+
+import Module from "node:module";
+import { pathToFileURL } from "node:url";
+
+interface Compiling {
+  exports: unknown;
+}
+type Compile = (
+  this: Compiling,
+  source: string,
+  path: string,
+  format?: string,
+  ...rest: unknown[]
+) => unknown;
+
+const internals = Module as unknown as {
+  prototype: { _compile: Compile };
+  _extensions: Record<string, (module: Compiling, path: string) => void>;
+};
+const { _compile: compile } = internals.prototype;
+const { ".mjs": loadByDeno } = internals._extensions;
+const readByNode = "Deno" in globalThis ? undefined : process.getBuiltinModule("node:fs").readFileSync;
+
+/**
+ * Loads an ES module at once, where a transpiler such as tsx cannot make a second copy of it as CommonJS. Deno calls
+ * no load hook for it, or for its imports.
+ */
+export function requireModule(path: string): unknown {
+  const module = new Module(path);
+  if (readByNode) compile.call(module, readByNode(path, "utf8"), path, "module");
+  else loadByDeno!(module, path);
+  return module.exports;
+}
+
+export interface Compilation {
+  source: string;
+  format: string | undefined;
+}
+
+export interface CompileHook {
+  /** What to compile in place of a file. */
+  transform(path: string, given: Compilation): Compilation;
+  /** Deno could not take an ES module from source, and is about to load the file itself. */
+  onBypass(path: string): void;
+}
+
+/** Stands at the last step before V8, by which Node has also read the names of a module's exports. */
+export function hookCompile(hook: CompileHook): void {
+  const apply: ProxyHandler<Compile>["apply"] = (target, module, args) => {
+    const [source, path, format, ...rest] = args;
+    if (typeof source !== "string" || typeof path !== "string") return Reflect.apply(target, module, args);
+    const made = hook.transform(path, { source, format });
+    try {
+      return Reflect.apply(target, module, [made.source, path, made.format, ...rest]);
+    } catch (error) {
+      if (!cannotWaitForImport(error, path)) throw error;
+      hook.onBypass(path);
+      module.exports = requireModule(path);
+    }
+  };
+  internals.prototype._compile = new Proxy(internals.prototype._compile, { apply });
+}
+
+/** With any hook, Deno cannot `require` an ES module that imports one which has not been loaded yet. */
+function cannotWaitForImport(error: unknown, path: string): boolean {
+  return error instanceof TypeError && error.message.startsWith(`TypeError: Cannot resolve module "`)
+    && error.message.includes(` from "${pathToFileURL(path)}"`);
+}
