@@ -4,6 +4,7 @@ import {
   type Cause,
   changeLine,
   diffLines,
+  impactOf,
   painter,
   printable,
   type Reporter,
@@ -132,7 +133,7 @@ function outcomeOf(
       return {
         element: ok && comparison ? "system-out" : "failure",
         type: status,
-        message: (cause ?? test.changes[0]!).summary,
+        message: cause?.summary ?? test.changes[0]!.summary,
         lines: spaced([driftLines(test, cause), diffLines(test.diff, MOST_LINES, plain), accept]),
       };
     case "tolerated":
@@ -151,7 +152,7 @@ function outcomeOf(
 }
 
 function driftLines({ changes }: TestResult, cause: Cause | undefined): string[] {
-  const { impact, summary } = cause ?? changes[0]!;
+  const [impact, summary] = [impactOf(cause ?? changes[0]!), cause?.summary ?? changes[0]!.summary];
   const rest = changes.filter((change) => change.summary !== summary).sort(byImpact);
   const further = rest.slice(0, MOST_CHANGES);
   return [

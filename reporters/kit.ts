@@ -1,7 +1,7 @@
 // What a reporter may use. The built-in ones import nothing else from tracelock, and all of it is public.
 
 export type { Callee, Change, ChangeDetail, NPlusOne, Timing } from "../src/diff/change.ts";
-export { byImpact, type FailOn, type Impact, IMPACTS, worstImpact } from "../src/diff/impact.ts";
+export { byImpact, type FailOn, type Impact, impactOf, IMPACTS, worstImpact } from "../src/diff/impact.ts";
 export type {
   BrokenRule,
   Cause,

@@ -7,7 +7,7 @@
  *
  * export const headlines: Reporter = {
  *   onRun({ causes }, output) {
- *     for (const { impact, summary, tests } of causes) {
+ *     for (const { impact, summary = "", tests } of causes) {
  *       output.write(`[${impact}] ${printable(summary)}: ${counted(tests.length, "test")}\n`);
  *     }
  *   },

@@ -1,6 +1,14 @@
 // What every report tells first, and what it leaves out when there is too much.
 
-import { byImpact, type Cause, type Change, IMPACTS, type RunReport, type TestResult } from "./kit.ts";
+import {
+  byImpact,
+  type Cause,
+  type Change,
+  IMPACTS,
+  type RunReport,
+  type TestResult,
+  worstImpact,
+} from "./kit.ts";
 
 /**
  * What a cause means for the run.
@@ -12,7 +20,7 @@ import { byImpact, type Cause, type Change, IMPACTS, type RunReport, type TestRe
  */
 export type Standing = "failing" | "tolerated" | "accepted" | "reported";
 
-export interface ToldCause extends Cause {
+export interface ToldCause extends Required<Cause> {
   standing: Standing;
   /** Its headline is all that there is to say. */
   isBrief: boolean;
@@ -45,7 +53,7 @@ export function isBehaviour({ impact }: Pick<Change, "impact">): boolean {
 
 /** The causes to tell, the worst first. If any change of behaviour finds no room, nothing lesser is told. */
 export function rankCauses(report: RunReport, room: Room): { told: ToldCause[]; omitted: Cause[] } {
-  const causes = [...report.causes].sort(byImpact);
+  const causes = report.causes.map(inFull).sort(byImpact);
   const grave = causes.filter(isBehaviour);
   const wanted = grave.slice(0, room.causes).map(({ changes }) =>
     changes.slice(1).filter(isBehaviour).length
@@ -62,6 +70,17 @@ export function rankCauses(report: RunReport, room: Room): { told: ToldCause[]; 
     return { ...cause, standing, isBrief, further, untold: rest.length - further.length };
   });
   return { told, omitted: causes.slice(told.length) };
+}
+
+/** For a cause that was made by hand, as a test of a reporter does. */
+function inFull(cause: Cause): Required<Cause> {
+  const { changes, tests } = cause;
+  return {
+    impact: worstImpact(changes) ?? "flow",
+    summary: changes[0]?.summary ?? "",
+    diff: tests[0]?.diff ?? [],
+    ...cause,
+  };
 }
 
 /** One each in turn, so that no large claim crowds out a small one. */

@@ -17,7 +17,7 @@ async function outputFor(changes: Change[]): Promise<string> {
     root: "/shop",
     ok: false,
     tests,
-    causes: [{ id: "1", impact: "behaviour", summary: changes[0]!.summary, changes, diff: [], tests }],
+    causes: [{ id: "1", changes, tests }],
     obsolete: [],
     removed: [],
     unchecked: [],
@@ -39,7 +39,6 @@ const added = {
   callee: query,
   times: 20,
   summary: "",
-  impact: "behaviour",
   cause: "1",
 } satisfies Change;
 

@@ -2,7 +2,7 @@ import { basename } from "node:path";
 import { Merger } from "../flow/merger.ts";
 import type { Line, Row } from "../flow/row.ts";
 import { groupsOf, isPassedOver, type Member } from "../groups.ts";
-import { byImpact, type Change, type ReportOutput, type RunReport } from "../kit.ts";
+import { byImpact, type Change, impactOf, type ReportOutput, type RunReport } from "../kit.ts";
 import { ALL_THE_ROOM, impactCounts, offeredCommand, rankCauses } from "../ranking.ts";
 import {
   baseSentence,
@@ -51,7 +51,7 @@ export function pack(report: RunReport, output: Pick<ReportOutput, "readSource">
   }
 
   function addChange(change: Change): number {
-    const { summary, impact, location } = change;
+    const [{ summary, location }, impact] = [change, impactOf(change)];
     const excerpt = addExcerpt(location);
     return changes.positionOf(`${excerpt} ${impact} ${summary}`, () => ({
       sentence: sentenceParts(summary, [change]),

@@ -6,6 +6,7 @@ import {
   counted,
   diffLines,
   type Impact,
+  impactOf,
   painter,
   type TestResult,
 } from "../kit.ts";
@@ -92,7 +93,7 @@ function titleOf(cause: ToldCause): string {
 
 function sentences({ impact, further, untold }: ToldCause, shown: Change[]): string {
   const lines = shown.map((change) =>
-    (change.impact === impact ? "" : `${LABELS[change.impact]} · `)
+    (change.impact === impact ? "" : `${LABELS[impactOf(change)]} · `)
     + prose(sentenceParts(change.summary, [change]))
   );
   const more = untold + further.length - shown.length;

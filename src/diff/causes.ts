@@ -8,7 +8,7 @@ import { upsert } from "../shared/upsert.ts";
 import { type Callee, type Change, isTestsOwn, keyOf } from "./change.ts";
 import { Evidence } from "./evidence.ts";
 import { illustrate } from "./excerpt.ts";
-import { byImpact } from "./impact.ts";
+import { byImpact, impactOf } from "./impact.ts";
 import { refactorCauses } from "./refactors/causes.ts";
 import { refactorKey } from "./refactors/sentences.ts";
 import type { Cause, TestResult } from "./report.ts";
@@ -65,8 +65,8 @@ function otherCauses(tests: readonly TestResult[]): Cause[] {
       rank(origin, byTest, drifts),
       [...byTest.keys()].map((test) => originals.get(test)!),
     );
-    const [{ impact, summary }] = shown.changes as [Change];
-    return { id: digest(origin.key), impact, summary, ...shown };
+    const [first] = shown.changes as [Change];
+    return { id: digest(origin.key), impact: impactOf(first), summary: first.summary, ...shown };
   });
 }
 

@@ -70,8 +70,8 @@ export type ChangeDetail =
 
 /** One way in which a test's flow differs from its snapshot. */
 export type Change = ChangeDetail & {
-  /** How much it matters. */
-  impact: Impact;
+  /** How much it matters. Only a change that is made by hand can lack it, and then counts as `flow`. */
+  impact?: Impact;
   /** One sentence, with names between backticks. */
   summary: string;
   /** Equal for the same change in different tests, whatever the counts and values. */

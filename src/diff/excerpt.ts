@@ -4,7 +4,8 @@ import { type Call, call, isCall, type Step, type Trace } from "../reduce/trace.
 import { forEachCall } from "../reduce/walk.ts";
 import { fileUnder, renderLine, subjectOf } from "../snapshot/line.ts";
 import { type Callee, type Change, keyOf, partiesOf } from "./change.ts";
-import { levelRows, wayTo } from "./level_rows.ts";
+import { levelRows } from "./level_rows.ts";
+import { leadsTo, wayTo } from "./paths.ts";
 import type { Cause, TestResult } from "./report.ts";
 import { type Run, runsOf, total } from "./runs.ts";
 import type { DiffRow } from "./tree_diff.ts";
@@ -19,18 +20,18 @@ const MOST_WAYS = 24;
 export function illustrate(
   changes: readonly Change[],
   tests: readonly TestResult[],
-): Pick<Cause, "changes" | "diff" | "tests"> {
+): Required<Pick<Cause, "changes" | "diff" | "tests">> {
   const ownOf = (test: TestResult, { cause, impact }: Change): Change | undefined =>
     test.changes.find((change) => change.cause === cause && change.impact === impact);
   const lacking = new Set(tests.filter((test) => !ownOf(test, changes[0]!)));
   const sorted = tests.toSorted((a, b) => +lacking.has(a) - +lacking.has(b) || a.diff.length - b.diff.length);
-  const [{ before, after, changes: all }] = sorted as [TestResult];
+  const [{ before, after, diff, changes: all }] = sorted as [TestResult];
   // Counts and values differ from test to test, and the sentences must agree with the picture.
   const own = changes.map((change) => ownOf(sorted[0]!, change));
   const drawn = own.filter((change) => change !== undefined);
   return {
     changes: changes.map((change, index) => own[index] ?? change),
-    diff: before && after ? excerptOf(drawn, before, after, all) : [],
+    diff: before && after ? excerptOf(drawn, before, after, all) : diff,
     tests: sorted,
   };
 }
@@ -100,7 +101,7 @@ class Artist {
 
     const [a, b] = first.subject
       ? this.#pairWith(first.change, callee)
-      : this.#pairFor(changes[0] ?? first.change, callee);
+      : this.#pairFor(changes, callee);
     const rows = this.#wayDown(a, b) ?? [{ kind: "same", depth: 0, text: renderLine(call(callee), "") }];
     const own = rows.pop()!;
     const hasOwnChange = a && b && scenes.some(({ subject }) => subject)
@@ -134,16 +135,22 @@ class Artist {
     return calleesIn(change).map((party) => new Set([keyOf(party), this.#formerKey(party)]));
   }
 
-  /** The call of `caller` on each side that together bear out a change, and are otherwise most alike. */
-  #pairFor(change: Change, caller: Callee): (Call | undefined)[] {
-    const wanted = this.#wantedBy(change);
+  /** The call of `caller` on each side that together bear out some changes, above all the first. */
+  #pairFor(changes: Change[], caller: Callee): (Call | undefined)[] {
+    const wanted = changes.map((change) => this.#wantedBy(change));
     const [was, now] = [this.#waysOf(caller, "was"), this.#waysOf(caller, "now")];
     const [olds, news] = [candidatesAmong(was, now, wanted), candidatesAmong(now, was, wanted)];
-    const pairs = olds.flatMap((old) => news.map((current) => ({
-      pair: [old.way, current.way],
-      score: +bearsOut(change, old.runs, current.runs, wanted[0]) * 100 + (old.score + current.score) * 2
-        + likeness(old.way, current.way),
-    })));
+    const scoreOf = (old: Candidate, current: Candidate): number =>
+      changes.reduce(
+        (score, change, index) =>
+          score
+          + +bearsOut(change, old.runs[index]!, current.runs[index]!, wanted[index]![0])
+            * (index === 0 ? 1000 : 100),
+        (old.score + current.score) * 2 + likeness(old.way, current.way),
+      );
+    const pairs = olds.flatMap((old) =>
+      news.map((current) => ({ pair: [old.way, current.way], score: scoreOf(old, current) }))
+    );
     return pairs.reduce((best, next) => next.score > best.score ? next : best).pair;
   }
 
@@ -192,23 +199,23 @@ function namesIn(change: Change): string[] {
 
 interface Candidate {
   way: Call | undefined;
-  /** Its own calls of those that are wanted. */
-  runs: Run[];
+  /** For each change, its own calls of those that the change names. */
+  runs: Run[][];
   score: number;
 }
 
-/** The most promising ways that make a wanted call, and those that make none. */
-function candidatesAmong(ways: Call[], others: Call[], wanted: Set<string>[]): Candidate[] {
-  if (ways.length === 0) return [{ way: undefined, runs: [], score: 0 }];
+/** The most promising ways for each set of named calls that a way can make. */
+function candidatesAmong(ways: Call[], others: Call[], wanted: Set<string>[][]): Candidate[] {
+  if (ways.length === 0) return [{ way: undefined, runs: wanted.map(() => []), score: 0 }];
   const kept = new Set(others.map(({ hash }) => hash));
+  const tests = (wanted[0] ?? []).map((keys) => leadsTo(ways, keys));
   const rated = ways.map((way): Candidate => {
-    const runs = runsOf(way.steps).filter(({ call }) => wanted.some((keys) => keys.has(keyOf(call))));
-    const reachesAll = wanted.every((keys) => wayTo(way.steps, (step) => keys.has(keyOf(step))));
-    return { way, runs, score: +reachesAll * 2 + +!kept.has(way.hash) };
+    const all = runsOf(way.steps);
+    const runs = wanted.map((named) => all.filter(({ call }) => named.some((keys) => keys.has(keyOf(call)))));
+    return { way, runs, score: +tests.every((leads) => way.steps.some(leads)) * 2 + +!kept.has(way.hash) };
   }).sort((a, b) => b.score - a.score);
-  return [...Map.groupBy(rated, ({ runs }) => runs.length > 0).values()].flatMap((some) =>
-    some.slice(0, MOST_WAYS)
-  );
+  const kinds = Map.groupBy(rated, ({ runs }) => runs.map(({ length }) => length > 0).join());
+  return [...kinds.values()].flatMap((some) => some.slice(0, MOST_WAYS));
 }
 
 function bearsOut(

@@ -1,7 +1,8 @@
-import { type Call, isCall, type Step } from "../reduce/trace.ts";
+import type { Step } from "../reduce/trace.ts";
 import { fileUnder, renderLine, subjectOf } from "../snapshot/line.ts";
 import { alignSteps } from "./align.ts";
 import { keyOf } from "./change.ts";
+import { leadsTo, wayTo } from "./paths.ts";
 import type { DiffRow } from "./tree_diff.ts";
 
 /** How often each wanted call is shown as added, and as removed. */
@@ -115,11 +116,11 @@ function allRows(
   add(before, after);
   // What the level does not call itself, it reaches through a helper.
   for (const [wish, keys] of wanted.entries()) {
+    const leads = leadsTo([...before, ...after], keys);
     const isShown = (kind: string): boolean =>
       rows.some((row) => row.mentions.includes(wish) && [kind, "same"].includes(row.kind));
     for (const kind of ["removed", "added", "same"].filter((kind) => !isShown(kind))) {
-      rows.find((row) => row.kind === kind && wayTo([row.step], (call) => keys.has(keyOf(call))))?.mentions
-        .push(wish);
+      rows.find((row) => row.kind === kind && leads(row.step))?.mentions.push(wish);
       if (kind === "added" && rows.some((row) => row.mentions.includes(wish))) break;
     }
   }
@@ -148,30 +149,4 @@ function rowsUnder({ kind, depth, step, file }: Row, wanted: ReadonlySet<string>
 /** What stands between a function and its own calls. */
 function isGroup(step: Step): boolean {
   return step.kind !== "function";
-}
-
-/** The shortest way to a call, as the steps that have a line each. */
-export function wayTo(
-  steps: readonly Step[],
-  isTarget: (call: Call) => boolean,
-  mayEnter: (step: Step) => boolean = () => true,
-): Step[] | undefined {
-  interface Place {
-    step: Step;
-    above: Place | undefined;
-  }
-  const seen = new Set<number>();
-  const queue: Place[] = steps.map((step) => ({ step, above: undefined }));
-  for (const place of queue) {
-    const subject = subjectOf(place.step);
-    if (isCall(subject) && isTarget(subject)) {
-      const way = [];
-      for (let at: Place | undefined = place; at; at = at.above) way.push(at.step);
-      return way.reverse();
-    }
-    if (seen.has(subject.hash) || !mayEnter(subject)) continue;
-    seen.add(subject.hash);
-    for (const step of subject.steps) queue.push({ step, above: place });
-  }
-  return undefined;
 }

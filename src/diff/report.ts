@@ -99,18 +99,18 @@ export interface Comparison {
   dependencies: string[];
 }
 
-/** Changes that come from one edit, with the tests that show them. */
+/** Changes that come from one edit, with the tests that show them. Only one made by hand can lack a field. */
 export interface Cause {
   /** Stable from run to run. */
   id: string;
   /** That of its worst change. */
-  impact: Impact;
+  impact?: Impact;
   /** The first change's sentence, as it holds for the whole run: "`skip` was extracted from `a`, `b` and `c`". */
-  summary: string;
+  summary?: string;
   /** Each distinct change once, the worst first. The rest go with the first or follow from it. */
   changes: Change[];
   /** The lines of the first test's call tree that show this cause, and no other. */
-  diff: DiffRow[];
+  diff?: DiffRow[];
   /** The tests concerned, the one with the smallest diff first. A test can be under several causes. */
   tests: TestResult[];
 }

@@ -162,3 +162,10 @@ Deno.test("a cause keeps its id from run to run, and lists the smallest diff fir
   assert.deepEqual(cause.tests.map(({ name }) => name), ["small", "buy"]);
   assert.equal(cause.id, groupByCause([losingCheck("rent")])[0].id);
 });
+
+Deno.test("the excerpt of a change at the bottom of a deep recursion is short", () => {
+  const deep = (leaf) => [Array.from({ length: 20_000 }).reduce((inner) => fn("walk", inner), fn(leaf))];
+  const [{ diff }] = groupByCause([drifted("deep", deep("old"), deep("new"))]);
+  assert.deepEqual(diff.slice(-2).map(({ kind, text }) => `${kind} ${text}`), ["removed old", "added new"]);
+  assert.ok(diff.length < 10);
+});

@@ -17,8 +17,8 @@ export const reporter: Reporter = {
     const summary: RunSummary = {
       tests: Object.fromEntries([...groups].map(([key, { length }]) => [key, length])),
       causes: causes.map(({ impact, summary, tests, changes }) => ({
-        impact,
-        summary,
+        impact: impact!,
+        summary: summary!,
         tests: tests.map(({ file, name }) => `${file}: ${name}`),
         sentences: changes.map(({ impact, summary }) => `${impact}: ${summary}`),
       })),

@@ -91,11 +91,11 @@ function describe(
 ): string[] {
   const [example] = tests as [Cause["tests"][number]];
   const [headline = "No snapshot yet", ...others] = changes.map((change, index) =>
-    sentenceOf(index === 0 ? { ...change, summary } : change, paint)
+    sentenceOf(index === 0 && summary ? { summary } : change, paint)
   );
   const picture = id === NEW_TESTS
     ? firstLines(renderSteps(example.after!.steps), room.lines)
-    : diffLines(diff, room.lines, paint);
+    : diffLines(diff ?? [], room.lines, paint);
   const blocks = [
     listed(others, room.sentences),
     picture.length > 0 ? [`  ${paint("dim", "In")} ${testLabel(example)}`, ...listed(picture, Infinity)] : [],
