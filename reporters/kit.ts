@@ -2,6 +2,8 @@
 
 export type { Callee, Change, ChangeDetail, NPlusOne, Timing } from "../src/diff/change.ts";
 export { byImpact, type FailOn, type Impact, impactOf, IMPACTS, worstImpact } from "../src/diff/impact.ts";
+export type { DiffRow } from "../src/diff/tree_diff.ts";
+export type { Arm, Call, CodeMark, Repeat, Step, Trace, Wait } from "../src/reduce/trace.ts";
 export type {
   BrokenRule,
   Cause,
@@ -9,15 +11,12 @@ export type {
   EntryName,
   FileCoverage,
   IdleRule,
-  Reporter,
-  ReportOutput,
   RunReport,
   TestResult,
   TestStatus,
   Violation,
-} from "../src/diff/report.ts";
-export type { DiffRow } from "../src/diff/tree_diff.ts";
-export type { Arm, Call, CodeMark, Repeat, Step, Trace, Wait } from "../src/reduce/trace.ts";
+} from "../src/report/report.ts";
+export type { Reporter, ReportOutput } from "../src/report/reporter.ts";
 
 // A trace, line by line as in a snapshot.
 export { fileUnder, renderLine as stepLine, subjectOf as stepSubject } from "../src/snapshot/line.ts";

@@ -2,7 +2,7 @@
 
 import { setup } from "../../mod.ts";
 import { type Impact, worstImpact } from "../../src/diff/impact.ts";
-import type { TestResult } from "../../src/diff/report.ts";
+import type { TestResult } from "../../src/report/report.ts";
 
 export interface Verdict extends Pick<TestResult, "name" | "status"> {
   /** The likeliest change, or what went wrong. */

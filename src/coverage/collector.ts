@@ -1,9 +1,9 @@
 import type { Profiler } from "node:inspector";
 import { dirname, posix, relative } from "node:path";
 import { pathToFileURL } from "node:url";
-import type { FileCoverage } from "../diff/report.ts";
 import type { ProbedModule } from "../instrument/table.ts";
 import { withForwardSlashes } from "../record/masks.ts";
+import type { FileCoverage } from "../report/report.ts";
 import { pathOfScript } from "../runtime/script_url.ts";
 import { ScriptCounts } from "./counts.ts";
 import { mergeCoverage } from "./merge.ts";

@@ -1,4 +1,4 @@
-import type { FileCoverage } from "../diff/report.ts";
+import type { FileCoverage } from "../report/report.ts";
 
 const DIRECTIVE = /^\s*\/\/\s*deno-coverage-ignore(?:-(file|start|stop))?(?:\s|$)/;
 

@@ -1,5 +1,5 @@
-import type { FileCoverage } from "../diff/report.ts";
 import { compareText } from "../reduce/trace.ts";
+import type { FileCoverage } from "../report/report.ts";
 
 /** Adds up what several test files or shards ran, into one record for each source file, sorted by path. */
 export function mergeCoverage(files: readonly FileCoverage[]): FileCoverage[] {

@@ -2,7 +2,6 @@
 // there is to cover comes from the syntax tree of the code without probes, and V8 only says how often it ran.
 
 import { parse, type Program } from "npm:acorn@^8.19.2";
-import type { FileCoverage } from "../diff/report.ts";
 import {
   childrenOf,
   type FunctionNode,
@@ -13,6 +12,7 @@ import {
 } from "../instrument/ast.ts";
 import type { NameFunction } from "../instrument/names.ts";
 import { defaultNamer } from "../instrument/names/namer.ts";
+import type { FileCoverage } from "../report/report.ts";
 import type { ScriptCounts } from "./counts.ts";
 import { withoutIgnored } from "./directives.ts";
 import { hitsByNode } from "./node_hits.ts";

@@ -3,6 +3,7 @@
 // goes with a cause in its own test.
 
 import { compareText } from "../reduce/trace.ts";
+import type { Cause, TestResult } from "../report/report.ts";
 import { digest } from "../shared/hash.ts";
 import { upsert } from "../shared/upsert.ts";
 import { type Callee, type Change, isTestsOwn, keyOf } from "./change.ts";
@@ -11,7 +12,6 @@ import { illustrate } from "./excerpt.ts";
 import { byImpact, impactOf } from "./impact.ts";
 import { refactorCauses } from "./refactors/causes.ts";
 import { refactorKey } from "./refactors/sentences.ts";
-import type { Cause, TestResult } from "./report.ts";
 
 /** Changes that need not alter what a function returns. */
 const STRUCTURAL = new Set<Change["type"]>(["added", "removed", "reordered", "moved", "renamed", "awaiting"]);

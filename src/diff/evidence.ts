@@ -3,9 +3,9 @@
 
 import type { Arm, Call, Trace } from "../reduce/trace.ts";
 import { forEachCall } from "../reduce/walk.ts";
+import type { TestResult } from "../report/report.ts";
 import { upsert } from "../shared/upsert.ts";
 import { type Callee, type Change, isAnonymous, keyOf, partiesOf } from "./change.ts";
-import type { TestResult } from "./report.ts";
 
 /** What all the changed tests did, on one side of the change. Functions are known by `keyOf`. */
 class Side {

@@ -2,11 +2,11 @@
 
 import { type Call, call, isCall, type Step, type Trace } from "../reduce/trace.ts";
 import { forEachCall } from "../reduce/walk.ts";
+import type { Cause, TestResult } from "../report/report.ts";
 import { fileUnder, renderLine, subjectOf } from "../snapshot/line.ts";
 import { type Callee, type Change, keyOf, partiesOf } from "./change.ts";
 import { levelRows } from "./level_rows.ts";
 import { leadsTo, wayTo } from "./paths.ts";
-import type { Cause, TestResult } from "./report.ts";
 import { type Run, runsOf, total } from "./runs.ts";
 import type { DiffRow } from "./tree_diff.ts";
 

@@ -5,12 +5,12 @@ import { diffTraces } from "../diff/diff.ts";
 import { excerptOf } from "../diff/excerpt.ts";
 import { diffLines, locationLines, sentenceOf } from "../diff/explain.ts";
 import { worstImpact } from "../diff/impact.ts";
-import type { TestResult } from "../diff/report.ts";
 import { SiteIndex } from "../diff/site_index.ts";
 import { treeDiff } from "../diff/tree_diff.ts";
 import { isFormat1 } from "../format1/entries.ts";
 import { loadedSites } from "../record/sites.ts";
 import type { CodeMark, Trace } from "../reduce/trace.ts";
+import type { TestResult } from "../report/report.ts";
 import { counted, type Paint, printable } from "../shared/terminal.ts";
 import type { Entry } from "../snapshot/entry.ts";
 

@@ -1,5 +1,5 @@
 import type { Change } from "../diff/change.ts";
-import type { Violation } from "../diff/report.ts";
+import type { Violation } from "../report/report.ts";
 
 /**
  * What a test throws when its flow is not that of its snapshot, or it has no snapshot.

@@ -1,7 +1,7 @@
 // What a test file's process leaves for `tracelock test`. Private to one version of tracelock.
 
 import { join } from "node:path";
-import type { FileCoverage, TestResult } from "../diff/report.ts";
+import type { FileCoverage, TestResult } from "../report/report.ts";
 import type { SubjectUse } from "../rules/idle.ts";
 import { type Files, writeAtomically } from "../runtime/files.ts";
 import { digest } from "../shared/hash.ts";

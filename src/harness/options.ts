@@ -1,6 +1,6 @@
 import type { Adapter } from "../adapters/adapter.ts";
 import type { FailOn } from "../diff/impact.ts";
-import type { Reporter } from "../diff/report.ts";
+import type { Reporter } from "../report/reporter.ts";
 import type { Exceptions, Rule } from "../rules/types.ts";
 
 /** What to record. Each can be set in the configuration, and again for one test. */

@@ -1,5 +1,5 @@
 import { byImpact } from "../diff/impact.ts";
-import type { TestResult, TestStatus } from "../diff/report.ts";
+import type { TestResult, TestStatus } from "../report/report.ts";
 import { counted, printable } from "../shared/terminal.ts";
 import { warn } from "./blindness.ts";
 import { type FileReport, packEntry, type ReportedTest } from "./file_report.ts";

@@ -1,9 +1,10 @@
 import { dirname, join, relative } from "node:path";
 import type { CoverageCollector } from "../coverage/collector.ts";
-import type { Reporter, TestResult } from "../diff/report.ts";
 import { format1Notice, isFirstToTell } from "../format1/notice.ts";
 import { unrecorded } from "../record/lifecycle.ts";
 import { withPristineBuiltins } from "../record/pristine.ts";
+import type { TestResult } from "../report/report.ts";
+import type { Reporter } from "../report/reporter.ts";
 import type { Obstacle, Runtime } from "../runtime/runtime.ts";
 import { DOC_SAMPLE, pathOfScript } from "../runtime/script_url.ts";
 import { messageOf, TracelockError } from "../shared/error.ts";

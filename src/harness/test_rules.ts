@@ -1,10 +1,10 @@
 // A test's rules. The code that checks them is loaded only for a test that has some.
 
-import type { TestResult } from "../diff/report.ts";
 import { detached } from "../record/context.ts";
 import { unrecorded } from "../record/lifecycle.ts";
 import { withPristineBuiltins } from "../record/pristine.ts";
 import type { Recording } from "../record/recording.ts";
+import type { TestResult } from "../report/report.ts";
 import type { ViolationTeller } from "../rules/message.ts";
 import { TracelockError } from "../shared/error.ts";
 import { printable } from "../shared/terminal.ts";

@@ -1,8 +1,8 @@
-import type { TestResult, TestStatus } from "../diff/report.ts";
 import { flowSupport, loadFlowSupport } from "../flow/support.ts";
 import { withPristineBuiltins } from "../record/pristine.ts";
 import type { Recording } from "../record/recording.ts";
 import type { Trace } from "../reduce/trace.ts";
+import type { TestResult, TestStatus } from "../report/report.ts";
 import { messageOf, TracelockError } from "../shared/error.ts";
 import { printable } from "../shared/terminal.ts";
 import { TraceDriftError, withoutStack } from "./drift_error.ts";

@@ -1,7 +1,7 @@
 // Runs rules over a recording.
 
-import type { Violation } from "../diff/report.ts";
 import type { Recording } from "../record/recording.ts";
+import type { Violation } from "../report/report.ts";
 import { messageOf, TracelockError } from "../shared/error.ts";
 import { digest } from "../shared/hash.ts";
 import { nameMatcher } from "../shared/name_pattern.ts";

@@ -1,4 +1,4 @@
-import type { IdleRule } from "../diff/report.ts";
+import type { IdleRule } from "../report/report.ts";
 import { nearest } from "../shared/nearest.ts";
 
 /** Whether one test made the call that a rule is about. */

@@ -1,4 +1,4 @@
-import type { Violation } from "../diff/report.ts";
+import type { Violation } from "../report/report.ts";
 import { type Paint, printable } from "../shared/terminal.ts";
 
 export interface TellingSettings {

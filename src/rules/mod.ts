@@ -20,8 +20,8 @@ import { flowSupport } from "../flow/support.ts";
 flowSupport.hasRules = true;
 
 export type { Callee } from "../diff/change.ts";
-export type { Violation } from "../diff/report.ts";
 export type { Arm, Call, CodeMark, Repeat, Step, Trace, Wait } from "../reduce/trace.ts";
+export type { Violation } from "../report/report.ts";
 export { atMost } from "./built_in/at_most.ts";
 export { inTransaction } from "./built_in/in_transaction.ts";
 export { never } from "./built_in/never.ts";

@@ -1,10 +1,10 @@
 // Rules and queries for the result of `record()`.
 
-import type { Violation } from "../diff/report.ts";
 import { recordingOfTrace } from "../flow/support.ts";
 import { RULES, show } from "../harness/validate.ts";
 import type { Recording } from "../record/recording.ts";
 import type { Trace } from "../reduce/trace.ts";
+import type { Violation } from "../report/report.ts";
 import { TracelockError } from "../shared/error.ts";
 import { checkRules } from "./check.ts";
 import { flowIn } from "./query.ts";

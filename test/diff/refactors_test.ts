@@ -401,11 +401,11 @@ const CHANGES = {
 
 const SERIES = edit(
   "function old() { a(); b(); } function gone(k) { if (k > 10) c(); } function rare() { price(1); }"
-    + main("old(); gone(n); rare(); for (const item of items) price(item);"),
+    + main("old(); gone(n); if (n === 0) rare(); for (const item of items) price(item);"),
   {
     "lib.ts": `import { fresh } from "./moved.ts"; function c() {} function price(item) { return item * 2; }
       function priceAll(list) { list.forEach((item) => price(item)); }`
-      + main("fresh(); if (n > 10) c(); price(1); priceAll(items);"),
+      + main("fresh(); if (n > 10) c(); if (n === 0) price(1); priceAll(items);"),
     "moved.ts":
       "function a() {} function b() {} function second() { b(); } export function fresh() { a(); second(); }",
   },

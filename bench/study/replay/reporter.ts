@@ -1,7 +1,8 @@
 // Saves what the replay needs of a run, and leaves the traces out.
 
 import { type Impact, worstImpact } from "../../../src/diff/impact.ts";
-import type { Reporter, TestStatus } from "../../../src/diff/report.ts";
+import type { TestStatus } from "../../../src/report/report.ts";
+import type { Reporter } from "../../../src/report/reporter.ts";
 
 export interface RunSummary {
   /** Each test by its worst impact, or by its status where its flow has not changed. */

@@ -1,5 +1,5 @@
 import { worstImpact } from "../../diff/impact.ts";
-import type { TestResult } from "../../diff/report.ts";
+import type { TestResult } from "../../report/report.ts";
 import { TracelockError } from "../../shared/error.ts";
 import { counted } from "../../shared/terminal.ts";
 import { CLEAN, type Command } from "../command.ts";

@@ -1,9 +1,9 @@
 import { groupByCause } from "../../diff/causes.ts";
-import type { EntryName, TestResult } from "../../diff/report.ts";
 import { commonGround } from "../../format1/across.ts";
 import { isFormat1 } from "../../format1/entries.ts";
 import { compare, marksOnDemand } from "../../harness/drift.ts";
 import type { CodeMark } from "../../reduce/trace.ts";
+import type { EntryName, TestResult } from "../../report/report.ts";
 import { currentRuntime } from "../../runtime/current.ts";
 import type { Entry } from "../../snapshot/entry.ts";
 import { CLEAN, type Command, FAILED } from "../command.ts";

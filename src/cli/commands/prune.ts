@@ -1,4 +1,4 @@
-import type { EntryName } from "../../diff/report.ts";
+import type { EntryName } from "../../report/report.ts";
 import { counted } from "../../shared/terminal.ts";
 import { CLEAN, type Command, FAILED } from "../command.ts";
 import { Project } from "../project/project.ts";

@@ -1,5 +1,5 @@
 import { diffLines, locationLines, sentenceOf } from "../../diff/explain.ts";
-import type { Cause } from "../../diff/report.ts";
+import type { Cause } from "../../report/report.ts";
 import { counted } from "../../shared/terminal.ts";
 import { renderSteps } from "../../snapshot/render.ts";
 import { CLEAN, type Command, FAILED } from "../command.ts";

@@ -1,6 +1,6 @@
-import type { EntryName } from "../../diff/report.ts";
 import { type PackedEntry, unpackEntry } from "../../harness/file_report.ts";
 import type { Trace } from "../../reduce/trace.ts";
+import type { EntryName } from "../../report/report.ts";
 import { TracelockError } from "../../shared/error.ts";
 import { counted, printable } from "../../shared/terminal.ts";
 import { CLEAN, type Command, FAILED } from "../command.ts";

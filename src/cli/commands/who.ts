@@ -1,7 +1,7 @@
 import { keyOf } from "../../diff/change.ts";
-import type { EntryName } from "../../diff/report.ts";
 import { type Call, compareText, type Step } from "../../reduce/trace.ts";
 import { forEachCall } from "../../reduce/walk.ts";
+import type { EntryName } from "../../report/report.ts";
 import { nearest } from "../../shared/nearest.ts";
 import { counted, printable } from "../../shared/terminal.ts";
 import { CLEAN, type Command, FAILED } from "../command.ts";

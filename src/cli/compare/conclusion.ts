@@ -2,10 +2,10 @@
 
 import { groupByCause } from "../../diff/causes.ts";
 import type { FailOn } from "../../diff/impact.ts";
-import type { Comparison, EntryName, RunReport } from "../../diff/report.ts";
 import { type ReportedTest, unpackEntry } from "../../harness/file_report.ts";
 import { SEPARATOR } from "../../harness/ledger.ts";
 import { CONFIG_FILES } from "../../harness/project.ts";
+import type { Comparison, EntryName, RunReport } from "../../report/report.ts";
 import { counted } from "../../shared/terminal.ts";
 import type { Entry } from "../../snapshot/entry.ts";
 import { BAD_INPUT, CLEAN, FAILED } from "../command.ts";

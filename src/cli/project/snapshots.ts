@@ -1,8 +1,8 @@
 import { existsSync } from "node:fs";
 import { diffTraces } from "../../diff/diff.ts";
-import type { EntryName } from "../../diff/report.ts";
 import { type PackedEntry, unpackEntry } from "../../harness/file_report.ts";
 import { compareText, type Trace } from "../../reduce/trace.ts";
+import type { EntryName } from "../../report/report.ts";
 import { TracelockError } from "../../shared/error.ts";
 import { type Entry, isSameLines } from "../../snapshot/entry.ts";
 import { withoutMarks } from "../../snapshot/marks.ts";

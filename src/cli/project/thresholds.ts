@@ -1,7 +1,7 @@
 // The least coverage that a run must have. Deno's own check needs its own `--coverage`, which would measure the probes.
 
 import process from "node:process";
-import type { FileCoverage } from "../../diff/report.ts";
+import type { FileCoverage } from "../../report/report.ts";
 import { TracelockError } from "../../shared/error.ts";
 import { type Arguments, type Option, valueIn } from "../terminal/arguments.ts";
 import { DenoConfig } from "./deno_config.ts";

@@ -2,9 +2,9 @@
 
 import { Buffer } from "node:buffer";
 import { groupByCause } from "../../diff/causes.ts";
-import type { Cause, TestResult } from "../../diff/report.ts";
 import { type ReportedTest, unpackEntry } from "../../harness/file_report.ts";
 import { TWIN_SUFFIX } from "../../harness/ledger.ts";
+import type { Cause, TestResult } from "../../report/report.ts";
 import { currentRuntime } from "../../runtime/current.ts";
 import { TracelockError } from "../../shared/error.ts";
 import { digest } from "../../shared/hash.ts";

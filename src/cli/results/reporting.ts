@@ -1,8 +1,9 @@
 import { resolve } from "node:path";
 import process from "node:process";
 import { builtInReporters } from "../../../reporters/mod.ts";
-import type { Reporter, RunReport } from "../../diff/report.ts";
 import { relativePath } from "../../harness/project.ts";
+import type { RunReport } from "../../report/report.ts";
+import type { Reporter } from "../../report/reporter.ts";
 import { currentRuntime } from "../../runtime/current.ts";
 import { messageOf, TracelockError } from "../../shared/error.ts";
 import { nearest } from "../../shared/nearest.ts";

@@ -2,9 +2,9 @@
 
 import { mergeCoverage } from "../../coverage/merge.ts";
 import { groupByCause } from "../../diff/causes.ts";
-import type { BrokenRule, EntryName, RunReport, TestResult, TestStatus } from "../../diff/report.ts";
 import { format1Notice } from "../../format1/notice.ts";
 import { compareText } from "../../reduce/trace.ts";
+import type { BrokenRule, EntryName, RunReport, TestResult, TestStatus } from "../../report/report.ts";
 import { idleRulesOf } from "../../rules/idle.ts";
 import { counted } from "../../shared/terminal.ts";
 import { BAD_INPUT, CLEAN, FAILED } from "../command.ts";

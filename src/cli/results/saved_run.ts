@@ -1,7 +1,6 @@
 // The results of a run, as kept for `review` and `accept` and as carried by a bundle. Private to one version.
 
 import { join } from "node:path";
-import type { EntryName, TestResult } from "../../diff/report.ts";
 import {
   type FileReport,
   type PackedEntry,
@@ -10,6 +9,7 @@ import {
 } from "../../harness/file_report.ts";
 import { makeWorkFolder, readText, WORK_FOLDER } from "../../harness/project.ts";
 import type { Trace } from "../../reduce/trace.ts";
+import type { EntryName, TestResult } from "../../report/report.ts";
 import { currentRuntime } from "../../runtime/current.ts";
 import { TracelockError } from "../../shared/error.ts";
 import { VERSION } from "../../shared/version.ts";

@@ -1,5 +1,5 @@
 import { type Impact, IMPACTS } from "../../diff/impact.ts";
-import type { TestStatus } from "../../diff/report.ts";
+import type { TestStatus } from "../../report/report.ts";
 import { isPending, type SavedRun, type TestFile } from "./saved_run.ts";
 
 type Check = (value: unknown) => boolean;

@@ -1,8 +1,8 @@
+import type { Cause, TestResult } from "../../report/report.ts";
 import { digest } from "../../shared/hash.ts";
 import { upsert } from "../../shared/upsert.ts";
 import { type Change, isAnonymous, partiesOf } from "../change.ts";
 import { illustrate } from "../excerpt.ts";
-import type { Cause, TestResult } from "../report.ts";
 import { type Refactor, refactorKey, summarizeRefactor } from "./sentences.ts";
 
 interface Group {
