@@ -84,6 +84,11 @@ const REFACTORS = {
     "async function load() { await x(); await db.query(); await 0; }" + asyncMain("a(); await load(); b();"),
     "`load` was extracted from `main`",
   ),
+  "a body that throws, extracted and returned": edit(
+    asyncMain("await x(); throw new RangeError();"),
+    "async function run() { await x(); throw new RangeError(); } export const main = () => run();",
+    "`run` was extracted from `main`",
+  ),
   "awaits inlined": edit(
     "async function load() { await x(); await db.query(); }" + asyncMain("a(); await load(); b();"),
     asyncMain("a(); await x(); await db.query(); b();"),

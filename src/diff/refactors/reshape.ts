@@ -35,7 +35,11 @@ export class Reshaper {
       const own = helpers.get(keyOf(host));
       return own ? this.#settle(this.#dissolve(steps, own, host?.file)) : steps;
     };
-    return under(undefined, this.#rebuild(steps, (step) => withSteps(step, under(step, step.steps))));
+    const redrawn = (step: Call): Call =>
+      helpers.has(keyOf(step))
+        ? call({ ...step, steps: under(step, step.steps), throws: failureOf(step) })
+        : step;
+    return under(undefined, this.#rebuild(steps, redrawn));
   }
 
   /** Applies `change` to each distinct call, from the leaves up. */
@@ -136,6 +140,15 @@ export class Reshaper {
     steps.forEach(add);
     return folder.finish();
   }
+}
+
+/** A function that returns a promise is not shown to throw when that is rejected, but it fails all the same. */
+function failureOf(step: Call): string | undefined {
+  let current: Call | undefined = step;
+  while (current && current.throws === undefined) {
+    current = runsOf(current.steps).findLast(({ call }) => call.returned)?.call;
+  }
+  return current?.throws;
 }
 
 function withSteps(step: Call, steps: readonly Step[]): Call {
