@@ -84,7 +84,9 @@ function traceOrigins(tests: readonly TestResult[], evidence: Evidence): Map<Tes
     const owners = evidence.ownersOf(actor);
     const likely = owners.length > 1 ? owners.filter((owner) => actors.has(owner)) : owners;
     const key = likely.length === 1 ? likely[0]! : keyOf(actor);
-    return wrappers.get(key) ?? key;
+    const chain = new Set([key]);
+    for (const link of chain) chain.add(wrappers.get(link) ?? link);
+    return [...chain].at(-1)!;
   };
   const origins = new Map<string, Origin>();
   return new Map(tests.map((test) => {

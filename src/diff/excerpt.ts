@@ -12,7 +12,8 @@ import type { DiffRow } from "./tree_diff.ts";
 
 /** How many changes are drawn: as many as a terminal lists for one cause. */
 const MOST_DRAWN = 4;
-const MOST_CALLERS = 3;
+/** Above the function that has changed, besides the test's own call. */
+const MOST_CALLERS = 1;
 /** Each way that a function ran on one side is held against so many on the other. */
 const MOST_WAYS = 24;
 
@@ -51,7 +52,7 @@ export function excerptOf(
     changes.slice(0, MOST_DRAWN).flatMap(scenesOf),
     ({ caller, subject }) => keyOf(subject ?? caller),
   );
-  return [...scenes.values()].flatMap((group) => {
+  const excerpt = [...scenes.values()].flatMap((group) => {
     const rows = artist.draw(group);
     const isShown = (name: string): boolean => rows.some(({ text }) => text.includes(name));
     // Two changes of one function need not be in the same call of it.
@@ -60,6 +61,24 @@ export function excerptOf(
     }
     return rows;
   });
+  const needed = changes[0] && excerpt[lastNeeded(changes[0], excerpt)];
+  if (needed) needed.isNeeded = true;
+  return excerpt;
+}
+
+/** Where the lines end that first show each name in a change, on each side that has one. */
+function lastNeeded(change: Change, rows: readonly DiffRow[]): number {
+  const names = [
+    ...namesIn(change),
+    ...partiesOf(change).map(({ name }) => name),
+    ...change.type === "branch" ? [change.label] : [],
+  ];
+  return Math.max(...names.flatMap((name) => {
+    const [removed, added, same] = ["removed", "added", "same"].map((kind) =>
+      rows.findIndex((row) => row.kind === kind && row.text.includes(name))
+    );
+    return removed! >= 0 || added! >= 0 ? [removed!, added!] : [same!];
+  }));
 }
 
 /** One place to look: the calls that `caller` makes, or the line of `subject` itself. */

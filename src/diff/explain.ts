@@ -19,8 +19,9 @@ export function sentenceOf({ summary }: Pick<Change, "summary">, paint: Paint): 
   return printable(summary).replace(/`[^`]*`/g, (name) => paint("bold", fit(name)));
 }
 
-/** Lines of a tree diff, at most `most` and one that says how many were left out. */
-export function diffLines(rows: readonly DiffRow[], most: number, paint: Paint): string[] {
+/** Lines of a tree diff: as many as there is `room` for or as are needed, and one that says how many were left out. */
+export function diffLines(rows: readonly DiffRow[], room: number, paint: Paint): string[] {
+  const most = Math.max(room, rows.findLastIndex(({ isNeeded }) => isNeeded) + 1);
   const lines = rows.slice(0, most).map(({ kind, depth, text }) => {
     const line = "  ".repeat(depth) + fit(text);
     if (kind === "added") return paint("green", `+ ${line}`);

@@ -8,7 +8,7 @@ import type { DiffRow } from "./tree_diff.ts";
 /** How often each wanted call is shown as added, and as removed. */
 const MOST_MENTIONS = 2;
 /** The changed lines that are shown beside those. */
-const MOST_OTHERS = 4;
+const MOST_OTHERS = 3;
 const MOST_ALIGNED = 20_000;
 /** Groups, tasks and transactions nest no deeper than this in any level that a person could read. */
 const DEEPEST = 6;

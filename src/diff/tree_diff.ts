@@ -10,6 +10,8 @@ export interface DiffRow {
   depth: number;
   /** As in a snapshot. */
   text: string;
+  /** In an excerpt, the last line that its headline needs. A report that cuts it short keeps all up to here. */
+  isNeeded?: true;
 }
 
 const MOST_ROWS = 200;

@@ -3,6 +3,7 @@
 import fc from "fast-check";
 import assert from "node:assert/strict";
 import { groupByCause } from "../../src/diff/causes.ts";
+import { diffLines } from "../../src/diff/explain.ts";
 import { compare } from "../../src/harness/drift.ts";
 import { call, wait } from "../../src/reduce/trace.ts";
 import { fold, SEEDED } from "../reduce/arbitraries.ts";
@@ -168,6 +169,10 @@ Deno.test("every sentence is true, and its excerpt has every name in it", () => 
           }
         };
         assertNamed(summary);
+        const shortest = diffLines(diff, 1, (_, text) => text).join("\n");
+        for (const name of summary.match(/(?<=`)[a-zA-Z]+(?=`)/g) ?? []) {
+          assert.ok(shortest.includes(name), `${summary}\n${shortest}`);
+        }
         for (const { summary } of changes.slice(1, 4)) assertNamed(summary);
         const kinds =
           { added: ["added"], removed: ["removed"], outcome: ["added", "removed"] }[changes[0].type] ?? [];
