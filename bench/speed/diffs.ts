@@ -4,7 +4,7 @@ import { round, type Row, type Settings } from "./row.ts";
 const source = (path: string): string => new URL(`../../src/${path}`, import.meta.url).href;
 
 /** Two traces in which no two lines are alike, so that nothing is shared or folded. */
-const SCRIPT = `import { compare } from "${source("harness/drift.ts")}";
+const SCRIPT = `import { compare } from "${source("harness/life/drift.ts")}";
   import { call } from "${source("reduce/trace.ts")}";
   const [lines, changes] = Deno.args.map(Number);
   const build = (isChanged) => {

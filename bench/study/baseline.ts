@@ -1,5 +1,5 @@
 import { IMPACTS } from "../../src/diff/impact.ts";
-import { TWIN_SUFFIX } from "../../src/harness/ledger.ts";
+import { TWIN_SUFFIX } from "../../src/harness/life/roster.ts";
 import { TracelockError } from "../../src/shared/error.ts";
 import { differenceOf } from "./difference.ts";
 import type { FlowLog } from "./oracle_preload.ts";

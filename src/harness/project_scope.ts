@@ -9,7 +9,7 @@ import { warn } from "./blindness.ts";
 import type { Exists } from "./globs.ts";
 import { libraryFinder } from "./libraries.ts";
 import { loadNow } from "./on_demand.ts";
-import type { Config } from "./options.ts";
+import type { Config } from "./options/options.ts";
 import { readText } from "./project.ts";
 import { packageNamed, Scope } from "./scope.ts";
 

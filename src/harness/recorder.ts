@@ -14,7 +14,7 @@ import type { Trace } from "../reduce/trace.ts";
 import { digest } from "../shared/hash.ts";
 import { nameMatcher } from "../shared/name_pattern.ts";
 import type { Entry } from "../snapshot/entry.ts";
-import { type Config, DEFAULT_LIMITS, type TraceOptions } from "./options.ts";
+import { type Config, DEFAULT_LIMITS, type TraceOptions } from "./options/options.ts";
 import { matcherOf, packageNamed } from "./scope.ts";
 import type { Shadow, ShadowRecorder } from "./shadow.ts";
 

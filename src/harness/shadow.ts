@@ -6,7 +6,7 @@ import type { Probes } from "../record/probes.ts";
 import type { Recording } from "../record/recording.ts";
 import type { Trace } from "../reduce/trace.ts";
 import type { Entry } from "../snapshot/entry.ts";
-import type { TraceOptions } from "./options.ts";
+import type { TraceOptions } from "./options/options.ts";
 
 /** A second recorder, which sees each test as an earlier snapshot format did. */
 export interface Shadow extends Sources {

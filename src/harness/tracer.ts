@@ -12,7 +12,7 @@ import type { Obstacle, Runtime } from "../runtime/runtime.ts";
 import { warn } from "./blindness.ts";
 import { Loader } from "./loader.ts";
 import { loadNow, prepareToLoad, withLoading } from "./on_demand.ts";
-import type { Config, TraceOptions } from "./options.ts";
+import type { Config, TraceOptions } from "./options/options.ts";
 import { filesOfExport, nameOfPackage } from "./package_exports.ts";
 import { projectScope } from "./project_scope.ts";
 import { Recorder, type RecorderExtras } from "./recorder.ts";

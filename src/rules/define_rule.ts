@@ -1,4 +1,4 @@
-import { isText } from "../harness/validate.ts";
+import { isText } from "../harness/options/validate.ts";
 import { TracelockError } from "../shared/error.ts";
 import type { Rule, RuleDefinition } from "./types.ts";
 import { checkRuleOptions, NAMES } from "./validate.ts";

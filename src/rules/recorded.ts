@@ -1,7 +1,7 @@
 // Rules and queries for the result of `record()`.
 
 import { recordingOfTrace } from "../flow/support.ts";
-import { RULES, show } from "../harness/validate.ts";
+import { RULES, show } from "../harness/options/validate.ts";
 import type { Recording } from "../record/recording.ts";
 import type { Trace } from "../reduce/trace.ts";
 import type { Violation } from "../report/report.ts";

@@ -1,4 +1,11 @@
-import { checkOptions, EXCEPTIONS, type Expectation, isObject, isText, show } from "../harness/validate.ts";
+import {
+  checkOptions,
+  EXCEPTIONS,
+  type Expectation,
+  isObject,
+  isText,
+  show,
+} from "../harness/options/validate.ts";
 import { TracelockError } from "../shared/error.ts";
 
 const isName = (value: unknown): boolean => isText(value) || value instanceof RegExp;

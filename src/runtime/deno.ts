@@ -1,7 +1,7 @@
 import type { LoadFnOutput } from "node:module";
+import { followDenoTests } from "../harness/runners/deno.ts";
 import { shellWord } from "../shared/shell.ts";
 import { denoFiles } from "./deno_files.ts";
-import { followDenoTests } from "./deno_tests.ts";
 import type { Obstacle, Runtime } from "./runtime.ts";
 
 const OLDEST = [2, 9] as const;

@@ -1,10 +1,10 @@
 // Deno loads the files of this runtime too, so they fetch the slower built-in modules only when they are called.
 
 import { pathToFileURL } from "node:url";
+import { followNodeTests } from "../harness/runners/node.ts";
 import { shellWord } from "../shared/shell.ts";
 import { nodeFiles } from "./node_files.ts";
 import { loadNodeScript } from "./node_scripts.ts";
-import { followNodeTests } from "./node_tests.ts";
 import type { Obstacle, Runtime } from "./runtime.ts";
 
 /** Earlier load hooks break `require`. */

@@ -1,7 +1,7 @@
 import assert from "node:assert/strict";
 import { groupByCause } from "../../src/diff/causes.ts";
 import { diffTraces } from "../../src/diff/diff.ts";
-import { compare } from "../../src/harness/drift.ts";
+import { compare } from "../../src/harness/life/drift.ts";
 import { call, repeat } from "../../src/reduce/trace.ts";
 
 const fn = (name, ...steps) => call({ name, file: "a.ts", steps });

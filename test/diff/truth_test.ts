@@ -4,7 +4,7 @@ import fc from "fast-check";
 import assert from "node:assert/strict";
 import { groupByCause } from "../../src/diff/causes.ts";
 import { diffLines } from "../../src/diff/explain.ts";
-import { compare } from "../../src/harness/drift.ts";
+import { compare } from "../../src/harness/life/drift.ts";
 import { call, wait } from "../../src/reduce/trace.ts";
 import { fold, SEEDED } from "../reduce/arbitraries.ts";
 

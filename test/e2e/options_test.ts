@@ -1,5 +1,5 @@
 import assert from "node:assert/strict";
-import { validateOptions } from "../../src/harness/validate.ts";
+import { validateOptions } from "../../src/harness/options/validate.ts";
 import { config, expectCode, Project } from "./project.ts";
 import { entries, shop, swapCalls } from "./shop.ts";
 

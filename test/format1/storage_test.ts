@@ -5,7 +5,7 @@ import { cpSync, readdirSync } from "node:fs";
 import { join } from "node:path";
 import { gzipSync } from "node:zlib";
 import { isFormat1, traceDigest } from "../../src/format1/entries.ts";
-import { packEntry, unpackEntry } from "../../src/harness/file_report.ts";
+import { packEntry, unpackEntry } from "../../src/harness/life/file_report.ts";
 import { call, repeat, wait } from "../../src/reduce/trace.ts";
 import { denoFiles } from "../../src/runtime/deno_files.ts";
 import { digest } from "../../src/shared/hash.ts";

@@ -1,7 +1,7 @@
 // Traces and reports for the tests of the diagrams and of the reports that hold them.
 
 import { groupByCause } from "../../src/diff/causes.ts";
-import { compare } from "../../src/harness/drift.ts";
+import { compare } from "../../src/harness/life/drift.ts";
 import { call, repeat, wait } from "../../src/reduce/trace.ts";
 
 /** Names that are syntax in HTML, Markdown or Mermaid. */

@@ -1,6 +1,6 @@
 import assert from "node:assert/strict";
 import { cpSync } from "node:fs";
-import { validateOptions } from "../../src/harness/validate.ts";
+import { validateOptions } from "../../src/harness/options/validate.ts";
 import { idleRulesOf } from "../../src/rules/idle.ts";
 import * as rules from "../../src/rules/mod.ts";
 import { expectCode, Project, REPO } from "../e2e/project.ts";

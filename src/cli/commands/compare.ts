@@ -1,6 +1,6 @@
 import { existsSync } from "node:fs";
 import { resolve } from "node:path";
-import { readEnvironment } from "../../harness/environment.ts";
+import { readEnvironment } from "../../harness/options/environment.ts";
 import { currentRuntime } from "../../runtime/current.ts";
 import { TracelockError } from "../../shared/error.ts";
 import { printable } from "../../shared/terminal.ts";

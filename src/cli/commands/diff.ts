@@ -1,7 +1,7 @@
 import { groupByCause } from "../../diff/causes.ts";
 import { commonGround } from "../../format1/across.ts";
 import { isFormat1 } from "../../format1/entries.ts";
-import { compare, marksOnDemand } from "../../harness/drift.ts";
+import { compare, marksOnDemand } from "../../harness/life/drift.ts";
 import type { CodeMark } from "../../reduce/trace.ts";
 import type { EntryName, TestResult } from "../../report/report.ts";
 import { currentRuntime } from "../../runtime/current.ts";

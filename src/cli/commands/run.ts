@@ -3,7 +3,7 @@ import { dirname, join, resolve } from "node:path";
 import { pathToFileURL } from "node:url";
 import { stripVTControlCharacters } from "node:util";
 import { sequenceDiagram, traceToJson } from "../../../reporters/mod.ts";
-import { unpackEntry } from "../../harness/file_report.ts";
+import { unpackEntry } from "../../harness/life/file_report.ts";
 import { WORK_FOLDER } from "../../harness/project.ts";
 import type { Trace } from "../../reduce/trace.ts";
 import { TracelockError } from "../../shared/error.ts";

@@ -1,4 +1,4 @@
-import { type PackedEntry, unpackEntry } from "../../harness/file_report.ts";
+import { type PackedEntry, unpackEntry } from "../../harness/life/file_report.ts";
 import type { Trace } from "../../reduce/trace.ts";
 import type { EntryName } from "../../report/report.ts";
 import { TracelockError } from "../../shared/error.ts";

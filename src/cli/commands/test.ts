@@ -1,6 +1,6 @@
 import { join, resolve } from "node:path";
 import process from "node:process";
-import { readEnvironment } from "../../harness/environment.ts";
+import { readEnvironment } from "../../harness/options/environment.ts";
 import { currentRuntime } from "../../runtime/current.ts";
 import { messageOf } from "../../shared/error.ts";
 import { counted } from "../../shared/terminal.ts";

@@ -2,8 +2,8 @@
 
 import { groupByCause } from "../../diff/causes.ts";
 import type { FailOn } from "../../diff/impact.ts";
-import { type ReportedTest, unpackEntry } from "../../harness/file_report.ts";
-import { SEPARATOR } from "../../harness/ledger.ts";
+import { type ReportedTest, unpackEntry } from "../../harness/life/file_report.ts";
+import { SEPARATOR } from "../../harness/life/roster.ts";
 import { CONFIG_FILES } from "../../harness/project.ts";
 import type { Comparison, EntryName, RunReport } from "../../report/report.ts";
 import { counted } from "../../shared/terminal.ts";

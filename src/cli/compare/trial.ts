@@ -1,7 +1,7 @@
 // Runs both sides, and then again whatever differs, to tell a change from a test that varies by itself.
 
 import { worstImpact } from "../../diff/impact.ts";
-import type { PackedEntry, ReportedTest } from "../../harness/file_report.ts";
+import type { PackedEntry, ReportedTest } from "../../harness/life/file_report.ts";
 import type { EntryName } from "../../report/report.ts";
 import { TracelockError } from "../../shared/error.ts";
 import { counted } from "../../shared/terminal.ts";

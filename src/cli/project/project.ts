@@ -1,9 +1,9 @@
 import { existsSync, realpathSync } from "node:fs";
 import { dirname, isAbsolute, join } from "node:path";
 import process from "node:process";
-import { type Config, DEFAULT_LIMITS } from "../../harness/options.ts";
+import { READ_ONLY } from "../../harness/api/setup.ts";
+import { type Config, DEFAULT_LIMITS } from "../../harness/options/options.ts";
 import { CONFIG_FILES, findRoot, readText, relativePath } from "../../harness/project.ts";
-import { READ_ONLY } from "../../harness/setup.ts";
 import type { Trace } from "../../reduce/trace.ts";
 import { currentRuntime } from "../../runtime/current.ts";
 import { type Files, writeAtomically } from "../../runtime/files.ts";

@@ -1,6 +1,6 @@
 import { existsSync } from "node:fs";
 import { diffTraces } from "../../diff/diff.ts";
-import { type PackedEntry, unpackEntry } from "../../harness/file_report.ts";
+import { type PackedEntry, unpackEntry } from "../../harness/life/file_report.ts";
 import { compareText, type Trace } from "../../reduce/trace.ts";
 import type { EntryName } from "../../report/report.ts";
 import { TracelockError } from "../../shared/error.ts";

@@ -2,8 +2,8 @@
 
 import { Buffer } from "node:buffer";
 import { groupByCause } from "../../diff/causes.ts";
-import { type ReportedTest, unpackEntry } from "../../harness/file_report.ts";
-import { TWIN_SUFFIX } from "../../harness/ledger.ts";
+import { type ReportedTest, unpackEntry } from "../../harness/life/file_report.ts";
+import { TWIN_SUFFIX } from "../../harness/life/roster.ts";
 import type { Cause, TestResult } from "../../report/report.ts";
 import { currentRuntime } from "../../runtime/current.ts";
 import { TracelockError } from "../../shared/error.ts";

@@ -6,7 +6,7 @@ import {
   type PackedEntry,
   type ReportedTest,
   unpackEntry,
-} from "../../harness/file_report.ts";
+} from "../../harness/life/file_report.ts";
 import { makeWorkFolder, readText, WORK_FOLDER } from "../../harness/project.ts";
 import type { Trace } from "../../reduce/trace.ts";
 import type { EntryName, TestResult } from "../../report/report.ts";

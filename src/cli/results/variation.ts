@@ -2,7 +2,7 @@
 
 import { takeCensus } from "../../diff/census.ts";
 import { diffTraces } from "../../diff/diff.ts";
-import type { TraceOptions } from "../../harness/options.ts";
+import type { TraceOptions } from "../../harness/options/options.ts";
 import { type Arm, isCall, type Step, type Trace } from "../../reduce/trace.ts";
 import { renderLine, subjectOf } from "../../snapshot/line.ts";
 

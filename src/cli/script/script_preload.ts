@@ -2,9 +2,9 @@
 
 import { constants } from "node:os";
 import process from "node:process";
-import { type PackedEntry, packEntry } from "../../harness/file_report.ts";
-import { type Config, mergeOptions, type TraceOptions } from "../../harness/options.ts";
-import { READ_ONLY } from "../../harness/setup.ts";
+import { READ_ONLY } from "../../harness/api/setup.ts";
+import { type PackedEntry, packEntry } from "../../harness/life/file_report.ts";
+import { type Config, mergeOptions, type TraceOptions } from "../../harness/options/options.ts";
 import { Tracer } from "../../harness/tracer.ts";
 import { closeRecording } from "../../record/lifecycle.ts";
 import { state } from "../../record/memory.ts";

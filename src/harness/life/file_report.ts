@@ -1,11 +1,11 @@
 // What a test file's process leaves for `tracelock test`. Private to one version of tracelock.
 
 import { join } from "node:path";
-import type { FileCoverage, TestResult } from "../report/report.ts";
-import type { SubjectUse } from "../rules/idle.ts";
-import { type Files, writeAtomically } from "../runtime/files.ts";
-import { digest } from "../shared/hash.ts";
-import type { Entry } from "../snapshot/entry.ts";
+import type { FileCoverage, TestResult } from "../../report/report.ts";
+import type { SubjectUse } from "../../rules/idle.ts";
+import { type Files, writeAtomically } from "../../runtime/files.ts";
+import { digest } from "../../shared/hash.ts";
+import type { Entry } from "../../snapshot/entry.ts";
 import type { UnusedEntries } from "./unused_entries.ts";
 
 /** An entry as JSON, with its gzip file in base64. */

@@ -3,8 +3,8 @@
 
 import { createHook } from "node:async_hooks";
 import type { EventEmitter } from "node:events";
-import { messageOf } from "../shared/error.ts";
-import type { TestBody, TestObserver } from "./runtime.ts";
+import type { TestBody, TestObserver } from "../../runtime/runtime.ts";
+import { messageOf } from "../../shared/error.ts";
 
 /** A test or suite, as the runner keeps it. */
 interface RunnerTest {

@@ -1,6 +1,6 @@
-import type { FailOn } from "../diff/impact.ts";
-import type { Runtime } from "../runtime/runtime.ts";
-import { digest } from "../shared/hash.ts";
+import type { FailOn } from "../../diff/impact.ts";
+import type { Runtime } from "../../runtime/runtime.ts";
+import { digest } from "../../shared/hash.ts";
 
 /** What the command line and the environment ask of this process. */
 export interface Environment {

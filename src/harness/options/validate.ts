@@ -1,7 +1,7 @@
-import { isAdapter } from "../adapters/adapter.ts";
-import { FAIL_ON } from "../diff/impact.ts";
-import { TracelockError } from "../shared/error.ts";
-import { nearest } from "../shared/nearest.ts";
+import { isAdapter } from "../../adapters/adapter.ts";
+import { FAIL_ON } from "../../diff/impact.ts";
+import { TracelockError } from "../../shared/error.ts";
+import { nearest } from "../../shared/nearest.ts";
 import {
   type CheckOptions,
   type Config,

@@ -1,7 +1,7 @@
-import type { Adapter } from "../adapters/adapter.ts";
-import type { FailOn } from "../diff/impact.ts";
-import type { Reporter } from "../report/reporter.ts";
-import type { Exceptions, Rule } from "../rules/types.ts";
+import type { Adapter } from "../../adapters/adapter.ts";
+import type { FailOn } from "../../diff/impact.ts";
+import type { Reporter } from "../../report/reporter.ts";
+import type { Exceptions, Rule } from "../../rules/types.ts";
 
 /** What to record. Each can be set in the configuration, and again for one test. */
 export interface TraceOptions {

@@ -1,4 +1,4 @@
-import { type Ledger, SEPARATOR, TWIN_SUFFIX } from "./ledger.ts";
+import { type Roster, SEPARATOR, TWIN_SUFFIX } from "./roster.ts";
 
 export interface UnusedEntries {
   /** Their tests are gone. */
@@ -8,25 +8,25 @@ export interface UnusedEntries {
 }
 
 /** The entries that no test of this run compared. Where a test may only have been left out, it is in neither list. */
-export function findUnusedEntries(keys: Iterable<string>, ledger: Ledger, testSource: string): UnusedEntries {
-  const unclaimed = [...keys].filter((key) => !ledger.isClaimed(key));
-  const unchecked = unclaimed.filter((key) => ledger.ran.has(key));
-  if (unclaimed.length === unchecked.length || !ledger.hasSeenAll || ledger.usesNoSnapshot) {
+export function findUnusedEntries(keys: Iterable<string>, roster: Roster, testSource: string): UnusedEntries {
+  const unclaimed = [...keys].filter((key) => !roster.isClaimed(key));
+  const unchecked = unclaimed.filter((key) => roster.ran.has(key));
+  if (unclaimed.length === unchecked.length || !roster.hasSeenAll || roster.usesNoSnapshot) {
     return { obsolete: [], unchecked };
   }
 
-  const ranOfName = Map.groupBy(ledger.ran, (key) => key.split(SEPARATOR).at(-1)!.replace(TWIN_SUFFIX, ""));
+  const ranOfName = Map.groupBy(roster.ran, (key) => key.split(SEPARATOR).at(-1)!.replace(TWIN_SUFFIX, ""));
   const written = Map.groupBy(namesWritten(testSource), (name) => name);
-  const suites = new Set([...ledger.ran].flatMap(ancestorsOf));
+  const suites = new Set([...roster.ran].flatMap(ancestorsOf));
   // A test that is declared only on another platform is still written in the file.
   const mayExist = (key: string): boolean => {
-    const absent = [...ancestorsOf(key), key].find((path) => !ledger.ran.has(path) && !suites.has(path))
+    const absent = [...ancestorsOf(key), key].find((path) => !roster.ran.has(path) && !suites.has(path))
       ?? key;
     const names = [absent, absent.split(SEPARATOR).at(-1)!].map((name) => name.replace(TWIN_SUFFIX, ""));
-    return ledger.skipped.has(absent)
+    return roster.skipped.has(absent)
       || names.some((name) => (written.get(name)?.length ?? 0) > (ranOfName.get(name)?.length ?? 0));
   };
-  return { obsolete: unclaimed.filter((key) => !ledger.ran.has(key) && !mayExist(key)), unchecked };
+  return { obsolete: unclaimed.filter((key) => !roster.ran.has(key) && !mayExist(key)), unchecked };
 }
 
 function ancestorsOf(key: string): string[] {

@@ -1,15 +1,15 @@
 // Finds out which test a body is running as, whichever way it was declared, and traces the ones that nobody
 // wrapped: every test under `all`, and the steps of a traced test.
 
-import { currentRecording } from "../record/handovers.ts";
-import { withPristineBuiltins } from "../record/pristine.ts";
-import type { Declaration, TestBody, TestObserver } from "../runtime/runtime.ts";
-import { TracelockError } from "../shared/error.ts";
-import { mimic } from "../shared/mimic.ts";
-import type { RunningTest } from "./ledger.ts";
-import type { TestOptions } from "./options.ts";
+import { currentRecording } from "../../record/handovers.ts";
+import { withPristineBuiltins } from "../../record/pristine.ts";
+import type { Declaration, TestBody, TestObserver } from "../../runtime/runtime.ts";
+import { TracelockError } from "../../shared/error.ts";
+import { mimic } from "../../shared/mimic.ts";
+import type { TestOptions } from "../options/options.ts";
+import type { RunningTest } from "./roster.ts";
+import { isVerdict, runTest, testOfRecording } from "./run_test.ts";
 import type { Session } from "./session.ts";
-import { isVerdict, testOfRecording, traceTestBody } from "./trace_body.ts";
 
 const { apply } = Reflect;
 
@@ -37,18 +37,18 @@ export function runTraced(
   const done = args[1];
   if (!isNodeContext(first)) {
     const test = withPristineBuiltins(() => denoTestOf(session, args, options));
-    return traceTestBody(session, { test, options, body: () => apply(body, self, args) });
+    return runTest(session, { test, options, body: () => apply(body, self, args) });
   }
 
   const test = withPristineBuiltins(() =>
-    session.ledger.find(first) ?? session.ledger.startNodeTest(first, parent)
+    session.roster.find(first) ?? session.roster.startNodeTest(first, parent)
   );
-  session.ledger.remember(first, test);
+  session.roster.remember(first, test);
   let wasSkipped = false;
   const { skip } = first;
   first.skip = (...args) => (wasSkipped = true, apply(skip, first, args));
   const run = (body: () => unknown): Promise<unknown> =>
-    traceTestBody(session, { test, options, body, wasSkipped: () => wasSkipped }).catch((error) => {
+    runTest(session, { test, options, body, wasSkipped: () => wasSkipped }).catch((error) => {
       noteFailure(session, test, error);
       throw error;
     });
@@ -64,7 +64,7 @@ export function runTraced(
 
 /** Follows Node's runner, or `Deno.test` and `t.step`, which carry `@std/testing/bdd` and Deno's `node:test`. */
 export function observeTests(session: Session): TestObserver {
-  const { ledger } = session;
+  const { roster } = session;
   const follow = (
     { body, isNodeTest }: Declaration,
     start: (context: { name: string }) => RunningTest,
@@ -77,7 +77,7 @@ export function observeTests(session: Session): TestObserver {
       try {
         const value =
           await (isAutomatic ? runTraced(session, body, undefined, this, args) : apply(body, this, args));
-        if (!test.parent) withPristineBuiltins(() => ledger.pass(context));
+        if (!test.parent) withPristineBuiltins(() => roster.pass(context));
         return value;
       } catch (error) {
         noteFailure(session, test, error);
@@ -87,19 +87,19 @@ export function observeTests(session: Session): TestObserver {
 
   return {
     test(declaration): TestBody {
-      const suffix = ledger.declare(declaration);
-      return follow(declaration, (context) => ledger.startTest(context, suffix, declaration.isNodeTest));
+      const suffix = roster.declare(declaration);
+      return follow(declaration, (context) => roster.startTest(context, suffix, declaration.isNodeTest));
     },
     step: (declaration, parentContext) =>
       withPristineBuiltins(() => {
-        const parent = ledger.find(parentContext)!;
-        if (declaration.ignored) ledger.skipStep(declaration.name!, parent);
-        return follow(declaration, (context) => ledger.startStep(context, parent, declaration.isNodeTest));
+        const parent = roster.find(parentContext)!;
+        if (declaration.ignored) roster.skipStep(declaration.name!, parent);
+        return follow(declaration, (context) => roster.startStep(context, parent, declaration.isNodeTest));
       }),
-    enter: (name, twin) => ledger.enterTopLevel(name, twin),
+    enter: (name, twin) => roster.enterTopLevel(name, twin),
     adopt: (body) => wrapNodeTest(session, body) as TestBody,
-    skip: (names, twin) => ledger.skipNodeTest(names, twin),
-    doubt: () => void (ledger.isPartial = true),
+    skip: (names, twin) => roster.skipNodeTest(names, twin),
+    doubt: () => void (roster.isPartial = true),
   };
 }
 
@@ -121,8 +121,8 @@ export function wrapNodeTest(session: Session, argument: unknown): unknown {
   });
 }
 
-function noteFailure({ ledger }: Session, test: RunningTest, error: unknown): void {
-  ledger.hasFailed = true;
+function noteFailure({ roster }: Session, test: RunningTest, error: unknown): void {
+  roster.hasFailed = true;
   // A step that only drifted has run to its end, so its parent's own flow can still be judged.
   if (isVerdict(error)) return;
   for (let parent = test.parent; parent; parent = parent.parent) parent.hasFailedStep = true;
@@ -134,14 +134,14 @@ function isNodeContext(value: unknown): value is NodeContext {
 
 /** `Deno.test.each` passes the context last, and the others pass nothing else. */
 function denoTestOf(
-  { ledger, blindness }: Session,
+  { roster, blindness }: Session,
   args: unknown[],
   options: TestOptions | undefined,
 ): RunningTest {
   const context = args.at(-1);
-  const test = typeof context === "object" && context !== null ? ledger.find(context) : undefined;
+  const test = typeof context === "object" && context !== null ? roster.find(context) : undefined;
   if (test) return test;
-  if (options?.name !== undefined || blindness) return ledger.startNamed(options?.name ?? "");
+  if (options?.name !== undefined || blindness) return roster.startNamed(options?.name ?? "");
   throw new TracelockError(
     "traced() cannot tell which test this is, since it was not given the test's context. "
       + "Pass the context on, or name the entry with traced(fn, { name }).",

@@ -1,10 +1,10 @@
-import { flowSupport, loadFlowSupport, recordingOfTrace } from "../flow/support.ts";
-import type { Trace } from "../reduce/trace.ts";
-import { TracelockError } from "../shared/error.ts";
-import { entryLines } from "../snapshot/entry.ts";
-import { mergeOptions, type TraceOptions } from "./options.ts";
+import { flowSupport, loadFlowSupport, recordingOfTrace } from "../../flow/support.ts";
+import type { Trace } from "../../reduce/trace.ts";
+import { TracelockError } from "../../shared/error.ts";
+import { entryLines } from "../../snapshot/entry.ts";
+import { mergeOptions, type TraceOptions } from "../options/options.ts";
+import { validateOptions } from "../options/validate.ts";
 import { currentSession } from "./setup.ts";
-import { validateOptions } from "./validate.ts";
 
 /** What `record()` resolves to. */
 export interface Recorded<T> {

@@ -1,20 +1,20 @@
 // A test's rules. The code that checks them is loaded only for a test that has some.
 
-import { detached } from "../record/context.ts";
-import { unrecorded } from "../record/lifecycle.ts";
-import { withPristineBuiltins } from "../record/pristine.ts";
-import type { Recording } from "../record/recording.ts";
-import type { TestResult } from "../report/report.ts";
-import type { ViolationTeller } from "../rules/message.ts";
-import { TracelockError } from "../shared/error.ts";
-import { printable } from "../shared/terminal.ts";
-import { RuleViolationError, withoutStack } from "./drift_error.ts";
-import type { TestOptions } from "./options.ts";
+import { detached } from "../../record/context.ts";
+import { unrecorded } from "../../record/lifecycle.ts";
+import { withPristineBuiltins } from "../../record/pristine.ts";
+import type { Recording } from "../../record/recording.ts";
+import type { TestResult } from "../../report/report.ts";
+import type { ViolationTeller } from "../../rules/message.ts";
+import { TracelockError } from "../../shared/error.ts";
+import { printable } from "../../shared/terminal.ts";
+import { RuleViolationError, withoutStack } from "../drift_error.ts";
+import type { TestOptions } from "../options/options.ts";
 import type { Session } from "./session.ts";
-import type { Verdict } from "./verdicts.ts";
+import type { Verdict } from "./snapshot_check.ts";
 
-function loadRules(): Promise<typeof import("../rules/check.ts")> {
-  return detached(() => import("../rules/check.ts"));
+function loadRules(): Promise<typeof import("../../rules/check.ts")> {
+  return detached(() => import("../../rules/check.ts"));
 }
 
 export function hasRules({ settings }: Session, { rules = [] }: TestOptions): boolean {

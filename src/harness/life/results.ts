@@ -1,9 +1,9 @@
-import { byImpact } from "../diff/impact.ts";
-import type { TestResult, TestStatus } from "../report/report.ts";
-import { counted, printable } from "../shared/terminal.ts";
-import { warn } from "./blindness.ts";
+import { byImpact } from "../../diff/impact.ts";
+import type { TestResult, TestStatus } from "../../report/report.ts";
+import { counted, printable } from "../../shared/terminal.ts";
+import { warn } from "../blindness.ts";
 import { type FileReport, packEntry, type ReportedTest } from "./file_report.ts";
-import type { Verdict } from "./verdicts.ts";
+import type { Verdict } from "./snapshot_check.ts";
 
 /** From the mildest to the gravest. */
 const VERDICTS: readonly TestStatus[] = [
@@ -20,7 +20,7 @@ const VERDICTS: readonly TestStatus[] = [
 type ForCommand = { [Key in "entries" | "subjects"]?: Verdict[Key] | undefined };
 
 /** How each test of a file ended, by its last attempt. */
-export class Outcomes {
+export class Results {
   readonly #tests = new Map<string, ReportedTest>();
 
   /** @param isQuiet No verdict fails a test in the runner, so a second attempt after one is a repeat, not a retry. */

@@ -1,28 +1,28 @@
 import { dirname, join, relative } from "node:path";
-import type { CoverageCollector } from "../coverage/collector.ts";
-import { format1Notice, isFirstToTell } from "../format1/notice.ts";
-import { unrecorded } from "../record/lifecycle.ts";
-import { withPristineBuiltins } from "../record/pristine.ts";
-import type { TestResult } from "../report/report.ts";
-import type { Reporter } from "../report/reporter.ts";
-import type { Obstacle, Runtime } from "../runtime/runtime.ts";
-import { DOC_SAMPLE, pathOfScript } from "../runtime/script_url.ts";
-import { messageOf, TracelockError } from "../shared/error.ts";
-import { digest } from "../shared/hash.ts";
-import { painter } from "../shared/terminal.ts";
-import { snapshotOf, SnapshotStore } from "../snapshot/store.ts";
-import { Blindness, obstacleMessage, warn } from "./blindness.ts";
+import type { CoverageCollector } from "../../coverage/collector.ts";
+import { format1Notice, isFirstToTell } from "../../format1/notice.ts";
+import { unrecorded } from "../../record/lifecycle.ts";
+import { withPristineBuiltins } from "../../record/pristine.ts";
+import type { TestResult } from "../../report/report.ts";
+import type { Reporter } from "../../report/reporter.ts";
+import type { Obstacle, Runtime } from "../../runtime/runtime.ts";
+import { DOC_SAMPLE, pathOfScript } from "../../runtime/script_url.ts";
+import { messageOf, TracelockError } from "../../shared/error.ts";
+import { digest } from "../../shared/hash.ts";
+import { painter } from "../../shared/terminal.ts";
+import { snapshotOf, SnapshotStore } from "../../snapshot/store.ts";
+import { Blindness, obstacleMessage, warn } from "../blindness.ts";
+import { withoutStack } from "../drift_error.ts";
+import { baselineOf, type Environment } from "../options/environment.ts";
+import { type Config, DEFAULT_LIMITS } from "../options/options.ts";
+import { findRoot, relativePath } from "../project.ts";
+import type { Tracer } from "../tracer.ts";
 import type { MessageSettings } from "./drift.ts";
-import { withoutStack } from "./drift_error.ts";
-import { baselineOf, type Environment } from "./environment.ts";
 import { type FileReport, writeFileReport } from "./file_report.ts";
-import { Ledger } from "./ledger.ts";
-import { type Config, DEFAULT_LIMITS } from "./options.ts";
-import { Outcomes, printSummary } from "./outcomes.ts";
-import { findRoot, relativePath } from "./project.ts";
-import type { Tracer } from "./tracer.ts";
+import { printSummary, Results } from "./results.ts";
+import { Roster } from "./roster.ts";
+import { SnapshotCheck, type Verdict } from "./snapshot_check.ts";
 import { findUnusedEntries } from "./unused_entries.ts";
-import { type Verdict, Verdicts } from "./verdicts.ts";
 
 export interface SessionSettings {
   runtime: Runtime;
@@ -40,15 +40,15 @@ export class Session {
   /** The test file, from the root. */
   readonly file: string;
   readonly tracesAll: boolean;
-  readonly ledger: Ledger;
+  readonly roster: Roster;
   readonly messages: MessageSettings;
   /** Absent if nothing can be traced here. */
   tracer: Tracer | undefined;
-  verdicts: Verdicts | undefined;
+  snapshot: SnapshotCheck | undefined;
   coverage: CoverageCollector | undefined;
   #obstacle: Obstacle | undefined;
   #blindness: Blindness | undefined;
-  readonly #outcomes: Outcomes;
+  readonly #results: Results;
   readonly #reporters: Reporter[];
   readonly #updateAllCommand: string;
 
@@ -62,9 +62,9 @@ export class Session {
     const side = environment.run?.side;
     this.root = side?.root ?? findRoot(runtime, dirname(testFile));
     this.file = relativePath(this.root, testFile);
-    this.ledger = new Ledger(isSample || !!environment.run?.partial);
-    this.#outcomes = new Outcomes(!!environment.run?.isQuiet);
-    const snapshot = snapshotOf(this.file);
+    this.roster = new Roster(isSample || !!environment.run?.partial);
+    this.#results = new Results(!!environment.run?.isQuiet);
+    const path = snapshotOf(this.file);
     const fromCwd = (path: string): string => relativePath(cwd, path).replace(/^(?!\.\.\/|[A-Z]:)/, "./");
     const preloadPath = fromCwd(preload ?? join(this.root, "tracelock.config.ts"));
     this.#updateAllCommand = runtime.testCommand(preloadPath, "", true);
@@ -81,16 +81,16 @@ export class Session {
     this.#reporters = environment.run
       ? []
       : config.reporters?.filter((reporter) => typeof reporter !== "string") ?? [];
-    const mayNotWrite = environment.isUpdating && !runtime.may("write", dirname(join(this.root, snapshot)));
+    const mayNotWrite = environment.isUpdating && !runtime.may("write", dirname(join(this.root, path)));
     this.#obstacle = obstacle ?? (mayNotWrite ? NO_WRITE : undefined);
     if (this.#obstacle) return;
     const store = new SnapshotStore(
       runtime.files,
       side?.baseline ?? this.root,
-      side?.baseline ? baselineOf(this.file) : snapshot,
+      side?.baseline ? baselineOf(this.file) : path,
       config.limits?.bytes ?? DEFAULT_LIMITS.bytes,
     );
-    this.verdicts = new Verdicts(
+    this.snapshot = new SnapshotCheck(
       store,
       environment.isUpdating,
       !!environment.run?.observe && !side?.baseline,
@@ -122,7 +122,7 @@ export class Session {
       ...message !== undefined && { message },
     };
     withPristineBuiltins(() =>
-      this.#outcomes.note(result, this.settings.environment.run ? { entries, subjects } : {})
+      this.#results.note(result, this.settings.environment.run ? { entries, subjects } : {})
     );
     if (this.#reporters.length > 0) await this.#report(result);
     return result;
@@ -130,10 +130,10 @@ export class Session {
 
   /** Runs after the last test. Nothing is written until now, when the witness has seen the whole file. */
   async finish(): Promise<void> {
-    const { ledger, tracer } = this;
-    const isEmpty = this.#outcomes.isEmpty;
+    const { roster, tracer } = this;
+    const isEmpty = this.#results.isEmpty;
     if (!isEmpty || this.coverage) await tracer?.consultWitness();
-    const isOutOfReach = isEmpty && this.tracesAll && ledger.hasPassedAll && !ledger.hasSkipped;
+    const isOutOfReach = isEmpty && this.tracesAll && roster.hasPassedAll && !roster.hasSkipped;
     if (isOutOfReach) this.#obstacle ??= OUT_OF_REACH;
     const blindness = isEmpty && !isOutOfReach ? undefined : this.blindness;
     withPristineBuiltins(() => {
@@ -152,23 +152,23 @@ export class Session {
   }
 
   #settleSnapshot(): Settled {
-    const [verdicts, { ledger }] = [this.verdicts!, this];
+    const [snapshot, { roster }] = [this.snapshot!, this];
     const { obsolete, unchecked } = findUnusedEntries(
-      verdicts.storedKeys,
-      ledger,
+      snapshot.storedKeys,
+      roster,
       this.tracer?.testSource ?? "",
     );
-    const removes = verdicts.isUpdating && !ledger.hasSkipped;
-    if (removes) { for (const key of obsolete) verdicts.revisions.set(key, undefined); }
-    verdicts.store.write(verdicts.revisions);
+    const removes = snapshot.isUpdating && !roster.hasSkipped;
+    if (removes) { for (const key of obsolete) snapshot.revisions.set(key, undefined); }
+    snapshot.store.write(snapshot.revisions);
     return removes ? { obsolete: [], unchecked, removed: obsolete } : { obsolete, unchecked, removed: [] };
   }
 
   #sumUp(settled: Settled, problem: string | undefined): void {
     const { runtime, environment: { run } } = this.settings;
     const { root, file } = this;
-    const tests = this.#outcomes.list(problem);
-    const outdated = this.verdicts?.format1Count ?? 0;
+    const tests = this.#results.list(problem);
+    const outdated = this.snapshot?.format1Count ?? 0;
     if (!run) {
       const { folder } = this.tracer?.loader.cache ?? {};
       if (outdated > 0 && (!runtime.may("write", folder!) || isFirstToTell(runtime, folder!))) {

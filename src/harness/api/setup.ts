@@ -1,15 +1,15 @@
-import { currentRuntime } from "../runtime/current.ts";
-import type { Obstacle, Runtime } from "../runtime/runtime.ts";
-import { pathOfScript } from "../runtime/script_url.ts";
-import { TracelockError } from "../shared/error.ts";
-import { withoutStack } from "./drift_error.ts";
-import { readEnvironment } from "./environment.ts";
-import type { Config } from "./options.ts";
-import { readText } from "./project.ts";
-import { Session } from "./session.ts";
-import { observeTests, wrapNodeTest } from "./test_styles.ts";
-import { Tracer } from "./tracer.ts";
-import { validateOptions } from "./validate.ts";
+import { currentRuntime } from "../../runtime/current.ts";
+import type { Obstacle, Runtime } from "../../runtime/runtime.ts";
+import { pathOfScript } from "../../runtime/script_url.ts";
+import { TracelockError } from "../../shared/error.ts";
+import { withoutStack } from "../drift_error.ts";
+import { Session } from "../life/session.ts";
+import { observeTests, wrapNodeTest } from "../life/test_styles.ts";
+import { readEnvironment } from "../options/environment.ts";
+import type { Config } from "../options/options.ts";
+import { validateOptions } from "../options/validate.ts";
+import { readText } from "../project.ts";
+import { Tracer } from "../tracer.ts";
 
 /** Set on the global object by the command line, which imports a configuration only to read it. */
 export const READ_ONLY: unique symbol = Symbol.for("tracelock.readConfigOnly");
@@ -49,7 +49,7 @@ export async function setup(config: Config = {}): Promise<Config> {
   runtime.followTests(observeTests(started), () => started.finish());
   if (started.blindness) return config;
   if (environment.run?.coverage) {
-    started.coverage = new (await import("../coverage/collector.ts")).CoverageCollector();
+    started.coverage = new (await import("../../coverage/collector.ts")).CoverageCollector();
   }
   const onCoverage = started.coverage?.add.bind(started.coverage);
   const nodeTest = (body: unknown): unknown => wrapNodeTest(started, body);
@@ -61,8 +61,8 @@ export async function setup(config: Config = {}): Promise<Config> {
     testFile: pathOfScript(runtime.entry()),
     nodeTest,
     onCoverage,
-    shadow: started.verdicts!.hasFormat1
-      ? (await import("../format1/recorder/mod.ts")).format1Shadow
+    shadow: started.snapshot!.hasFormat1
+      ? (await import("../../format1/recorder/mod.ts")).format1Shadow
       : undefined,
   });
   return config;

@@ -1,16 +1,16 @@
-import type { Sources } from "../diff/change.ts";
-import { type FailOn, isTolerated } from "../diff/impact.ts";
-import { isFormat1, matchesFormat1 } from "../format1/entries.ts";
-import { checkGzip } from "../format1/gzip_file.ts";
-import { detached } from "../record/context.ts";
-import { withPristineBuiltins } from "../record/pristine.ts";
-import type { CodeMark, Trace } from "../reduce/trace.ts";
-import type { TestResult } from "../report/report.ts";
-import type { SubjectUse } from "../rules/idle.ts";
-import { TracelockError } from "../shared/error.ts";
-import { type Entry, isSameText } from "../snapshot/entry.ts";
-import type { SnapshotStore } from "../snapshot/store.ts";
-import { TWIN_SUFFIX } from "./ledger.ts";
+import type { Sources } from "../../diff/change.ts";
+import { type FailOn, isTolerated } from "../../diff/impact.ts";
+import { isFormat1, matchesFormat1 } from "../../format1/entries.ts";
+import { checkGzip } from "../../format1/gzip_file.ts";
+import { detached } from "../../record/context.ts";
+import { withPristineBuiltins } from "../../record/pristine.ts";
+import type { CodeMark, Trace } from "../../reduce/trace.ts";
+import type { TestResult } from "../../report/report.ts";
+import type { SubjectUse } from "../../rules/idle.ts";
+import { TracelockError } from "../../shared/error.ts";
+import { type Entry, isSameText } from "../../snapshot/entry.ts";
+import type { SnapshotStore } from "../../snapshot/store.ts";
+import { TWIN_SUFFIX } from "./roster.ts";
 
 export type Verdict = Pick<TestResult, "status" | "changes" | "violations" | "diff" | "before" | "after"> & {
   /** For the command, which alone can tell that a rule was idle in the whole run. */
@@ -40,7 +40,7 @@ export function loadDrift(): Promise<typeof import("./drift.ts")> {
 }
 
 /** Compares the traces of one test file with its snapshot, and collects what an update will write. */
-export class Verdicts {
+export class SnapshotCheck {
   readonly revisions: Map<string, Entry | undefined> = new Map();
   readonly #stored: ReadonlyMap<string, Entry> | undefined;
   readonly #readError: unknown;

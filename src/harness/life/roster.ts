@@ -1,8 +1,8 @@
 // Which tests a file has, what each is called in the snapshot, and how each ended.
 
-import type { Declaration } from "../runtime/runtime.ts";
-import { TracelockError } from "../shared/error.ts";
-import type { TestOptions } from "./options.ts";
+import type { Declaration } from "../../runtime/runtime.ts";
+import { TracelockError } from "../../shared/error.ts";
+import type { TestOptions } from "../options/options.ts";
 
 export const SEPARATOR = " > ";
 /** Sets apart the second and later tests of one name, in the order in which they are declared. */
@@ -30,7 +30,7 @@ export interface RunningTest {
   hasFailedStep?: boolean;
 }
 
-export class Ledger {
+export class Roster {
   /** The keys of the tests that ran, traced or not. */
   readonly ran: Set<string> = new Set();
   /** The keys of the tests that are ignored. */

@@ -1,21 +1,21 @@
 // All that is needed once a test does not match its snapshot, and not before.
 
-import { functionKey, type Sources } from "../diff/change.ts";
-import { diffTraces } from "../diff/diff.ts";
-import { excerptOf } from "../diff/excerpt.ts";
-import { diffLines, locationLines, sentenceOf } from "../diff/explain.ts";
-import { worstImpact } from "../diff/impact.ts";
-import { SiteIndex } from "../diff/site_index.ts";
-import { treeDiff } from "../diff/tree_diff.ts";
-import { isFormat1 } from "../format1/entries.ts";
-import { loadedSites } from "../record/sites.ts";
-import type { CodeMark, Trace } from "../reduce/trace.ts";
-import type { TestResult } from "../report/report.ts";
-import { counted, type Paint, printable } from "../shared/terminal.ts";
-import type { Entry } from "../snapshot/entry.ts";
+import { functionKey, type Sources } from "../../diff/change.ts";
+import { diffTraces } from "../../diff/diff.ts";
+import { excerptOf } from "../../diff/excerpt.ts";
+import { diffLines, locationLines, sentenceOf } from "../../diff/explain.ts";
+import { worstImpact } from "../../diff/impact.ts";
+import { SiteIndex } from "../../diff/site_index.ts";
+import { treeDiff } from "../../diff/tree_diff.ts";
+import { isFormat1 } from "../../format1/entries.ts";
+import { loadedSites } from "../../record/sites.ts";
+import type { CodeMark, Trace } from "../../reduce/trace.ts";
+import type { TestResult } from "../../report/report.ts";
+import { counted, type Paint, printable } from "../../shared/terminal.ts";
+import type { Entry } from "../../snapshot/entry.ts";
 
-export { withCodeMarks } from "../diff/refactors/marks.ts";
-export { toEntry, toTrace } from "../snapshot/codec.ts";
+export { withCodeMarks } from "../../diff/refactors/marks.ts";
+export { toEntry, toTrace } from "../../snapshot/codec.ts";
 
 /** The modules that this process has loaded. */
 export const sources: SiteIndex = new SiteIndex(loadedSites());

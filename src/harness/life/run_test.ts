@@ -1,17 +1,17 @@
-import { flowSupport, loadFlowSupport } from "../flow/support.ts";
-import { withPristineBuiltins } from "../record/pristine.ts";
-import type { Recording } from "../record/recording.ts";
-import type { Trace } from "../reduce/trace.ts";
-import type { TestResult, TestStatus } from "../report/report.ts";
-import { messageOf, TracelockError } from "../shared/error.ts";
-import { printable } from "../shared/terminal.ts";
-import { TraceDriftError, withoutStack } from "./drift_error.ts";
-import type { RunningTest } from "./ledger.ts";
-import { mergeOptions, type TestOptions } from "./options.ts";
-import { type Recorder, testIncludes } from "./recorder.ts";
+import { flowSupport, loadFlowSupport } from "../../flow/support.ts";
+import { withPristineBuiltins } from "../../record/pristine.ts";
+import type { Recording } from "../../record/recording.ts";
+import type { Trace } from "../../reduce/trace.ts";
+import type { TestResult, TestStatus } from "../../report/report.ts";
+import { messageOf, TracelockError } from "../../shared/error.ts";
+import { printable } from "../../shared/terminal.ts";
+import { TraceDriftError, withoutStack } from "../drift_error.ts";
+import { mergeOptions, type TestOptions } from "../options/options.ts";
+import { type Recorder, testIncludes } from "../recorder.ts";
+import type { RunningTest } from "./roster.ts";
 import type { Session } from "./session.ts";
+import { loadDrift, MATCHED, type Observed, type Verdict } from "./snapshot_check.ts";
 import { checkTestRules, hasRules, violationError } from "./test_rules.ts";
-import { loadDrift, MATCHED, type Observed, type Verdict } from "./verdicts.ts";
 
 const now = performance.now.bind(performance);
 
@@ -35,7 +35,7 @@ export interface TracedRun {
 }
 
 /** Runs a test's body, and throws what it throws or else the verdict on its flow. */
-export async function traceTestBody(session: Session, run: TracedRun): Promise<unknown> {
+export async function runTest(session: Session, run: TracedRun): Promise<unknown> {
   const { test, body } = run;
   const key = run.options?.name?.normalize() ?? test.key;
   const { pending } = session.tracer?.adapters ?? {};
@@ -64,7 +64,7 @@ export async function traceTestBody(session: Session, run: TracedRun): Promise<u
   durationMs = now() - start;
   if (tracing.isSuperseded) return value;
   if (run.wasSkipped?.()) {
-    session.ledger.skip(key);
+    session.roster.skip(key);
     return value;
   }
   if (test.hasFailedStep) return conclude("failed", "A step failed.").then(() => value);
@@ -73,8 +73,8 @@ export async function traceTestBody(session: Session, run: TracedRun): Promise<u
   try {
     verdict = recorder && await judge(session, run, key, recorder);
   } catch (error) {
-    session.verdicts!.revisions.delete(key);
-    session.ledger.hasFailed = true;
+    session.snapshot!.revisions.delete(key);
+    session.roster.hasFailed = true;
     await conclude("error", messageOf(error));
     throw asVerdict(
       error instanceof TracelockError ? withoutStack(() => new TracelockError(error.message)) : error,
@@ -105,12 +105,12 @@ function startRecorder(
   if (outer && (outer.isAutomatic || outer.key === tracing.key)) outer.isSuperseded = true;
   const { name: _, ...merged } = mergeOptions(test.parent?.options ?? session.settings.config, options ?? {});
   const recorder = session.tracer!.recorder(merged, {
-    stored: session.verdicts!.storedEntry(tracing.key),
+    stored: session.snapshot!.storedEntry(tracing.key),
     isForRules: hasRules(session, merged),
   });
   Object.assign(test, { key: tracing.key, options: merged, tracing });
   testOfRecording.set(recorder.recording, test);
-  session.ledger.ran.add(tracing.key);
+  session.roster.ran.add(tracing.key);
   return recorder;
 }
 
@@ -121,29 +121,29 @@ async function judge(
   key: string,
   recorder: Recorder,
 ): Promise<Verdict | undefined> {
-  const { tracer, verdicts, ledger, settings: { environment } } = session;
+  const { tracer, snapshot, roster, settings: { environment } } = session;
   const options: TestOptions = recorder.options;
   const hasSnapshot = options.snapshot !== false || !!environment.run?.observe;
   let observed!: Observed;
   const matches = withPristineBuiltins(() => {
-    ledger.claim(key, run.test.attempt);
+    roster.claim(key, run.test.attempt);
     checkInclude(session, run.options?.include);
-    if (!hasSnapshot) return !!ledger.withoutSnapshot.add(key);
+    if (!hasSnapshot) return !!roster.withoutSnapshot.add(key);
     const trace = recorder.trace();
     let shadow: Trace | undefined;
     observed = {
       trace,
       shadow: () => ({ trace: shadow ??= recorder.shadowTrace(trace), sources: tracer!.shadow! }),
     };
-    return verdicts!.matches(key, observed);
+    return snapshot!.matches(key, observed);
   });
   const { violations, ...rest } = await checkTestRules(session, recorder.recording, options);
   if (!matches || violations || tracer!.isReadingDue) await tracer!.consultWitness();
   if (session.blindness) return undefined;
   // An earlier attempt of this test may have kept the rules.
-  if (violations) verdicts!.revisions.delete(key);
+  if (violations) snapshot!.revisions.delete(key);
   const failOn = environment.run?.failOn ?? options.failOn;
-  const verdict = matches ? MATCHED : await verdicts!.judge(key, observed, failOn, !violations);
+  const verdict = matches ? MATCHED : await snapshot!.judge(key, observed, failOn, !violations);
   if (!violations) return { ...verdict, ...rest };
   // With no entries, there is nothing for `accept` to take.
   const { entries: _, ...drift } = verdict.changes.length > 0 ? verdict : MATCHED;

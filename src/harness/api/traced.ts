@@ -1,11 +1,11 @@
-import type { TestBody } from "../runtime/runtime.ts";
-import { TracelockError } from "../shared/error.ts";
-import { mimic } from "../shared/mimic.ts";
-import type { TestOptions } from "./options.ts";
-import { matcherOf } from "./scope.ts";
+import type { TestBody } from "../../runtime/runtime.ts";
+import { TracelockError } from "../../shared/error.ts";
+import { mimic } from "../../shared/mimic.ts";
+import { explicit, runTraced } from "../life/test_styles.ts";
+import type { TestOptions } from "../options/options.ts";
+import { validateOptions } from "../options/validate.ts";
+import { matcherOf } from "../scope.ts";
 import { currentSession } from "./setup.ts";
-import { explicit, runTraced } from "./test_styles.ts";
-import { validateOptions } from "./validate.ts";
 
 /**
  * Wraps a test so that its calls are compared with its snapshot. Each of its steps gets an entry of its own.

@@ -1,8 +1,8 @@
 // Stands between the user and `Deno.test`, to learn which tests there are and to wrap them for `all`.
 
 import { runInThisContext } from "node:vm";
-import { mimic } from "../shared/mimic.ts";
-import type { Declaration, TestBody, TestObserver } from "./runtime.ts";
+import type { Declaration, TestBody, TestObserver } from "../../runtime/runtime.ts";
+import { mimic } from "../../shared/mimic.ts";
 
 type Register = (...args: unknown[]) => unknown;
 type Definition = Partial<Deno.TestDefinition> & { sanitizeOnly?: boolean };
