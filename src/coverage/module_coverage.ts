@@ -1,9 +1,9 @@
 // V8 reports only the blocks whose count differs from their surroundings, and ours are among them. So what
 // there is to cover comes from the syntax tree of the code without probes, and V8 only says how often it ran.
 
-import { parse, type Program } from "npm:acorn@^8.19.2";
 import {
-  childrenOf,
+  childPaths,
+  descend,
   type FunctionNode,
   isFunction,
   type Node,
@@ -12,6 +12,7 @@ import {
 } from "../instrument/ast.ts";
 import type { NameFunction } from "../instrument/names.ts";
 import { defaultNamer } from "../instrument/names/namer.ts";
+import { parseModuleOrScript } from "../instrument/parser.ts";
 import type { FileCoverage } from "../report/report.ts";
 import type { ScriptCounts } from "./counts.ts";
 import { withoutIgnored } from "./directives.ts";
@@ -25,7 +26,7 @@ export function moduleCoverage(code: string, counts: ScriptCounts, file: string)
   const byOffset = counts.byOffset(code.length);
   const hits = hitsByNode(program, (offset) => byOffset[text.probedOffset(offset)]!);
   const survey = new Survey(text, hits, defaultNamer(program, file, { file }));
-  survey.visitChildren({ node: program, parent: undefined }, undefined);
+  survey.visit({ node: program, parent: undefined });
   return text.sources.map(({ name, text }, index) => {
     const { lines, functions, branches } = survey.found[index]!;
     return withoutIgnored({
@@ -57,16 +58,18 @@ class Survey {
     this.found = text.sources.map(() => ({ lines: new Map(), functions: new Map(), branches: [] }));
   }
 
-  /** @param owner The nearest named function around the children. */
-  visitChildren(parent: Path, owner: string | undefined): void {
-    for (const node of childrenOf(parent.node)) {
-      this.#addLine(node);
-      if (!isNamespaceArgument({ node, parent })) this.#addBranching(node);
-      this.visitChildren(
-        { node, parent },
-        isFunction(node) ? this.#addFunction({ node, parent }, owner) : owner,
-      );
-    }
+  visit(program: Path): void {
+    // Each comes with the nearest named function around it.
+    descend<[Path, string | undefined]>(
+      childPaths(program).map((path) => [path, undefined]),
+      ([path, outer]) => {
+        const { node, parent } = path;
+        this.#addLine(node);
+        if (!isNamespaceArgument(path)) this.#addBranching(node);
+        const owner = isFunction(node) ? this.#addFunction({ node, parent }, outer) : outer;
+        return childPaths(path).map((child) => [child, owner]);
+      },
+    );
   }
 
   /** A line counts as often as its start ran. What may be skipped further along it is a branch. */
@@ -138,12 +141,4 @@ function isNamespaceArgument(path: Path): boolean {
   const { node } = path;
   return node.type === "LogicalExpression" && node.right.type === "AssignmentExpression"
     && isFunction(receivingCall(path)?.callee);
-}
-
-function parseModuleOrScript(code: string): Program {
-  try {
-    return parse(code, { ecmaVersion: "latest", sourceType: "module" });
-  } catch {
-    return parse(code, { ecmaVersion: "latest", sourceType: "commonjs" });
-  }
 }

@@ -1,4 +1,4 @@
-import { childrenOf, isFunction, isLoop, type Node } from "../instrument/ast.ts";
+import { childrenOf, descend, isFunction, isLoop, type Node } from "../instrument/ast.ts";
 
 /** Nodes whose statements run one after another. */
 const SEQUENCES = new Set(["Program", "BlockStatement", "StaticBlock", "SwitchCase"]);
@@ -14,16 +14,16 @@ const CLASS_PARTS = new Set(["ClassDeclaration", "ClassExpression", "ClassBody",
  */
 export function hitsByNode(root: Node, countAt: (offset: number) => number): Map<Node, number> {
   const hits = new Map<Node, number>();
-  const visit = (node: Node, ceiling: number): number => {
-    const own = Math.min(countAt(node.start), ceiling);
-    hits.set(node, own);
-    let inside = isFunction(node) || isLoop(node) || CLASS_PARTS.has(node.type) ? Infinity : own;
-    for (const child of childrenOf(node)) {
-      const ran = visit(child, inside);
-      if (SEQUENCES.has(node.type) && child.type !== "FunctionDeclaration") inside = ran;
+  hits.set(root, countAt(root.start));
+  descend([root], (node) => {
+    let ceiling = isFunction(node) || isLoop(node) || CLASS_PARTS.has(node.type) ? Infinity : hits.get(node)!;
+    const children = childrenOf(node);
+    for (const child of children) {
+      const ran = Math.min(countAt(child.start), ceiling);
+      hits.set(child, ran);
+      if (SEQUENCES.has(node.type) && child.type !== "FunctionDeclaration") ceiling = ran;
     }
-    return own;
-  };
-  visit(root, Infinity);
+    return children;
+  });
   return hits;
 }

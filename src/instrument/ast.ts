@@ -34,12 +34,25 @@ export function childrenOf(node: Node): Node[] {
   return children;
 }
 
+/** Goes depth first through what `step` leads to. A long sum or chain is too deep for recursion. */
+export function descend<T>(roots: readonly T[], step: (item: T) => readonly T[]): void {
+  const waiting = roots.toReversed();
+  while (waiting.length > 0) {
+    const below = step(waiting.pop()!);
+    for (let i = below.length - 1; i >= 0; i--) waiting.push(below[i]!);
+  }
+}
+
+export function childPaths(parent: Path): Path[] {
+  return childrenOf(parent.node).map((node) => ({ node, parent }));
+}
+
 /** Visits what is under `node`, without going into nested functions. */
 export function walkOwnCode(node: Node, visit: (node: Node) => void): void {
-  for (const child of childrenOf(node)) {
+  descend(childrenOf(node), (child) => {
     visit(child);
-    if (!isFunction(child)) walkOwnCode(child, visit);
-  }
+    return isFunction(child) ? [] : childrenOf(child);
+  });
 }
 
 /** Whether the code under `node` calls anything, apart from that of nested functions. */
@@ -71,13 +84,23 @@ export function boundNames(pattern: Node | null | undefined): string[] {
 
 /** `a.b.c` as `["a", "b", "c"]`. A part that is no plain name is `""`. */
 export function dottedName(node: Node): string[] {
-  if (node.type === "Identifier") return [node.name];
-  if (node.type === "ThisExpression") return ["this"];
-  if (node.type === "Super") return ["super"];
-  if (node.type === "PrivateIdentifier") return [`#${node.name}`];
-  if (node.type === "ChainExpression") return dottedName(node.expression);
-  if (node.type !== "MemberExpression") return [""];
-  return [...dottedName(node.object), node.computed ? "" : dottedName(node.property)[0]!];
+  const parts: string[] = [];
+  while (node.type === "MemberExpression" || node.type === "ChainExpression") {
+    if (node.type === "MemberExpression") parts.push(lastName(node));
+    node = node.type === "MemberExpression" ? node.object : node.expression;
+  }
+  parts.push(lastName(node));
+  return parts.reverse();
+}
+
+/** The last part of a dotted name. */
+export function lastName(node: Node): string {
+  if (node.type === "Identifier") return node.name;
+  if (node.type === "ThisExpression") return "this";
+  if (node.type === "Super") return "super";
+  if (node.type === "PrivateIdentifier") return `#${node.name}`;
+  if (node.type === "ChainExpression") return lastName(node.expression);
+  return node.type === "MemberExpression" && !node.computed ? lastName(node.property) : "";
 }
 
 /** The call or `new` that has this node as an argument. */

@@ -1,10 +1,11 @@
 // Arms have probes of our own. V8's block coverage would give the same facts, but for the whole isolate at
 // once, so that overlapping tests could not be told apart, and at several times the cost.
 
-import { conditionText } from "./arms.ts";
 import type { acorn, Node, Path } from "./ast.ts";
+import { conditionText } from "./conditions.ts";
 import { addSite, type ModuleContext, type Scope } from "./context.ts";
 import { leaves } from "./operations.ts";
+import { guardQuotes } from "./quotes.ts";
 
 /** An `if` with no `else` has one arm, so a new guard that is never entered changes nothing. */
 export function visitConditional(
@@ -18,11 +19,11 @@ export function visitConditional(
   const head = type === "IfStatement"
     ? `if (${conditionText(test, context.asWritten)})`
     : `(${conditionText(test, context.asWritten)}) ?`;
-  const visitArm = (arm: Node, side: string): void => {
+  const visitArm = (arm: Node, side: string): void => context.next(() => {
     const probe = armProbe(context, scope, `${head} ${side}`, side === "then" ? test : arm, path, [arm]);
     if (type === "IfStatement") context.edits.wrap(arm, `{${probe};`, () => visit(arm), "}");
     else context.edits.wrap(arm, `(${probe},`, () => visit(arm), ")");
-  };
+  });
   visit(test);
   visitArm(consequent, "then");
   // An `else if` only leads on to further arms, and an `else` after a `return` might as well not be written.
@@ -38,9 +39,11 @@ export function visitSwitchCase(context: ModuleContext, path: Path<acorn.SwitchC
     test ? `case ${conditionText(test, context.asWritten)}` : "default"
   }`;
   if (test) context.visit({ node: test, parent: path }, scope);
-  context.edits.insert(
-    consequent[0]!.start,
-    `${armProbe(context, scope, label, path.node, path, consequent)};`,
+  context.next(() =>
+    context.edits.insert(
+      consequent[0]!.start,
+      `${armProbe(context, scope, label, path.node, path, consequent)};`,
+    )
   );
   for (const node of consequent) context.visit({ node, parent: path }, scope);
 }
@@ -49,12 +52,19 @@ export function visitSwitchCase(context: ModuleContext, path: Path<acorn.SwitchC
 export function visitTry(context: ModuleContext, path: Path<acorn.TryStatement>, scope: Scope): void {
   const { block, handler, finalizer } = path.node;
   const resume = scope.suspends ? `${context.probes}.resume(${scope.frame});` : "";
-  context.visit({ node: block, parent: path }, scope);
+  guardQuotes(
+    context,
+    { start: block.start + 1, end: block.end - 1 },
+    scope,
+    (scope) => context.visit({ node: block, parent: path }, scope),
+  );
   if (handler) {
-    const arm = hasArms(context, scope)
-      ? `${armProbe(context, scope, "catch", handler, path, [handler.body])};`
-      : "";
-    if (resume || arm) context.edits.insert(handler.body.start + 1, resume + arm);
+    context.next(() => {
+      const arm = hasArms(context, scope)
+        ? `${armProbe(context, scope, "catch", handler, path, [handler.body])};`
+        : "";
+      if (resume || arm) context.edits.insert(handler.body.start + 1, resume + arm);
+    });
     context.visit({ node: handler, parent: path }, scope);
   }
   if (finalizer) {

@@ -4,9 +4,12 @@
 import { type acorn, dottedName, hasCall, type Node, type Path, walkOwnCode } from "./ast.ts";
 import type { ModuleContext, Scope } from "./context.ts";
 import { declaresNodeTest } from "./imports.ts";
+import { quoteAssertion, quotedAsWritten } from "./quotes.ts";
 
 const SCHEDULER =
   /(?:\.(?:then|catch|finally|nextTick)|(?:^|\.)(?:set(?:Timeout|Interval|Immediate)|queueMicrotask))$/;
+
+const MOST_WRAPPERS = 100;
 
 const COMBINATOR = /^Promise\.(?:all|allSettled|any|race)$/;
 const FETCH = /^(?:(?:globalThis|global|self|window)\.)?fetch$/;
@@ -20,7 +23,7 @@ export function visitCall(context: ModuleContext, path: Path<acorn.CallExpressio
   // These run once every argument has been evaluated, just before the call itself.
   const afterArguments: string[] = [];
   const schedules = last && (scope.frame || scope.owner) && SCHEDULER.test(callee.join("."))
-    && !isInChain(path);
+    && canWrap(path);
   if (schedules) afterArguments.push(`${probes}.schedule(`);
   if (scope.frame && COMBINATOR.test(callee.join("."))) afterArguments.push(`${probes}.gather(`);
   if (scope.suspends && isAwaited(path) && hasCall(node)) {
@@ -32,14 +35,17 @@ export function visitCall(context: ModuleContext, path: Path<acorn.CallExpressio
 
   const visitParts = (): void => {
     visitCallee(context, path, scope, callee);
-    for (const argument of node.arguments) {
-      const visit = (): void => context.visit({ node: argument, parent: path }, scope);
-      if (argument !== last || afterArguments.length === 0) visit();
-      else wrapArgument(context, argument, afterArguments, visit);
-    }
+    quoteAssertion(context, node, scope, () => {
+      for (const argument of node.arguments) {
+        const at = { node: argument, parent: path };
+        if (argument !== last || afterArguments.length === 0) context.visit(at, scope);
+        else wrapArgument(context, at, scope, afterArguments);
+      }
+    });
   };
-  if (schedules) edits.wrap(node, `${probes}.scheduled(`, visitParts, ")");
-  else if (returnsReadyPromise(path, callee)) edits.wrap(node, `${probes}.ready(`, visitParts, ")");
+  if (schedules) {
+    quotedAsWritten(context, path, scope, () => edits.wrap(node, `${probes}.scheduled(`, visitParts, ")"));
+  } else if (returnsReadyPromise(path, callee)) edits.wrap(node, `${probes}.ready(`, visitParts, ")");
   else visitParts();
 }
 
@@ -47,11 +53,11 @@ export function visitCall(context: ModuleContext, path: Path<acorn.CallExpressio
 export function visitImport(context: ModuleContext, path: Path<acorn.ImportExpression>, scope: Scope): void {
   const { edits, probes } = context;
   const { source, options } = path.node;
-  const visit = (node: Node): void => context.visit({ node, parent: path }, scope);
-  edits.wrap(path.node, `${probes}.scheduled(`, () => {
-    if (options) visit(source);
-    wrapArgument(context, options ?? source, [`${probes}.detach(`], () => visit(options ?? source));
-  }, ")");
+  quotedAsWritten(context, path, scope, () =>
+    edits.wrap(path.node, `${probes}.scheduled(`, () => {
+      if (options) context.visit({ node: source, parent: path }, scope);
+      wrapArgument(context, { node: options ?? source, parent: path }, scope, [`${probes}.detach(`]);
+    }, ")"));
 }
 
 function visitCallee(
@@ -62,11 +68,12 @@ function visitCallee(
 ): void {
   const { edits, positions, probes } = context;
   const { callee } = path.node;
-  let root: Node = callee;
-  while (root.type === "MemberExpression") root = root.object;
-  if (!FETCH.test(name.join("."))) return context.visit({ node: callee, parent: path }, scope);
-  edits.wrap(root, `${probes}.watched(`, () => {}, ")");
-  if (root !== callee) context.visit({ node: callee, parent: path }, scope);
+  const at = { node: callee, parent: path };
+  if (!FETCH.test(name.join("."))) return context.visit(at, scope);
+  const root = callee.type === "MemberExpression" ? callee.object : callee;
+  const rootPath = root === callee ? at : { node: root, parent: at };
+  quotedAsWritten(context, rootPath, scope, () => edits.wrap(root, `${probes}.watched(`, () => {}, ")"));
+  if (root !== callee) context.visit(at, scope);
   // V8 places the call of a plain name at the name, and any other call at its bracket.
   else edits.aliases.set(positions.code.indexOf("(", root.end), root.start);
 }
@@ -76,9 +83,20 @@ function importedCallee({ callee }: acorn.CallExpression): Node {
   return callee.type === "SequenceExpression" ? callee.expressions.at(-1)! : callee;
 }
 
-function wrapArgument({ edits }: ModuleContext, argument: Node, probes: string[], visit: () => void): void {
-  const value = argument.type === "SpreadElement" ? argument.argument : argument;
-  edits.wrap(value, `${probes.join("")}(`, visit, ")".repeat(probes.length + 1));
+function wrapArgument(context: ModuleContext, path: Path, scope: Scope, probes: string[]): void {
+  const value = path.node.type === "SpreadElement" ? { node: path.node.argument, parent: path } : path;
+  quotedAsWritten(
+    context,
+    value,
+    scope,
+    () =>
+      context.edits.wrap(
+        value.node,
+        `${probes.join("")}(`,
+        () => context.visit(value, scope),
+        ")".repeat(probes.length + 1),
+      ),
+  );
 }
 
 /** `return Promise.resolve(x)` is another way to write an async function. */
@@ -103,14 +121,16 @@ function isPromiseMethod(node: Node): boolean {
     && /\.(?:then|catch|finally)$/.test(dottedName(node.callee).join("."));
 }
 
-/** Wrapping a link of `a?.b().c` would stop the chain from cutting short. */
-function isInChain(path: Path): boolean {
+/** Wrapping a link of `a?.b().c` would stop the chain from cutting short, and V8 cannot nest wrappers without end. */
+function canWrap(path: Path): boolean {
   let { node, parent } = path;
+  let wrappers = 0;
   while (
     parent
     && ("callee" in parent.node ? parent.node.callee : "object" in parent.node && parent.node.object) === node
   ) {
     ({ node, parent } = parent);
+    if (isPromiseMethod(node) && ++wrappers > MOST_WRAPPERS) return false;
   }
-  return node !== path.node && parent?.node.type === "ChainExpression";
+  return node === path.node || parent?.node.type !== "ChainExpression";
 }

@@ -2,6 +2,7 @@ import type { ArmNamer } from "./arms.ts";
 import type { FunctionNode, Path } from "./ast.ts";
 import type { Edits } from "./edits.ts";
 import type { NameFunction } from "./names.ts";
+import type { Quotes } from "./quotes.ts";
 import type { SourcePositions } from "./source_map.ts";
 import { type Role, type Site, siteBasePlaceholder } from "./table.ts";
 
@@ -15,6 +16,8 @@ export interface ModuleContext {
   edits: Edits;
   positions: SourcePositions;
   nodeTestNames: Set<string>;
+  /** What the module imports from `node:assert`. */
+  assertNames: Set<string>;
   sites: Site[];
   /** Sets the ids of this module's statements apart from those of others. */
   seed: number;
@@ -23,6 +26,9 @@ export interface ModuleContext {
   /** Undoes the numbering by which a transpiler keeps names unique: `fetch1` back to `fetch`. */
   asWritten(code: string): string;
   nameFunction: NameFunction;
+  /** Runs `step` once the visits and edits that have been asked for so far are done. */
+  next(step: () => void): void;
+  /** Only asks for the visit. Edits keep their order around it, and anything else must wait for `next`. */
   visit(path: Path, scope: Scope): void;
   visitChildren(path: Path, scope: Scope): void;
 }
@@ -39,6 +45,8 @@ export interface Scope {
   creator(): string | undefined;
   owner?: { name: string; arms: ArmNamer };
   nesting: number;
+  /** Of the nearest `catch` of ours. Absent where there is none, as in parameters. */
+  quotes?: Quotes | undefined;
   /** The id of the statement, where it has a probe. */
   statement?: number | undefined;
 }

@@ -18,6 +18,7 @@ import { isExportGetter, isReadByLexer } from "./commonjs_exports.ts";
 import { addSite, type ModuleContext, type Scope } from "./context.ts";
 import { operationsOf } from "./operations.ts";
 import { orderingOf, runsAtOnce } from "./ordering.ts";
+import { Quotes } from "./quotes.ts";
 import { bodyStatement, statementProbe } from "./statement_probes.ts";
 
 export function visitFunction(context: ModuleContext, path: Path<FunctionNode>, outer: Scope): void {
@@ -66,7 +67,8 @@ export function visitFunction(context: ModuleContext, path: Path<FunctionNode>, 
     return place;
   };
   const statement = node.expression ? bodyStatement(context, path) : 0;
-  const scope: Scope = { function: node, frame, suspends, creator, owner, nesting, statement };
+  const quotes = new Quotes(probes);
+  const scope: Scope = { function: node, frame, suspends, creator, owner, nesting, statement, quotes };
   const paramScope: Scope = { suspends: false, creator: outer.creator, owner, nesting };
   for (const param of node.params) context.visit({ node: param, parent: path }, paramScope);
 
@@ -83,21 +85,24 @@ export function visitFunction(context: ModuleContext, path: Path<FunctionNode>, 
     opening += `${frame}&&${probes}.state.values&&${probes}.args([${node.params.map(mirror)}]);`;
   }
   opening += `try{`;
-  const closing = `}catch(${probes}_e){${frame}&&${probes}.fail(${frame},${probes}_e);throw ${probes}_e}`
-    + `finally{${frame}&&${probes}.${suspends ? "end" : "exit"}(${frame},${result})}`;
 
-  // Whether the body makes closures is known only once it has been visited.
+  // Whether the body makes closures, or has probes that an error could quote, is known only once it has been visited.
   const open = edits.reserve(bodyStart(context, node));
   const hoisted = node.body.type === "BlockStatement" ? hoistClashingFunctions(context, node.body) : "";
   context.visit({ node: node.body, parent: path }, scope);
-  if (keepsPlace) opening += `const ${place}=${probes}.here();`;
-  if (node.body.type === "BlockStatement") {
-    open(`;${opening}${hoisted}`);
-    edits.insert(node.end - 1, closing);
-  } else {
-    open(`{${opening}return ${result}=(${statement ? statementProbe(context, scope, statement) : 0},`);
-    edits.insert(node.end, `)${closing}}`);
-  }
+  context.next(() => {
+    if (owner !== outer.owner) owner.arms.mark();
+    if (keepsPlace) opening += `const ${place}=${probes}.here();`;
+    const closing = `}catch(${probes}_e){${frame}&&${probes}.fail(${frame},${probes}_e);${quotes.rethrow()}}`
+      + `finally{${frame}&&${probes}.${suspends ? "end" : "exit"}(${frame},${result})}`;
+    if (node.body.type === "BlockStatement") {
+      open(`;${opening}${hoisted}`);
+      edits.insert(node.end - 1, closing);
+    } else {
+      open(`{${opening}return ${result}=(${statement ? statementProbe(context, scope, statement) : 0},`);
+      edits.insert(node.end, `)${closing}}`);
+    }
+  });
 }
 
 /** Keeps the result, which may be a promise. The `(0, …)` stops an anonymous function from taking our variable's name. */

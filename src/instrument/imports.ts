@@ -23,6 +23,17 @@ export function findNodeTestNames(program: acorn.Program): Set<string> {
   return names;
 }
 
+/** The last names of the calls that may be Node's `assert` or its `ok`. */
+export function findAssertNames({ body }: acorn.Program): Set<string> {
+  const imported = body.flatMap((statement) =>
+    statement.type === "ImportDeclaration"
+      && /^(?:node:)?assert(?:\/strict)?$/.test(`${statement.source.value}`)
+      ? statement.specifiers.map(({ local }) => local.name)
+      : []
+  );
+  return new Set(["assert", "ok", "strict", ...imported]);
+}
+
 function requiresNodeTest(node: Node): boolean {
   while (node.type === "MemberExpression") node = node.object;
   // Each transpiler has a helper that makes the result look like an ES module.

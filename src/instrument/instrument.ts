@@ -1,15 +1,18 @@
-import { parse, type Program, tokTypes } from "npm:acorn@^8.19.2";
+import { type Program, tokTypes } from "npm:acorn@^8.19.2";
 import { Hasher } from "../shared/hash.ts";
+import { Agenda } from "./agenda.ts";
 import { childrenOf, type Path } from "./ast.ts";
 import { visitConditional, visitSwitchCase, visitTry } from "./branch_probes.ts";
 import { visitCall, visitImport } from "./call_probes.ts";
 import type { ModuleContext, Scope } from "./context.ts";
 import { Edits } from "./edits.ts";
 import { visitFunction, visitReturn } from "./function_probes.ts";
-import { findNodeTestNames } from "./imports.ts";
+import { findAssertNames, findNodeTestNames } from "./imports.ts";
 import type { Namer } from "./names.ts";
 import { defaultNamer } from "./names/namer.ts";
 import { removeTranspilerCode } from "./names/transpiler_code.ts";
+import { parseModuleOrScript } from "./parser.ts";
+import { guardQuotes } from "./quotes.ts";
 import { SourcePositions } from "./source_map.ts";
 import { visitArray, visitStatement } from "./statement_probes.ts";
 import {
@@ -41,14 +44,15 @@ export function instrument(
   { url, source, role, readMap = () => undefined, file, isLexed = false, namer = defaultNamer }: SourceModule,
 ): InstrumentedModule {
   const positions = new SourcePositions(source, url, readMap);
-  const { program, arrows, impliedSemicolons, numbered } = parseModuleOrScript(positions.code);
+  const { program, arrows, impliedSemicolons, numbered } = parse(positions.code);
   removeTranspilerCode(program);
   const written = new Map(
     [...numbered].map(([name, offset]) => [name, positions.nameAsWritten(name, offset)]),
   );
   const asWritten = (code: string): string => code.replace(/[\w$]+/g, (name) => written.get(name) ?? name);
   const nameFunction = namer(program, url, { file, asWritten });
-  const edits = new Edits(positions.code, impliedSemicolons);
+  const agenda = new Agenda();
+  const edits = new Edits(positions.code, impliedSemicolons, agenda);
   const context: ModuleContext = {
     role,
     isLexed,
@@ -56,18 +60,14 @@ export function instrument(
     edits,
     positions,
     nodeTestNames: findNodeTestNames(program),
+    assertNames: findAssertNames(program),
     sites: [],
     seed: new Hasher().text(url).finish() % 0x1000_0000,
     arrows,
     asWritten,
     nameFunction,
-    visit(path, scope) {
-      if (!ENDS_WITH_SEMICOLON.has(path.node.type)) return visit(context, path, scope);
-      visitStatement(context, path, scope, (scope) => {
-        visit(context, path, scope);
-        edits.endStatement(path.node.end);
-      });
-    },
+    next: (step) => agenda.add(step),
+    visit: (path, scope) => agenda.add(() => visitAny(context, path, scope)),
     visitChildren(parent, scope) {
       for (const node of childrenOf(parent.node)) context.visit({ node, parent }, scope);
     },
@@ -76,6 +76,7 @@ export function instrument(
     { node: program, parent: undefined },
     { suspends: false, creator: () => undefined, nesting: 0 },
   );
+  agenda.run();
   return { code: positions.mappedCode(edits), probesName: context.probes, sites: context.sites };
 }
 
@@ -87,6 +88,19 @@ const ENDS_WITH_SEMICOLON = new Set([
   "PropertyDefinition",
   "ExportDefaultDeclaration",
 ]);
+
+function visitAny(context: ModuleContext, path: Path, scope: Scope): void {
+  const { node, parent } = path;
+  if (!ENDS_WITH_SEMICOLON.has(node.type)) return visit(context, path, scope);
+  const visitWhole = (scope: Scope): void =>
+    visitStatement(context, path, scope, (scope) => {
+      visit(context, path, scope);
+      context.edits.endStatement(node.end);
+    });
+  if (node.type === "ExpressionStatement" && parent!.node.type === "Program") {
+    guardQuotes(context, node, scope, visitWhole);
+  } else visitWhole(scope);
+}
 
 function visit(context: ModuleContext, path: Path, scope: Scope): void {
   const { node, parent } = path;
@@ -134,6 +148,7 @@ function visit(context: ModuleContext, path: Path, scope: Scope): void {
         ...scope,
         function: undefined,
         frame: undefined,
+        quotes: undefined,
         suspends: false,
       });
     default:
@@ -149,32 +164,23 @@ interface Parsed {
   numbered: Map<string, number>;
 }
 
-function parseModuleOrScript(code: string): Parsed {
-  try {
-    return parseAs("module", code);
-  } catch (error) {
-    try {
-      return parseAs("commonjs", code);
-    } catch {
-      throw error;
-    }
-  }
-}
-
-function parseAs(sourceType: "module" | "commonjs", code: string): Parsed {
+function parse(code: string): Parsed {
   const arrows: number[] = [];
   const impliedSemicolons = new Set<number>();
   const numbered = new Map<string, number>();
-  const program = parse(code, {
-    ecmaVersion: "latest",
-    sourceType,
-    onToken({ type, start, end }) {
-      if (type === tokTypes.arrow) arrows.push(end);
-      else if (type === tokTypes.name && /\d/.test(code[end - 1]!)) {
-        numbered.set(code.slice(start, end), start);
-      }
-    },
-    onInsertedSemicolon: (position) => impliedSemicolons.add(position),
+  const program = parseModuleOrScript(code, () => {
+    arrows.length = 0;
+    impliedSemicolons.clear();
+    numbered.clear();
+    return {
+      onToken({ type, start, end }) {
+        if (type === tokTypes.arrow) arrows.push(end);
+        else if (type === tokTypes.name && /\d/.test(code[end - 1]!)) {
+          numbered.set(code.slice(start, end), start);
+        }
+      },
+      onInsertedSemicolon: (position) => impliedSemicolons.add(position),
+    };
   });
   return { program, arrows, impliedSemicolons, numbered };
 }

@@ -1,6 +1,15 @@
 // Whether the number of a loop's rounds says something about the program, or only about the clock.
 
-import { childrenOf, dottedName, isFunction, isLoop, type Node, type Path, walkOwnCode } from "./ast.ts";
+import {
+  childrenOf,
+  descend,
+  dottedName,
+  isFunction,
+  isLoop,
+  type Node,
+  type Path,
+  walkOwnCode,
+} from "./ast.ts";
 import type { Loop } from "./table.ts";
 
 const SLEEP =
@@ -29,21 +38,30 @@ export function loopAround(path: Path, operand: Node): Loop {
   return isTimed ? "timed" : "working";
 }
 
+const operandsOf = new WeakMap<Node, Node[]>();
+
 function awaitedIn(loop: Node): Node[] {
-  const operands: Node[] = [];
-  walkOwnCode(loop, (node) => node.type === "AwaitExpression" && operands.push(node.argument));
-  return operands;
+  if (!operandsOf.has(loop)) {
+    const operands: Node[] = [];
+    walkOwnCode(loop, (node) => node.type === "AwaitExpression" && operands.push(node.argument));
+    operandsOf.set(loop, operands);
+  }
+  return operandsOf.get(loop)!;
 }
 
 /** Whether a loop does nothing but sleep until some condition holds. */
 export function onlySleeps(loop: Node): boolean {
   const sleeps = awaitedIn(loop);
-  const works = (node: Node): boolean => {
-    if (isFunction(node) || node.type === "AwaitExpression" || node.type === "ThrowStatement") return false;
-    if (node.type === "CallExpression") return !/^(?:Date|performance)$/.test(dottedName(node.callee)[0]!);
-    return childrenOf(node).some((child) => !("test" in node && node.test === child) && works(child));
-  };
-  return sleeps.length > 0 && !works(loop)
+  let works = false;
+  descend(sleeps.length > 0 ? [loop] : [], (node) => {
+    if (isFunction(node) || node.type === "AwaitExpression" || node.type === "ThrowStatement") return [];
+    if (node.type !== "CallExpression") {
+      return childrenOf(node).filter((child) => !("test" in node && node.test === child));
+    }
+    works ||= !/^(?:Date|performance)$/.test(dottedName(node.callee)[0]!);
+    return [];
+  });
+  return sleeps.length > 0 && !works
     && sleeps.every((operand) => calledBy(operand).some((name) => SLEEP.test(name)));
 }
 

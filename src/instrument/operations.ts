@@ -1,12 +1,15 @@
 // A trace cannot show whether a function that is gone was inlined or deleted. Its operations can. They leave out all
 // that such an edit must change: variables, literals and `return`.
 
+import { digest } from "../shared/hash.ts";
 import {
   type acorn,
   childrenOf,
+  descend,
   dottedName,
   type FunctionNode,
   isFunction,
+  lastName,
   type Node,
   type Path,
 } from "./ast.ts";
@@ -16,8 +19,32 @@ import { type Fork, LOOP_METHODS, type Operation, PASSIVE, STUB } from "./table.
 const NEGATED = new Map([["!==", "==="], ["!=", "=="], [">=", "<"], ["<=", ">"]]);
 const DUALS = new Map([["&&", "||"], ["||", "&&"]]);
 
+/** Operations nest as their code does, and all that reads them recurses. */
+const DEEPEST = 400;
+
+class TooDeep extends Error {}
+
 /** @param asWritten Undoes a transpiler's numbering of names. */
-export function operationsOf(
+export function operationsOf(path: Path<FunctionNode>, asWritten: (name: string) => string): Operation[] {
+  try {
+    return readFunction(path, asWritten);
+  } catch (error) {
+    if (!(error instanceof TooDeep)) throw error;
+    return [asOneOperation(path.node)];
+  }
+}
+
+/** Stands for all of a function, which can then be proved to have moved only as a whole. */
+function asOneOperation(root: FunctionNode): Operation {
+  let text = "";
+  descend<Node>([root.body], (node) => {
+    text += `${node.type}${"operator" in node ? node.operator : ""}${lastName(node).replace(/\d+$/, "")} `;
+    return childrenOf(node).sort((a, b) => a.start - b.start);
+  });
+  return `#${digest(text)}`;
+}
+
+function readFunction(
   { node, parent }: Path<FunctionNode>,
   asWritten: (name: string) => string,
 ): Operation[] {
@@ -38,6 +65,8 @@ export function leaves(statement: Node | undefined): boolean {
 
 /** Reads code in the order in which it runs. */
 class Reader {
+  #depth = 0;
+
   constructor(readonly asWritten: (name: string) => string) {}
 
   body({ body }: FunctionNode): Operation[] {
@@ -69,7 +98,17 @@ class Reader {
   }
 
   read(node: Node | null | undefined, isLast = false): Operation[] {
-    if (!node || isFunction(node)) return [];
+    return !node || isFunction(node) ? [] : this.#deeper(() => this.#read(node, isLast));
+  }
+
+  #deeper<T>(work: () => T): T {
+    if (++this.#depth > DEEPEST) throw new TooDeep();
+    const result = work();
+    this.#depth--;
+    return result;
+  }
+
+  #read(node: Node, isLast: boolean): Operation[] {
     switch (node.type) {
       case "ClassBody":
         return [];
@@ -110,7 +149,7 @@ class Reader {
       case "TaggedTemplateExpression":
         return [...this.all([node.tag, node.quasi]), this.#call(node.tag)];
       case "MemberExpression":
-        return [...this.#target(node), `${PASSIVE}.${dottedName(node).at(-1)}`];
+        return [...this.#target(node), `${PASSIVE}.${lastName(node)}`];
       case "ObjectExpression": {
         const keys = node.properties.map((property) =>
           "key" in property && !property.computed ? dottedName(property.key) : ""
@@ -144,7 +183,10 @@ class Reader {
     const at = statements.findIndex((node) => node.type === "IfStatement" && leaves(node.consequent));
     const guard = statements[at] as acorn.IfStatement | undefined;
     return guard
-      ? [...this.all(statements.slice(0, at)), this.#fork(guard, statements.slice(at + 1), isLast)]
+      ? [
+        ...this.all(statements.slice(0, at)),
+        this.#deeper(() => this.#fork(guard, statements.slice(at + 1), isLast)),
+      ]
       : statements.flatMap((node, index) => this.read(node, isLast && index === statements.length - 1));
   }
 
@@ -169,7 +211,9 @@ class Reader {
 
   #deMorgan(node: Node): Operation[] {
     return node.type === "LogicalExpression" && DUALS.has(node.operator)
-      ? [...this.#deMorgan(node.left), ...this.#deMorgan(node.right), DUALS.get(node.operator)!]
+      ? this.#deeper(
+        () => [...this.#deMorgan(node.left), ...this.#deMorgan(node.right), DUALS.get(node.operator)!],
+      )
       : negated(this.read(node));
   }
 
@@ -180,14 +224,15 @@ class Reader {
     const [group, rest] = [cases.slice(0, end), cases.slice(end)];
     const { start, consequent } = group.at(-1)!;
     const then = this.#statements(consequent, false);
-    if (group.some(({ test }) => !test)) return [...then, ...this.#cases(rest)];
+    const otherwise = this.#deeper(() => this.#cases(rest));
+    if (group.some(({ test }) => !test)) return [...then, ...otherwise];
     const test = group.flatMap(({ test }, index) => [...this.read(test), "===", ...index > 0 ? ["||"] : []]);
     const joint = !leaves(consequent.at(-1)) && rest.length > 0
       ? "and"
       : rest[0]?.test === null
       ? "else"
       : "or";
-    return [{ at: start, test, opposites: [], then, otherwise: this.#cases(rest), joint, isLast: false }];
+    return [{ at: start, test, opposites: [], then, otherwise, joint, isLast: false }];
   }
 
   #forLoop({ init, test, update, body }: acorn.ForStatement): Operation[] {

@@ -12,6 +12,7 @@ import {
 } from "./ast.ts";
 import type { ModuleContext, Scope } from "./context.ts";
 import { runsAtOnce } from "./ordering.ts";
+import { isQuotable } from "./quotes.ts";
 import { HANDS_CLOSURE } from "./table.ts";
 
 export function visitStatement(
@@ -40,6 +41,7 @@ export function visitArray(context: ModuleContext, path: Path<acorn.ArrayExpress
   for (const node of path.node.elements) {
     if (!node) continue;
     if (isList && node.type === "CallExpression" && wantsProbe(context, node, scope)) {
+      if (scope.quotes && isQuotable(path)) scope.quotes.isNeeded = true;
       const statement = statementId(context, node);
       const visit = (): void => context.visit({ node, parent: path }, { ...scope, statement });
       context.edits.wrap(node, `(${statementProbe(context, scope, statement)},`, visit, ")");

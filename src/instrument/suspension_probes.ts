@@ -4,6 +4,7 @@
 import { type acorn, dottedName, isFunction, isLoop, type Node, type Path } from "./ast.ts";
 import type { ModuleContext, Scope } from "./context.ts";
 import { loopAround, onlySleeps } from "./loops.ts";
+import { quotedAsWritten } from "./quotes.ts";
 import { NO_WAIT, WAIT_FORMS, waitCode, type WaitForm } from "./table.ts";
 
 const KEYWORD_LENGTH = "await".length;
@@ -21,18 +22,39 @@ export function visitYield(context: ModuleContext, path: Path<acorn.YieldExpress
   const { edits, probes } = context;
   const { argument, delegate } = path.node;
   if (!delegate) return suspend(context, path, scope, `${probes}.pause(${scope.frame},${NO_WAIT},`);
-  edits.wrap(path.node, `${probes}.resume(${scope.frame},`, () => {
-    const iterate = `${probes}.iterate(${scope.frame},${NO_WAIT},${scope.function!.async},(`;
-    edits.wrap(argument!, iterate, () => context.visitChildren(path, scope), "))");
-  }, ")");
+  quotedAsWritten(
+    context,
+    path,
+    scope,
+    () =>
+      edits.wrap(path.node, `${probes}.resume(${scope.frame},`, () => {
+        visitIterable(context, { node: argument!, parent: path }, scope, NO_WAIT, scope.function!.async);
+      }, ")"),
+  );
+}
+
+function visitIterable(context: ModuleContext, path: Path, scope: Scope, wait: number, async: boolean): void {
+  const iterate = `${context.probes}.iterate(${scope.frame},${wait},${async},(`;
+  quotedAsWritten(
+    context,
+    path,
+    scope,
+    () => context.edits.wrap(path.node, iterate, () => context.visit(path, scope), "))"),
+  );
 }
 
 function suspend(context: ModuleContext, path: Path, scope: Scope, pause: string): void {
   const { edits, probes } = context;
-  edits.wrap(path.node, `${probes}.resume(${scope.frame},`, () => {
-    edits.insert(path.node.start + KEYWORD_LENGTH, pause);
-    context.visitChildren(path, scope);
-  }, "))");
+  quotedAsWritten(
+    context,
+    path,
+    scope,
+    () =>
+      edits.wrap(path.node, `${probes}.resume(${scope.frame},`, () => {
+        edits.insert(path.node.start + KEYWORD_LENGTH, pause);
+        context.visitChildren(path, scope);
+      }, "))"),
+  );
 }
 
 /** A loop that polls is one wait, whether it goes round many times or not at all. */
@@ -61,8 +83,7 @@ export function visitAwaitingLoop(context: ModuleContext, path: Path, scope: Sco
     if (resource) declareAsConst(context, resource);
     else visit(left);
     if (loop.await) {
-      const iterate = `${probes}.iterate(${scope.frame},${waitCode("call", "timed")},true,(`;
-      edits.wrap(loop.right, iterate, () => visit(loop.right), "))");
+      visitIterable(context, { node: loop.right, parent: loopPath }, scope, waitCode("call", "timed"), true);
     } else visit(loop.right);
     const dispose = resource ? disposal(context, resource, resource.declarations[0]!, scope) : "";
     // The `finally` is for `return()`, a rejection and disposal, which all come back with no probe.

@@ -5,6 +5,7 @@ import type { Frame } from "./frame.ts";
 import { detach, gather, schedule, scheduled, statement } from "./handovers.ts";
 import { state } from "./memory.ts";
 import { withPristineBuiltins } from "./pristine.ts";
+import { quote, unquote } from "./quotes.ts";
 import { createRelays } from "./relays.ts";
 import * as suspensionProbes from "./suspension_probes.ts";
 
@@ -14,11 +15,13 @@ const PROBES = {
   ...createRelays<Frame>(suspensionProbes),
   detach,
   gather,
+  quote,
   rename,
   schedule,
   scheduled,
   state,
   statement,
+  unquote,
   watched,
 };
 

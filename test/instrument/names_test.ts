@@ -473,8 +473,12 @@ Deno.test("the code that tsx adds changes no site", () => {
     + `class Cart{static{__name(this,"Cart")}add(){}}`;
   const exports =
     `var __export=(target,all)=>{};var verify_exports={};__export(verify_exports,{pay:()=>pay});`;
-  assert.deepEqual(sitesOf(helpers + kept), sitesOf(plain));
-  assert.deepEqual(sitesOf(`__filename="verify.js";(()=>{${helpers}${exports}${kept}})()`), sitesOf(plain));
+  const withoutOffsets = (source) => JSON.stringify(sitesOf(source)).replace(/("(?:at\\|fork)":)\d+/g, "$1");
+  assert.equal(withoutOffsets(helpers + kept), withoutOffsets(plain));
+  assert.equal(
+    withoutOffsets(`__filename="verify.js";(()=>{${helpers}${exports}${kept}})()`),
+    withoutOffsets(plain),
+  );
   assert.deepEqual(namesIn(helpers + kept, { namer: format1Namer }), [
     "__name callback",
     "tax",

@@ -45,7 +45,7 @@ function lastWord(parts: string[], at: Path, setting: Setting): string | undefin
 
 /** The function or method that is called. In `retry(3)(…)` that is `retry`. */
 export function calleeWord(call: Call, at: Path, setting: Setting): string | undefined {
-  if (call.callee.type === "CallExpression") return calleeWord(call.callee, at, setting);
+  while (call.callee.type === "CallExpression") call = call.callee;
   return call.callee.type === "Super" ? "super" : lastWord(calleeOf(call), at, setting);
 }
 

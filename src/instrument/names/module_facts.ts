@@ -1,4 +1,4 @@
-import { type acorn, childrenOf, type FunctionNode, isFunction, type Node } from "../ast.ts";
+import { type acorn, childrenOf, descend, type FunctionNode, isFunction, type Node } from "../ast.ts";
 import type { NamingHints } from "../names.ts";
 
 /** What naming needs to know of a module as a whole. */
@@ -19,7 +19,10 @@ export class ModuleFacts {
     this.#stem = base.replace(/\.[cm]?[jt]sx?$/, "");
     this.name = /^(?:index|mod)$/.test(this.#stem) && folder && folder !== ".." ? folder : this.#stem;
     this.#asWritten = asWritten;
-    this.#survey(program, true);
+    descend<[Node, boolean]>([[program, true]], ([node, isTop]) => {
+      this.#note(node, isTop);
+      return childrenOf(node).map((child) => [child, isTop && !isFunction(node)]);
+    });
   }
 
   /** The name that the user gave to a variable. Undefined if a transpiler made it up to hold the default export. */
@@ -31,7 +34,7 @@ export class ModuleFacts {
     return this.#asWritten(this.#aliases.get(variable) ?? variable);
   }
 
-  #survey(node: Node, isTop: boolean): void {
+  #note(node: Node, isTop: boolean): void {
     if (node.type === "FunctionDeclaration" && node.id && isTop) this.functions.set(node.id.name, node);
     if (node.type === "ClassDeclaration" && node.id) this.classes.add(node.id.name);
     if (node.type === "VariableDeclarator" && node.id.type === "Identifier" && node.init) {
@@ -42,7 +45,6 @@ export class ModuleFacts {
         this.#aliases.set(init.name, name);
       }
     }
-    for (const child of childrenOf(node)) this.#survey(child, isTop && !isFunction(node));
   }
 }
 

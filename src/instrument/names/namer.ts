@@ -2,7 +2,7 @@
 // as the function around it, so that editing one function does not rename another. Whatever is less steady goes
 // in only where two functions would otherwise share a name. A position never does.
 
-import { childrenOf, type FunctionNode, isFunction, type Path } from "../ast.ts";
+import { childPaths, descend, type FunctionNode, isFunction, type Path } from "../ast.ts";
 import type { FunctionName, Namer } from "../names.ts";
 import { type Candidate, settleClashes } from "./clashes.ts";
 import { describe } from "./describe.ts";
@@ -34,11 +34,13 @@ export const defaultNamer: Namer = (program, url, hints = {}) => {
 };
 
 /** The functions under `parent`, but not those inside them. */
-function functionsIn(parent: Path, found: Path<FunctionNode>[] = []): Path<FunctionNode>[] {
-  for (const node of childrenOf(parent.node)) {
-    if (isFunction(node)) found.push({ node, parent });
-    else functionsIn({ node, parent }, found);
-  }
+function functionsIn(root: Path): Path<FunctionNode>[] {
+  const found: Path<FunctionNode>[] = [];
+  descend(childPaths(root), (path) => {
+    if (!isFunction(path.node)) return childPaths(path);
+    found.push(path as Path<FunctionNode>);
+    return [];
+  });
   return found;
 }
 

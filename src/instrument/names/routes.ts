@@ -100,22 +100,29 @@ interface Chain {
 const chains = new WeakMap<Call, Chain>();
 
 function chainOf(call: Call): Chain {
-  const previous = call.callee.type === "MemberExpression" ? call.callee.object : undefined;
-  if (previous?.type !== "CallExpression") return { router: previous, base: "" };
-  let chain = chains.get(call);
-  if (!chain) {
-    const { router, base, path } = chainOf(previous);
-    const method = calleeOf(previous).at(-1)!;
-    const given = pathsOf(previous.arguments[0]);
-    const setsPath = previous.arguments.length === 1
-      ? method === "route"
-      : VERB.test(method) || method === "use";
-    chain = {
-      router,
-      base: method === "basePath" ? base + (given ?? "") : base,
-      path: setsPath && given || path,
-    };
-    chains.set(call, chain);
+  // Back to a link that is known, and then forwards: a chain can be too long for recursion.
+  const links: Call[] = [];
+  while (!chains.has(call)) {
+    const previous = call.callee.type === "MemberExpression" ? call.callee.object : undefined;
+    if (previous?.type === "CallExpression") {
+      links.push(call);
+      call = previous;
+    } else chains.set(call, { router: previous, base: "" });
   }
-  return chain;
+  for (const link of links.reverse()) {
+    chains.set(link, chainAfter(call, chains.get(call)!));
+    call = link;
+  }
+  return chains.get(call)!;
+}
+
+function chainAfter(call: Call, { router, base, path }: Chain): Chain {
+  const method = calleeOf(call).at(-1)!;
+  const given = pathsOf(call.arguments[0]);
+  const setsPath = call.arguments.length === 1 ? method === "route" : VERB.test(method) || method === "use";
+  return {
+    router,
+    base: method === "basePath" ? base + (given ?? "") : base,
+    path: setsPath && given || path,
+  };
 }

@@ -1,7 +1,7 @@
 // A transpiler's helpers are no part of the user's flow. With them out of the tree they get no probes, and
 // names, orderings and the marks of arms come out as they do without the transpiler. The code itself keeps them.
 
-import { type acorn, dottedName, isFunction, type Node } from "../ast.ts";
+import { type acorn, childrenOf, descend, dottedName, isFunction, type Node } from "../ast.ts";
 
 /** Those of esbuild and of tsc. Deno's have no place in the source map, which is enough. */
 const HELPER = new RegExp(
@@ -27,7 +27,7 @@ export function removeTranspilerCode(program: acorn.Program): void {
     return !helper && !(declared.has("__export") && isCallOf("__export", statement))
       && !isReExport(statement);
   });
-  if (declared.has("__name")) restoreChildren(program);
+  if (declared.has("__name")) descend<Node>([program], restoreChildren);
 }
 
 const unwrapped = new WeakSet<Node>();
@@ -71,8 +71,8 @@ function isReExport(statement: Node): boolean {
     && /^\w+_\d+\.[\w$]+$/.test(dottedName(first.argument).join("."));
 }
 
-/** Puts back what esbuild rewrites in the code of functions. */
-function restoreChildren(node: Node): void {
+/** Puts back what esbuild rewrites in the code of functions. Returns the children as they then are. */
+function restoreChildren(node: Node): Node[] {
   const fields = node as unknown as Record<string, Node | (Node | null)[] | null>;
   for (const key in fields) {
     const value = fields[key];
@@ -83,6 +83,7 @@ function restoreChildren(node: Node): void {
       });
     } else if (typeof value?.type === "string") fields[key] = restored(value);
   }
+  return childrenOf(node);
 }
 
 function restored(node: Node): Node {
@@ -91,7 +92,6 @@ function restored(node: Node): Node {
   }
   const [named] = node.type === "CallExpression" && isCallOf("__name", node) ? node.arguments : [];
   if (named) unwrapped.add(named);
-  restoreChildren(named ?? node);
   return named ?? node;
 }
 
