@@ -10,8 +10,8 @@ const obstacle = "Deno" in globalThis ? undefined : versionObstacle(process.vers
 await (obstacle ? handOver() : import(cli.href));
 
 async function handOver() {
-  const { findDeno } = await import("../dist/src/cli/runners.js");
-  const { runChild } = await import("../dist/src/cli/child.js");
+  const { findDeno } = await import("../dist/src/cli/runner/programs.js");
+  const { runChild } = await import("../dist/src/cli/runner/child.js");
   const program = findDeno();
   if (!program) {
     console.error(

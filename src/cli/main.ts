@@ -29,11 +29,7 @@ export async function main(words: string[]): Promise<number> {
   // A reader such as `head` may leave early. The verdict must still be reached and saved.
   process.stdout.on("error", () => {});
   try {
-    return await dispatch(words).catch((error) => {
-      const isForNode = / --runtime[= ]node\b/.test(words.join(" "));
-      if (error instanceof ImportError && !isForNode) return relaunch(words, error);
-      throw error;
-    });
+    return await dispatch(words);
   } catch (error) {
     const isUsersToMend = error instanceof TracelockError || Object.hasOwn(Object(error), "code");
     printError(!isUsersToMend && error instanceof Error && error.stack || messageOf(error));
@@ -54,9 +50,14 @@ async function dispatch([name = "help", ...words]: string[]): Promise<number> {
   }
   const command = commandNamed(name);
   const args = new Arguments(name, command, words);
-  if (!args.has("help")) return await command.run(args);
-  print(commandHelp(name, command));
-  return CLEAN;
+  if (args.has("help")) {
+    print(commandHelp(name, command));
+    return CLEAN;
+  }
+  return await command.run(args).catch((error) => {
+    if (!(error instanceof ImportError) || args.text("runtime") === "node") throw error;
+    return relaunch([name, ...words], args.rest, error);
+  });
 }
 
 function commandNamed(name: string): Command {

@@ -1,4 +1,5 @@
 import assert from "node:assert/strict";
+import { DenoConfig } from "../../src/cli/project/deno_config.ts";
 import { permissionFlags } from "../../src/cli/runner/deno_permissions.ts";
 import { Arguments } from "../../src/cli/terminal/arguments.ts";
 import { CliProject } from "./command.ts";
@@ -41,11 +42,14 @@ Deno.test("misuse is refused with the remedy", () => {
 });
 
 Deno.test("permissions are added to a list, and never narrow a bare flag", () => {
-  const flags = (...args) => permissionFlags(args, { root: "/nowhere", folders: ["/out"] });
+  const flags = (...args) =>
+    permissionFlags("test", args, DenoConfig.find("/", ["--no-config"]), { folders: ["/out"] });
   assert.deepEqual(flags("--parallel", "--", "-R"), ["-A"]);
   assert.deepEqual(flags("--allow-all"), []);
   assert.deepEqual(flags("-REW"), []);
   assert.deepEqual(flags("-REW=mine"), ["--allow-write=/out"]);
+  assert.deepEqual(flags("-REW", "--allow-write=mine"), ["--allow-write=/out"]);
+  assert.deepEqual(flags("-cAPP.json"), ["-A"]);
   assert.deepEqual(flags("-EWR=mine"), ["--allow-read=/out"]);
   assert.deepEqual(flags("-R", "--allow-write"), ["--allow-env=CI,TRACELOCK,TRACELOCK_UPDATE,TRACELOCK_RUN"]);
 });

@@ -58,3 +58,12 @@ Deno.test("run --format chrome writes timed calls that nest", async () => {
     "emain",
   ]);
 });
+
+Deno.test("run takes the flags of deno run, with their values", async () => {
+  using project = new CliProject({ ...FILES, "first.ts": `console.log("at " + location.href);` });
+  const flags =
+    "--seed 1 --location https://example.com/ --preload ./first.ts -L info --conditions a -qc deno.json";
+  const run = await project.expect(["run", ...flags.split(" "), "--depth", "9", "main.ts", "--config"], 0);
+  assert.equal(run.stdout, `at https://example.com/\ngot --config\n${TREE}`);
+  await project.expect(["run", "npm:cowsay"], 2, "only a file can be traced");
+});

@@ -1,6 +1,6 @@
 import { existsSync, readFileSync } from "node:fs";
 import { dirname, join, resolve } from "node:path";
-import { pathToFileURL } from "node:url";
+import { fileURLToPath, pathToFileURL } from "node:url";
 import { stripVTControlCharacters } from "node:util";
 import { sequenceDiagram, traceToJson } from "../../../reporters/mod.ts";
 import { unpackEntry } from "../../harness/life/file_report.ts";
@@ -14,6 +14,7 @@ import { Project, writeFile } from "../project/project.ts";
 import { runChild } from "../runner/child.ts";
 import { chooseRunner, RUNTIME } from "../runner/runners.ts";
 import { inTempFolder } from "../runner/suite.ts";
+import { VALUE_FLAGS } from "../runner/value_flags.ts";
 import type { ScriptReport, ScriptRequest } from "../script/script_preload.ts";
 import type { Arguments } from "../terminal/arguments.ts";
 import { treeLines } from "../terminal/drawing.ts";
@@ -32,7 +33,7 @@ export const run: Command = {
   operands: "[flags for deno run] <script> [its arguments]",
   details: [
     "For learning unfamiliar code. No snapshot is read or written. Stop a server with Ctrl-C to see",
-    "what it did. Unless you give a permission flag, the script runs with -A.",
+    "what it did. Unless a flag or deno.json states its permissions, the script runs with -A.",
   ],
   options: {
     format: {
@@ -46,6 +47,7 @@ export const run: Command = {
     runtime: RUNTIME,
   },
   passesOn: "script",
+  valueFlags: (runtime) => VALUE_FLAGS[runtime === "node" ? "node" : "deno"],
   examples: [
     "tracelock run --depth 3 main.ts --port 8080",
     "tracelock run --format chrome -o build.json build.ts",
@@ -55,8 +57,13 @@ export const run: Command = {
     const format = args.choice("format", ["tree", "mermaid", "json", "chrome"]);
     const [name] = args.script;
     if (!name) throw args.misuse("Name a script.");
-    if (!existsSync(name)) throw args.misuse(`There is no file "${name}".`);
-    const script = resolve(name);
+    const script = name.startsWith("file:") ? fileURLToPath(name) : resolve(name);
+    if (!existsSync(script)) {
+      const isElsewhere = /^(?:-$|\w{2,}:)/.test(name);
+      throw args.misuse(
+        isElsewhere ? `Cannot trace "${name}": only a file can be traced.` : `There is no file "${name}".`,
+      );
+    }
     const project = await Project.open(dirname(script));
     const output = args.text("output") ?? (format === "chrome" ? TIMELINE_FILE : undefined);
     const isDocument = format !== "tree" && !output;
@@ -71,11 +78,11 @@ export const run: Command = {
         timelineFile: format === "chrome" ? join(folder, "timeline.json") : undefined,
       };
       const runner = chooseRunner(args);
-      const access = { root: project.root, folders: [folder, project.path(WORK_FOLDER)] };
+      const access = { folders: [folder, project.path(WORK_FOLDER)] };
       const { code, isInterrupted } = await runChild({
         program: runner.program,
         args: [
-          ...runner.lead("run", writePreload(folder, request), args.rest, access),
+          ...runner.scriptLead(writePreload(folder, request), args.rest, access, script),
           ...args.rest,
           ...args.script,
         ],

@@ -32,7 +32,7 @@ export const test: Command = {
   operands: "[arguments for deno test]",
   details: [
     "Runs `deno test` with the preload, and reports on the whole run. It needs no configuration file.",
-    "Other arguments are passed on. If none of them is a permission flag, -A is added.",
+    "Other arguments are passed on. Unless a flag or deno.json states the permissions, -A is added.",
   ],
   options: {
     update: { short: "u", help: "Record the flows as the new snapshots" },

@@ -4,7 +4,7 @@
 import { pathToFileURL } from "node:url";
 import { messageOf, TracelockError } from "../../shared/error.ts";
 import { runChild } from "../runner/child.ts";
-import { findDeno } from "../runner/runners.ts";
+import { findDeno } from "../runner/programs.ts";
 import { flagsIn, RESOLUTION_FLAGS } from "../terminal/arguments.ts";
 import { LOCATE, ownModule, PACKAGE_NAMES } from "./own_modules.ts";
 
@@ -27,11 +27,14 @@ export async function importDefault(path: string): Promise<unknown> {
   }
 }
 
-/** Runs the same command line under Deno, with the project's own copy of tracelock if it has one. */
-export async function relaunch(words: string[], failure: ImportError): Promise<number> {
+/**
+ * Runs the same command line under Deno, with the project's own copy of tracelock if it has one.
+ * @param denoArgs Those of `words` that are meant for Deno.
+ */
+export async function relaunch(words: string[], denoArgs: string[], failure: ImportError): Promise<number> {
   const deno = findDeno();
   if (Symbol.for(RELAUNCHED) in globalThis || !deno) throw failure;
-  const flags = flagsIn(words, RESOLUTION_FLAGS).filter(({ name }) => SHAPES_IMPORTS.test(name))
+  const flags = flagsIn(denoArgs, RESOLUTION_FLAGS).filter(({ name }) => SHAPES_IMPORTS.test(name))
     .map(({ name, value }) => value === undefined ? `--${name}` : `--${name}=${value}`);
   const code = `${LOCATE}
     globalThis[Symbol.for("${RELAUNCHED}")] = true;

@@ -1,23 +1,29 @@
 // All that the command must know of the runtimes that run the user's code.
 
 import { spawnSync } from "node:child_process";
-import { existsSync, writeFileSync } from "node:fs";
-import { delimiter, dirname, join } from "node:path";
+import { writeFileSync } from "node:fs";
+import { dirname, join } from "node:path";
 import process from "node:process";
 import { pathToFileURL } from "node:url";
 import { currentRuntime } from "../../runtime/current.ts";
 import { TracelockError } from "../../shared/error.ts";
-import type { Arguments, Option } from "../terminal/arguments.ts";
+import { DenoConfig } from "../project/deno_config.ts";
+import { type Arguments, operandsIn, type Option } from "../terminal/arguments.ts";
 import { type Access, permissionFlags } from "./deno_permissions.ts";
+import { testRounds } from "./deno_rounds.ts";
+import { findDeno, findProgram } from "./programs.ts";
 import { denoNoticeSieve, DenoSieve } from "./quiet/deno_sieve.ts";
 import { NODE_REPORTER, nodeSieve } from "./quiet/node_reporter.ts";
 import type { Sieves } from "./quiet/sieve.ts";
+import { VALUE_FLAGS } from "./value_flags.ts";
 
 export interface Runner {
   name: "deno" | "node";
   program: string;
-  /** The arguments that run tests, or a script. They go before the user's own. */
-  lead(job: "test" | "run", preload: string, args: string[], access: Access): string[];
+  /** The arguments that run the tests, once for each process that it takes. They go before the user's own. */
+  testLeads(preload: string, args: string[], access: Access, cwd: string): string[][];
+  /** The same for a script, by its absolute path. */
+  scriptLead(preload: string, args: string[], access: Access, script: string): string[];
   /** The arguments that shuffle the tests. None if this version cannot. */
   shuffle(seed: number): string[];
   /** The arguments that run only the tests which import these files. None runs all. */
@@ -60,14 +66,19 @@ function denoRunner(): Runner {
   return {
     name: "deno",
     program,
-    lead: (job, preload, args, access) => [job, ...permissionFlags(args, access), "--preload", preload],
+    testLeads: (preload, args, access, cwd) =>
+      testRounds(cwd, args, operandsIn(args, VALUE_FLAGS.deno), access)
+        .map((flags) => ["test", ...flags, "--preload", preload]),
+    scriptLead(preload, args, access, script): string[] {
+      const config = DenoConfig.find(process.cwd(), args, dirname(script));
+      return ["run", ...permissionFlags("run", args, config, access), "--preload", preload];
+    },
     shuffle: (seed) => [`--shuffle=${seed}`],
     related: (paths) => paths.map((path) => `--related=${path}`),
     filterFlags: ["filter"],
     shardFlag: "shard",
     narrowingFlags: ["ignore", "changed", "related", "no-run"],
-    valueFlags:
-      /^-(?:[cL]|-(?:config|import-map|filter|reporter|junit-path|retry|repeats|shard|related|ext|lock|cert|location|seed|preload|require|conditions|log-level|min-dep-age|node-modules-linker))$/,
+    valueFlags: VALUE_FLAGS.deno,
     failureFlags: ["fail-fast", "junit-path", "retry"],
     reporterFlag: "reporter",
     lenience: [
@@ -91,14 +102,14 @@ function nodeRunner(): Runner {
   return {
     name: "node",
     program,
-    lead: (job, preload) => ["--import", pathToFileURL(preload).href, ...job === "test" ? ["--test"] : []],
+    testLeads: (preload) => [["--import", pathToFileURL(preload).href, "--test"]],
+    scriptLead: (preload) => ["--import", pathToFileURL(preload).href],
     shuffle: (seed) => canShuffle() ? [`--test-random-seed=${seed}`] : [],
     related: () => [],
     filterFlags: ["test-name-pattern", "test-skip-pattern", "test-only"],
     shardFlag: "test-shard",
     narrowingFlags: [],
-    valueFlags:
-      /^-(?:[rC]|-(?:import|require|(?:experimental-)?loader|conditions|env-file.*|disable-warning|test-(?:.*-pattern|coverage-.*|reporter.*|concurrency|timeout|shard|isolation|global-setup|rerun-failures|random-seed)))$/,
+    valueFlags: VALUE_FLAGS.node,
     failureFlags: ["test-rerun-failures"],
     reporterFlag: "test-reporter",
     lenience: [],
@@ -115,28 +126,4 @@ function nodeRunner(): Runner {
       };
     },
   };
-}
-
-/** The Deno that runs this command, or else the project's, or else the one on the PATH. */
-export function findDeno(): string | undefined {
-  if ("deno" in process.versions) return process.execPath;
-  const folders: string[] = [];
-  for (
-    let folder = process.cwd(), below = "";
-    folder !== below;
-    [below, folder] = [folder, dirname(folder)]
-  ) {
-    // The package's own folder has the binary. What is in `.bin` starts Node first, and on Windows needs a shell.
-    folders.push(join(folder, "node_modules", "deno"), join(folder, "node_modules", ".bin"));
-  }
-  return findProgram("deno", folders);
-}
-
-/** Looks in `folders`, and then on the PATH. */
-function findProgram(name: string, folders: string[] = []): string | undefined {
-  const file = process.platform === "win32" ? `${name}.exe` : name;
-  // Where there is no Node, Deno adds a folder to the PATH in which it stands in for one.
-  const path = process.env.PATH?.split(delimiter).filter((folder) => !folder.endsWith("node_compat_bin"))
-    ?? [];
-  return [...folders, ...path].map((folder) => join(folder, file)).find(existsSync);
 }

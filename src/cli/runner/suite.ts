@@ -13,6 +13,7 @@ import { currentRuntime } from "../../runtime/current.ts";
 import { digest } from "../../shared/hash.ts";
 import { LOCATE, ownModule, PACKAGE_NAMES } from "../project/own_modules.ts";
 import { type Project, writeFile } from "../project/project.ts";
+import { snapshotFolders } from "../project/snapshot_folders.ts";
 import type { TestFile } from "../results/saved_run.ts";
 import {
   type Arguments,
@@ -98,7 +99,7 @@ export class Suite {
   }
 
   /** @param folder Where the reports go. */
-  #launch(
+  async #launch(
     folder: string,
     { update, flags = [], output, isHushed, copy, ...wishes }: RunSettings,
   ): Promise<Exit> {
@@ -116,19 +117,34 @@ export class Suite {
       isQuiet,
       ...wishes,
     };
-    const access = { root, folders: [folder, join(root, WORK_FOLDER)], baseline: copy?.baseline };
-    const lead = runner.lead("test", configFile ?? writeDefaultPreload(root), words, access);
+    const access = {
+      folders: [folder, join(root, WORK_FOLDER)],
+      baseline: copy?.baseline,
+      snapshots: update ? () => snapshotFolders(this.project, this.paths) : undefined,
+    };
+    const leads = runner.testLeads(
+      configFile ?? writeDefaultPreload(root),
+      words,
+      access,
+      copy?.cwd ?? process.cwd(),
+    );
     const changed = !copy && flagsIn(words).findLast(({ name }) => name === "changed");
     const related = changed ? runner.related(overlookedByChanged(this.project, changed.value)) : [];
-    return runChild({
-      program: runner.program,
-      args: [...lead, ...hush?.flags ?? [], ...flags, ...related, ...words],
-      cwd: copy?.cwd,
-      reword: copy?.reword,
-      env: { ...hush?.env, TRACELOCK_RUN: JSON.stringify(request), TRACELOCK_UPDATE: update ? "1" : "0" },
-      output,
-      sieves: hush?.sieves,
-    });
+    const sum: Exit = { code: 0, isInterrupted: false, output: "" };
+    for (const lead of leads) {
+      const exit = await runChild({
+        program: runner.program,
+        args: [...lead, ...hush?.flags ?? [], ...flags, ...related, ...words],
+        cwd: copy?.cwd,
+        reword: copy?.reword,
+        env: { ...hush?.env, TRACELOCK_RUN: JSON.stringify(request), TRACELOCK_UPDATE: update ? "1" : "0" },
+        output,
+        sieves: hush?.sieves,
+      });
+      Object.assign(sum, exit, { code: exit.code || sum.code, output: sum.output + exit.output });
+      if (sum.isInterrupted || sum.code !== 0 && this.hasFlag("fail-fast")) break;
+    }
+    return sum;
   }
 
   /** Whether the user has asked the runner for a report, which must then be left whole, and be true. */

@@ -17,6 +17,8 @@ export interface Syntax {
   mostOperands?: number;
   /** Unknown arguments are another program's. After a `script`, all are. */
   passesOn?: "runner" | "script";
+  /** The flags before a script whose value may be the next word, by the value of `--runtime`. */
+  valueFlags?(runtime: string | undefined): RegExp;
 }
 
 export const HELP: Option = { short: "h", help: "Show this help" };
@@ -35,7 +37,11 @@ export class Arguments {
   readonly script: string[] = [];
   readonly #values = new Map<string, (string | undefined)[]>();
 
-  constructor(readonly command: string, { options, mostOperands = 0, passesOn }: Syntax, words: string[]) {
+  constructor(
+    readonly command: string,
+    { options, mostOperands = 0, passesOn, valueFlags }: Syntax,
+    words: string[],
+  ) {
     const known = new Map(Object.entries({ ...options, help: HELP }));
     const tokens = tokensOf(words, {
       ...passesOn && RESOLUTION_FLAGS,
@@ -45,10 +51,14 @@ export class Arguments {
       ])),
     });
     const used = new Set<number>();
+    const runtime = tokens.find((token) => token.kind === "option" && token.name === "runtime") as
+      | OptionToken
+      | undefined;
+    const isValue = (index: number): boolean => !!valueFlags?.(runtime?.value).test(words[index - 1] ?? "");
     let end = words.length;
     for (const token of tokens) {
       if (token.kind === "option-terminator" && !passesOn) used.add(token.index);
-      if (token.kind === "positional" && passesOn === "script") {
+      if (token.kind === "positional" && passesOn === "script" && !isValue(token.index)) {
         this.script.push(...words.slice(end = token.index));
         break;
       }
