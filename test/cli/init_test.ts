@@ -14,7 +14,7 @@ Deno.test("init sets a project up, keeps what is there, and is safe to run twice
   });
   await project.expect(["init"], 0, "created tracelock.config.ts", "updated deno.jsonc", "--editor");
   assert.match(project.read("deno.jsonc"), /\t\/\/ Why there is no lock\.\n\t"lock": false/);
-  assert.match(project.read("deno.jsonc"), /\t\t"trace": "echo mine" \/\/ Mine\./);
+  assert.match(project.read("deno.jsonc"), /\t\t"trace": "echo mine", \/\/ Mine\./);
   assert.equal(project.read(".gitignore"), "dist\n.tracelock/\n");
   assert.match(project.read(".gitattributes"), /\*\.trace text eol=lf/);
   assert.ok(!project.exists(".vscode") && !project.exists("deno.json"));
@@ -47,4 +47,33 @@ Deno.test("init writes nothing when it cannot read the manifest", async () => {
   using project = new CliProject({ ...BARE, "deno.json": `{\n  "tasks": oops\n}` });
   await project.expect(["init"], 2, "deno.json: line 2");
   assert.ok(!project.exists("tracelock.config.ts"));
+});
+
+Deno.test("init offers the preload to the test task, and maps imports where the project keeps them", async () => {
+  const task = (flag) =>
+    `{ importMap: 'maps/a.json', tasks: { test: { command: 'deno\\u0020lint && deno test${flag} -A "a b"' } } }`;
+  using project = new CliProject({ ...BARE, "deno.json": task(""), "maps/a.json": "{}" });
+  const preload = " --preload ./tracelock.config.ts";
+  await project.expect(["init"], 0, "again with --test-task", `+ deno lint && deno test${preload} -A "a b"`);
+  const before = project.read("deno.json");
+  assert.ok(!before.includes("--preload") && !before.includes("imports"));
+  assert.equal(JSON.parse(project.read("maps/a.json")).imports.tracelock, "../.vendor/tracelock/mod.ts");
+  for (const state of ["updated", "kept   "]) {
+    await project.expect(["init", "--test-task"], 0, `${state} deno.json`);
+  }
+  assert.equal(project.read("deno.json"), before.replace("deno test", `deno test${preload}`));
+});
+
+Deno.test("init says what other clones will lack, and what it cannot change", async () => {
+  using project = new CliProject();
+  project.edit("deno.json", "{", `{ "tasks": { "test": "deno test -A --coverage" },`);
+  await project.expect(
+    ["init", "--test-task"],
+    0,
+    "other clones of this project will lack",
+    "without coverage",
+  );
+  assert.ok(!project.exists(".vendor"));
+  project.write({ ".vscode/settings.json": `{ "deno.testing.args": 1 }` });
+  await project.expect(["init", "--editor"], 2, /line 1 should make "deno.testing.args" an array.*\n$/);
 });

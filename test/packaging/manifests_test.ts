@@ -20,8 +20,8 @@ Deno.test("the inline npm: specifiers are the dependencies of package.json, with
 });
 
 Deno.test("the npm package exports the modules that the Deno package does", () => {
-  // The command is the npm package's `bin`.
   const { "./cli": _, ...modules } = deno.exports;
+  assert.equal(npm.exports["./cli"], "./dist/cli.js");
   for (const [name, source] of Object.entries(modules)) {
     const built = source.replace("./", "./dist/").replace(/\.ts$/, "");
     assert.deepEqual(npm.exports[name], { types: `${built}.d.ts`, default: `${built}.js` });

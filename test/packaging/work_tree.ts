@@ -9,12 +9,12 @@ export function bareProject(files = {}) {
   return new Project({ "deno.json": null, "tracelock.config.ts": null, ...files });
 }
 
-/** What a fresh clone would hold if everything were committed. */
-export async function copyWorkTree() {
+/** What a fresh clone would hold if everything were committed, at `folder` of a new one. */
+export async function copyWorkTree(folder = ".") {
   const copy = bareProject();
   const listing = await copy.exec("git", ["-C", REPO, "ls-files", "-z", "-co", "--exclude-standard"]);
   for (const file of expectCode(listing, 0).stdout.split("\0")) {
-    if (file && existsSync(join(REPO, file))) cpSync(join(REPO, file), copy.path(file));
+    if (file && existsSync(join(REPO, file))) cpSync(join(REPO, file), copy.path(join(folder, file)));
   }
   return copy;
 }

@@ -125,7 +125,7 @@ export class Configuration {
       }
     }
     if (target.text === text) return "";
-    writeFileSync(target.path, target.text);
+    writeFileSync(target.path, target.bytes);
     return target.text;
   }
 }

@@ -44,7 +44,7 @@ export class DenoConfig {
   }
 }
 
-function foldersUpFrom(folder: string): string[] {
+export function foldersUpFrom(folder: string): string[] {
   const folders = [folder];
   for (let above = dirname(folder); above !== folders.at(-1); above = dirname(above)) folders.push(above);
   return folders;

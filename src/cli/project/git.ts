@@ -99,3 +99,8 @@ export function git(
 export function gitList(cwd: string, args: string[]): string[] {
   return git(cwd, args).toString().split("\0").filter(Boolean);
 }
+
+/** False outside a repository, and where there is no git. */
+export function isIgnored(cwd: string, path: string): boolean {
+  return spawnSync("git", ["check-ignore", "--quiet", "--", path], { cwd }).status === 0;
+}

@@ -3,7 +3,7 @@ import { dirname, isAbsolute, join } from "node:path";
 import process from "node:process";
 import { READ_ONLY } from "../../harness/api/setup.ts";
 import { type Config, DEFAULT_LIMITS } from "../../harness/options/options.ts";
-import { CONFIG_FILES, findRoot, readText, relativePath } from "../../harness/project.ts";
+import { CONFIG_FILES, findRoot, relativePath } from "../../harness/project.ts";
 import type { Trace } from "../../reduce/trace.ts";
 import { currentRuntime } from "../../runtime/current.ts";
 import { type Files, writeAtomically } from "../../runtime/files.ts";
@@ -11,6 +11,7 @@ import { messageOf, TracelockError } from "../../shared/error.ts";
 import { toTrace } from "../../snapshot/codec.ts";
 import type { Entry } from "../../snapshot/entry.ts";
 import { snapshotOf, SnapshotStore } from "../../snapshot/store.ts";
+import { DenoConfig } from "./deno_config.ts";
 import { importDefault } from "./relaunch.ts";
 
 /** The project that a command works on. Paths are from its root, with forward slashes, unless they say otherwise. */
@@ -65,10 +66,10 @@ export class Project {
     // Deno's and npm's task runners both set INIT_CWD, and only npm sets npm_execpath.
     const { INIT_CWD, npm_execpath } = process.env;
     if (INIT_CWD === undefined) return "tracelock";
-    const hasTask = ["deno.json", "deno.jsonc"].some((name) =>
-      /"tracelock"\s*:\s*"deno run/.test(readText(currentRuntime(), this.path(name)))
-    );
-    return hasTask ? "deno task tracelock" : npm_execpath ? "npx tracelock" : "tracelock";
+    const hasTask = !!DenoConfig.find(this.root, []).get("tasks", "tracelock");
+    // A Deno that came from npm is on no PATH of the user's.
+    const deno = /node_modules/.test(process.execPath) && npm_execpath ? "npx deno" : "deno";
+    return hasTask ? `${deno} task tracelock` : npm_execpath ? "npx tracelock" : "tracelock";
   }
 }
 
