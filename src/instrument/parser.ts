@@ -31,7 +31,10 @@ class ChainParser extends (Parser as unknown as typeof Internals) {
   #alternateAt = -1;
 
   override buildBinary(...parts: unknown[]): Node {
-    return this.#justBuilt = super.buildBinary(...parts);
+    const node = super.buildBinary(...parts);
+    // A power is built elsewhere, and comes to `parseExprOp` as any operand does.
+    if (!("operator" in node && node.operator === "**")) this.#justBuilt = node;
+    return node;
   }
 
   /** acorn ends by calling this again with what it has built. That call returns at once, and the loop goes on. */
