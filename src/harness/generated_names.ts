@@ -10,9 +10,9 @@ const startedAt = now();
 /** For a disk whose clock is not quite the process's. */
 const CLOCK_SLACK_MS = 1000;
 
-/** A counter or a process id, a short draw with digits inside it, or `mkdtemp`'s six characters in both cases. */
+/** A counter or a process id, a short draw with digits inside it, or what `mkdtemp` adds to a folder's name. */
 const SHORT_ID =
-  /(?<![A-Za-z\d])(?:\d+|(?=[A-Za-z]*\d+[A-Za-z])[A-Za-z\d]{5,}|(?<=[-_.])(?=[a-z\d]*[A-Z])[A-Za-z\d]{6})(?![A-Za-z\d])/g;
+  /(?<![A-Za-z\d])(?:\d+|(?=[A-Za-z]*\d+[A-Za-z])[A-Za-z\d]{5,})(?![A-Za-z\d])|(?<=[-_.])[A-Za-z\d]{6}$/g;
 
 /**
  * What snapshots call a module.

@@ -21,6 +21,7 @@ import type { Scope, ScopedModule } from "./scope.ts";
 
 /** A sign in a test file that `require` may not work later, since it needs leave to read. */
 const MAY_STOP_REQUIRE = /\bpermissions\b/;
+const SCRIPT = /\.[cm]?[jt]sx?$/;
 const HAS_PROBES = /\b__tl\d*\./;
 
 type Script = LoadFnOutput & { source: string };
@@ -178,6 +179,8 @@ export class Loader {
       const readMap = (map: URL): string => readText(this.runtime, fileURLToPath(map));
       const name = nameOfModule(this.runtime.files, this.places, path, file);
       const code = this.#instrument({ url, source, role, readMap, file, isLexed }, name);
+      // Data that a hook has made a module of is no source of the project's.
+      if (!SCRIPT.test(path) && !HAS_PROBES.test(code)) return undefined;
       this.probed.set(path, { ...module, path, code });
       this.#failures.delete(path);
       return code;

@@ -8,7 +8,7 @@ export function isReadByLexer(path: Path<FunctionNode>): boolean {
 }
 
 /** `Object.defineProperty(exports, "a", { enumerable: true, get: function () { return b.a; } })`. */
-export function isExportGetter({ node: { body }, parent }: Path<FunctionNode>): boolean {
+function isExportGetter({ node: { body }, parent }: Path<FunctionNode>): boolean {
   const call = parent!.node.type === "Property" ? receivingCall(parent!.parent!) : undefined;
   if (!call || nameOf(call.callee) !== "Object.defineProperty") return false;
   if (!/^(?:module\.)?exports$/.test(nameOf(call.arguments[0]!))) return false;

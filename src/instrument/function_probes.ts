@@ -14,7 +14,7 @@ import {
   receivingCall,
   walkOwnCode,
 } from "./ast.ts";
-import { isExportGetter, isReadByLexer } from "./commonjs_exports.ts";
+import { isReadByLexer } from "./commonjs_exports.ts";
 import { addSite, type ModuleContext, type Scope } from "./context.ts";
 import { operationsOf } from "./operations.ts";
 import { orderingOf, runsAtOnce } from "./ordering.ts";
@@ -25,9 +25,11 @@ export function visitFunction(context: ModuleContext, path: Path<FunctionNode>, 
   const { node } = path;
   const { edits, probes, role } = context;
   const line = context.positions.originalLine(node);
-  if (line === undefined || context.isLexed && isReadByLexer(path)) return;
-  // A bundler writes these after the last line of its map.
-  if (isExportGetter(path) && !context.positions.isMapped(node)) return;
+  if (line === undefined) return;
+  // A bundler writes its exports after the last line of its map.
+  if ((context.isLexed || !context.positions.isMapped(node)) && isReadByLexer(path)) {
+    return context.visitChildren(path, { suspends: false, creator: () => undefined, nesting: outer.nesting });
+  }
   if (
     isEnumOrNamespace(path, context.positions.code)
     && context.positions.mayHave(line, /\b(?:enum|namespace|module)\b/)

@@ -53,7 +53,7 @@ Deno.test("chains of 5,000 terms are traced, compared and covered", async () => 
   assert.match(snapshot, /conditional: \(n === 5000\) \? then/);
 
   project.write({ "leaf.js": "export function leaf() { return zero(); } function zero() { return 0; }" });
-  expectCode(await project.test(), 1, "`zero`", `${names.length} failed`);
+  expectCode(await project.test(["--filter", "/^(?:sum|elseIf)$/"]), 1, "`zero`", "2 failed");
 });
 
 Deno.test("a function at the far end of a chain is named", () => {

@@ -62,6 +62,15 @@ Deno.test("a source map hides only what it can vouch that a transpiler wrote", (
   assert.equal(namesWith(""), "helper,run,check");
 });
 
+Deno.test("where Node reads exports from the probed text, only the functions that it reads go without", () => {
+  const source =
+    `Object.defineProperty(exports, "a", { enumerable: true, get: function () { return impl.a; } });
+    Object.defineProperty(exports, "b", { get: function () { return compute(); } });
+    Object.keys(impl).forEach(function (key) { exports[key] = function wrapper() {}; });`;
+  const { sites } = instrument({ url: "file:///a.cjs", role: "traced", source, isLexed: true });
+  assert.deepEqual(sites.map(({ name }) => name), ["get b", "wrapper"]);
+});
+
 Deno.test("a stale map hides no call, and a generated module's random name is no drift", async () => {
   using project = new Project({
     "tracelock.config.ts": config("{ all: true, effects: false }"),
