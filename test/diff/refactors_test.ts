@@ -225,6 +225,51 @@ const REFACTORS = {
     "`main` has its branches in another form",
     ...EACH_WAY,
   ),
+  "an else that throws to a guard": edit(
+    main("if (n > 1) { a(); } else { throw new Error(); } b();"),
+    main("if (n <= 1) throw new Error(); a(); b();"),
+    "`main` has its branches in another form",
+    ...EACH_WAY,
+  ),
+  "nested ifs to one": edit(
+    main("if (n > 1) { if (n < 10) a(); } b();"),
+    main("if (n > 1 && n < 10) a(); b();"),
+    "`main` has its branches in another form",
+    ...EACH_WAY,
+  ),
+  "one if to nested ones": edit(
+    main("if (n > 1 && n < 10) a(); b();"),
+    main("if (n > 1) { if (n < 10) a(); } b();"),
+    "`main` has its branches in another form",
+    ...EACH_WAY,
+  ),
+  "checks extracted into an assertion": edit(
+    main("if (n > 10) throw new RangeError('big'); if (n < 1) throw new RangeError('small'); a();"),
+    "function refuse(isBad, why) { if (isBad) throw new RangeError(why); }"
+      + main("refuse(n > 10, 'big'); refuse(n < 1, 'small'); a();"),
+    "`refuse` was extracted from `main`",
+    ...EACH_WAY,
+  ),
+  "extracted, and imported under another name": edit(
+    { "lib.ts": main("items.sort(); items.pop();") },
+    {
+      "lib.ts": `import { tidy as clean } from "./tidy.ts";` + main("clean(items);"),
+      "tidy.ts": "export function tidy(list) { list.sort(); list.pop(); }",
+    },
+    "`tidy` was extracted from `main`",
+  ),
+  "an async wrapper inlined": edit(
+    "async function find(id) { return await db.query(id); }" + asyncMain("await find(n); a();"),
+    asyncMain("await db.query(n); a();"),
+    "`find` was inlined into `main`",
+  ),
+  "functions to a class, with its constructor": edit(
+    "function total(list) { return price(list.length); } function show(list) { return total(list) + 1; }"
+      + main("show(items);"),
+    "class Cart { constructor(list) { this.list = list; } total() { return price(this.list.length); } show() { return this.total() + 1; } }"
+      + main("new Cart(items).show();"),
+    "`show` and `total` became methods of `Cart`",
+  ),
   "if to ?:": edit(
     main("let k; if (n > 1) k = price(1); else k = 0; return k;"),
     main("return n > 1 ? price(1) : 0;"),
@@ -267,6 +312,18 @@ const CHANGES = {
     "const [ON, OFF] = [1, 1];" + main("if (ON) return 'admin';"),
     "const [ON, OFF] = [1, 1];" + main("if (OFF) return 'guest';"),
     /^flow: /,
+  ),
+  "half of a condition lost as ifs are merged": edit(
+    main("if (n > 1) { if (n < 100) a(); }"),
+    main("if (n > 1) a();"),
+    /^flow: /,
+    ...EACH_WAY,
+  ),
+  "a constructor that does more than keep its parameters": edit(
+    "function total(list) { return price(list.length); }" + main("total(items);"),
+    "class Cart { constructor(list) { this.list = list.sort(); } total() { return price(this.list.length); } }"
+      + main("new Cart(items).total();"),
+    "flow: `main` now calls `new Cart`",
   ),
   "a new check": edit(main("a();"), CHECK + main("check(n); a();"), "flow: `main` now calls `check`"),
   "a call lost in an extraction": edit(

@@ -53,6 +53,11 @@ export function isAlike(a: Condition, b: Condition, hasParameters: boolean): boo
   ) => operand === theirs[index] || standsFor(operand, theirs[index]!) || standsFor(theirs[index]!, operand));
 }
 
+/** As in a helper like `assert`, whose callers have the real conditions. */
+export function isParameter({ text, holds }: Condition): boolean {
+  return holds && /^!?[A-Za-z_$][\w$]*$/.test(text);
+}
+
 /** @param word As in `total()`. */
 export function hasCallOf({ text }: Condition, word: string): boolean {
   return text.split(/[^\w$#(]|(?<=\()/).includes(word.slice(0, -1));

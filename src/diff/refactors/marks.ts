@@ -4,7 +4,8 @@ import { upsert } from "../../shared/upsert.ts";
 import { takeCensus } from "../census.ts";
 import type { Definition, SiteIndex } from "../site_index.ts";
 import { isHost } from "./call_graph.ts";
-import { isActive, Spelling } from "./spelling.ts";
+import { isActive } from "./forks.ts";
+import { Spelling } from "./spelling.ts";
 
 const DIGITS = 6;
 const START = 0x2f6b1a93;

@@ -124,7 +124,7 @@ export class Refactors {
   changes(): { detail: ChangeDetail; isProven: boolean }[] {
     // A rename rewords arms, and has a sentence of its own.
     const isTold = ({ proof }: Reshaping): boolean =>
-      proof!.choices.length + proof!.inlined.length > 0 || this.#renames.length === 0;
+      !!proof && proof.choices.length + proof.inlined.length > 0 || this.#renames.length === 0;
     const needed = this.#reshapings.filter((one) => one.isNeeded && isTold(one));
     return [
       ...this.#renames.map(({ isProven, was, callee }) => ({
@@ -153,6 +153,7 @@ export class Refactors {
     if (proof?.choices.some(({ kind }) => kind === "loop")) {
       for (const key of this.#callbacksThatDiffer([keyOf(host), ...helpers])) helpers.add(key);
     }
+    for (const key of differing) if (this.#isBareConstructor(key)) helpers.add(key);
     const isNeeded = differing.some((key) => helpers.has(key));
     const unproven = new Set([...wrappers(key, this.#new, this.#old), ...wrappers(key, this.#old, this.#new)])
       .difference(helpers);
@@ -163,6 +164,17 @@ export class Refactors {
       unproven,
       isNeeded,
     };
+  }
+
+  /** Functions that become methods need a constructor, which may do no more than keep their parameters. */
+  #isBareConstructor(key: string): boolean {
+    const [old, current] = [this.#old.census.get(key), this.#new.census.get(key)];
+    const { name } = (old ?? current)!.call;
+    if (old && current || !name.startsWith("new ") || !this.versions.isStub(key)) return false;
+    const prefix = `${name.slice("new ".length)}.`;
+    return this.#renames.some(({ was, callee, isProven }) =>
+      isProven && (old ? was : callee).name.startsWith(prefix)
+    );
   }
 
   #proofOf(host: Callee): Proof | undefined {

@@ -4,7 +4,7 @@ import type { Operation } from "../../instrument/table.ts";
 import type { Arm } from "../../reduce/trace.ts";
 import { functionKey } from "../change.ts";
 import type { SiteIndex } from "../site_index.ts";
-import { conditionOf, hasCallOf, isAlike, isSame } from "./conditions.ts";
+import { conditionOf, hasCallOf, isAlike, isParameter, isSame } from "./conditions.ts";
 import type { Choice } from "./spelling.ts";
 
 /** A host, with the helpers that its code has come from or gone to. */
@@ -41,7 +41,7 @@ export function accountsFor(family: Family, odd: OddArm, code: SiteIndex | undef
   if (hasTwin(family, odd, isEntered || isGone)) return true;
 
   // Turning an `if` round, or a loop into a `filter`, gives a decision other arms.
-  const changesArm = (choice: Choice): boolean => choice.kind === "fork" && (!!choice.opposite || !own.holds);
+  const changesArm = (choice: Choice): boolean => choice.kind === "fork" && (choice.isTurned || !own.holds);
   return (family.choices ?? []).some((choice) => {
     if (!isEntered) {
       return isGone && (choice.kind === "loop" ? hasTest(choice.loop.form) : changesArm(choice));
@@ -56,7 +56,7 @@ export function accountsFor(family: Family, odd: OddArm, code: SiteIndex | undef
 /** @param mayBeReworded Nothing shows that the arm's own words are in the code of both sides. */
 function hasTwin(
   { hosts, helpers, choices, movedCalls }: Family,
-  { arm, others, isOdd }: OddArm,
+  { arm, isEntered, others, isOdd }: OddArm,
   mayBeReworded: boolean,
 ): boolean {
   const [own, owner] = [conditionOf(arm.label), functionKey(arm)];
@@ -70,7 +70,10 @@ function hasTwin(
     if (isSame(own, its)) return isReshaped || own.syntax !== its.syntax;
     if (!isReshaped && movedCalls.length === 0) return false;
     if (!mayBeReworded || !isElsewhere && !isOdd(other)) return false;
-    return isAlike(own, its, helpers.size > 0)
+    const isPassedIn = isEntered
+      ? helpers.has(owner) && isParameter(own) && isOdd(other)
+      : helpers.has(home) && isParameter(its);
+    return isElsewhere && isPassedIn || isAlike(own, its, helpers.size > 0)
       || own.holds === its.holds && isOdd(other)
         && movedCalls.some((word) => hasCallOf(own, word) !== hasCallOf(its, word));
   });

@@ -24,7 +24,7 @@ export interface Proof {
 export interface Clues extends Vocabulary {
   /** Whether the traces suggest that calls of a function are new here. */
   isLikelyNew(helper: Definition): boolean;
-  /** The functions that may have been inlined, with their old marks. */
+  /** The functions that may have been inlined, with their old marks, the likeliest first. */
   formerHelpers: readonly (Callee & { mark: string })[];
 }
 
@@ -49,10 +49,10 @@ export function prove(subject: Definition, oldMark: string, clues: Clues): Proof
 }
 
 function costOf(choice: Choice, clues: Clues): number {
-  if (choice.kind === "fork") return choice.opposite ? 3 : 2;
+  if (choice.kind === "fork") return choice.isTurned ? 3 : 2;
   if (choice.kind === "loop") return [choice.form, choice.loop.form].includes("loop") ? 3 : 4;
-  const isEverywhere = choice.place === callWord(choice.helper.name);
-  return (clues.isLikelyNew(choice.helper) ? 0 : 2) + (isEverywhere ? 0 : 2);
+  const isAsExpected = choice.place === callWord(choice.helper.name);
+  return (clues.isLikelyNew(choice.helper) ? 0 : 2) + (isAsExpected ? 0 : 2);
 }
 
 /** Puts calls back in the place of inlined code. */
@@ -87,8 +87,9 @@ class CallFolder {
   *#foldings(words: readonly string[]): Generator<[Callee, string[]]> {
     const byMark = Map.groupBy(stretchesMarked(words, this.#helpers.keys()), ({ mark }) => mark);
     for (const isAll of [true, false]) {
-      for (const [mark, stretches] of byMark) {
-        for (const helper of this.#helpers.get(mark)!) {
+      for (const [mark, helpers] of this.#helpers) {
+        const stretches = byMark.get(mark) ?? [];
+        for (const helper of stretches.length > 0 ? helpers : []) {
           for (const some of isAll ? [stretches] : stretches.map((stretch) => [stretch])) {
             const call = callWord(helper.name);
             yield [helper, fold(words, some, [call])];

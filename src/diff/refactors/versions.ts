@@ -1,3 +1,4 @@
+import { STUB } from "../../instrument/table.ts";
 import type { CodeMark, Trace } from "../../reduce/trace.ts";
 import { upsert } from "../../shared/upsert.ts";
 import { type Callee, functionKey, keyOf, type Sources } from "../change.ts";
@@ -66,6 +67,11 @@ export class Versions {
     this.#formerWords.set(callWord(callee.name), callWord(was.name));
   }
 
+  /** Whether a function has no operations, on whichever side has it. */
+  isStub(key: string): boolean {
+    return (this.#new.get(key) ?? this.#old.get(key))?.mark === markOf([STUB]);
+  }
+
   /** Whether two functions differ at most in the names of those that they call. */
   isSameCode(old: Named, heir: Named): boolean {
     const mark = this.#old.get(functionKey(old))?.mark;
@@ -100,16 +106,24 @@ export class Versions {
       ...this.#gone!.filter((former) => !this.#heirs.has(keyOf(former))),
     ].filter((former, index, all) => all.indexOf(former) === index && keyOf(former) !== oldKey);
     const isLikelyNew = (helper: Definition): boolean => likelyNew.has(keyOf(helper));
+    // What is imported under another name, or as a default, is called by a word that names no function.
+    const { words } = new Spelling(definition);
+    const aliased = [...after.calleesOf(newKey).keys()].filter((key) => likelyNew.has(key))
+      .flatMap((key) => this.code!.definitionOf(key) ?? [])
+      .filter((helper) => helper.file !== heir.file && !words.includes(callWord(helper.name)));
     const clues: Clues = {
       formerHelpers,
       isLikelyNew,
       formerWord: this.#wordsOf(old, heir),
-      helpersOf: (word) =>
-        this.code!.calledBy(word).filter((helper) => isLikelyNew(helper) || !this.#formerOf(keyOf(helper)))
+      helpersOf: (word) => {
+        const named = this.code!.calledBy(word);
+        const candidates = named.length === 0 && word.endsWith("()") ? aliased : named;
+        return candidates.filter((helper) => isLikelyNew(helper) || !this.#formerOf(keyOf(helper)))
           .sort((a, b) =>
             +isLikelyNew(b) - +isLikelyNew(a) || +(b.file === heir.file) - +(a.file === heir.file)
           )
-          .slice(0, MOST_NAMESAKES),
+          .slice(0, MOST_NAMESAKES);
+      },
     };
     const question = [mark, oldKey, ...likelyNew, ...formerHelpers.map(keyOf), ...this.#formerWords].join();
     if (!proofs.has(definition)) proofs.set(definition, new Map());
