@@ -1,31 +1,16 @@
 // Takes the refactors out of a pair of traces. "Refactor" can pass a check, so it must be earned twice: the code has
 // to be the old code in another shape, and the traces, once redrawn, have to agree.
 
-import type { Arm, Call, Step, Trace } from "../../reduce/trace.ts";
-import { isTransaction } from "../../reduce/transactions.ts";
-import { upsert } from "../../shared/upsert.ts";
+import type { Arm, Step, Trace } from "../../reduce/trace.ts";
 import { hasCall } from "../census.ts";
-import { type Callee, calleeOf, type ChangeDetail, functionKey, isAnonymous, keyOf } from "../change.ts";
-import { runsOf, total } from "../runs.ts";
-import { callWord } from "../site_index.ts";
-import { CallGraph, isHost, isLoopCallback, wrappers } from "./call_graph.ts";
-import { accountsFor, type Family } from "./moved_arms.ts";
-import type { Proof } from "./proof.ts";
+import { type Callee, calleeOf, type ChangeDetail, functionKey, keyOf } from "../change.ts";
+import { CallGraph } from "./call_graph.ts";
+import { provenChanges, unprovenChanges } from "./changes.ts";
+import { accountsFor } from "./moved_arms.ts";
+import { Redrawer } from "./redraw.ts";
 import { findRenames, type Rename } from "./renames.ts";
-import { Reshaper } from "./reshape.ts";
+import { type Reshaping, ReshapingFinder } from "./reshapings.ts";
 import type { Versions } from "./versions.ts";
-
-/** What has become of one host. */
-interface Reshaping {
-  host: Callee | null;
-  proof: Proof | undefined;
-  /** The functions to splice out of its calls, on both sides. */
-  helpers: Set<string>;
-  /** Those of them that merely wrap calls that it made itself on the other side. */
-  unproven: Set<string>;
-  /** The proof accounts for some difference between these two traces. */
-  isNeeded: boolean;
-}
 
 export class Refactors {
   /** The two sides as they are left to compare. */
@@ -37,28 +22,26 @@ export class Refactors {
   readonly #reshapings: Reshaping[];
 
   constructor(before: Trace, after: Trace, readonly versions: Versions) {
-    const reshaper = new Reshaper(after.options.counts !== "ignore");
+    const redrawer = new Redrawer(after.options.counts !== "ignore");
     const asRecorded = new CallGraph(before.steps);
     this.#new = new CallGraph(after.steps);
     this.#renames = findRenames(asRecorded, this.#new, versions);
-    const renamed = reshaper.rename(
+    const renamed = redrawer.rename(
       before.steps,
       new Map(this.#renames.map(({ was, callee }) => [keyOf(was), callee])),
     );
     this.#old = renamed === before.steps ? asRecorded : new CallGraph(renamed);
     const arms = this.#renameArms(before.arms);
-    const unsettled = ownersThatDiffer(arms, after.arms);
-    const hosts = [...this.#new.census].filter(([key, { call }]) =>
-      isHost(call) && this.#old.census.has(key)
+    this.#reshapings = new ReshapingFinder(this.#old, this.#new, this.#renames, versions).find(
+      arms,
+      after.arms,
     );
-    this.#reshapings = [null, ...hosts.map(([, { call }]) => calleeOf(call))]
-      .flatMap((host) => this.#reshapingOf(host, unsettled) ?? []);
     const helpers = new Map(
       this.#reshapings.filter(({ isNeeded, unproven }) => isNeeded || unproven.size > 0).map((
         { host, helpers },
       ) => [keyOf(host), helpers]),
     );
-    const spliced = (steps: readonly Step[]): readonly Step[] => reshaper.splice(steps, helpers);
+    const spliced = (steps: readonly Step[]): readonly Step[] => redrawer.splice(steps, helpers);
     this.before = { ...before, steps: spliced(renamed), arms };
     this.after = { ...after, steps: spliced(after.steps) };
   }
@@ -77,7 +60,7 @@ export class Refactors {
       return !rivals.some(isKept);
     };
     const found = this.#reshapings.find((one) =>
-      accountsFor(this.#familyOf(one), { arm, isEntered, others, isOdd }, this.versions.code)
+      accountsFor(one.family, { arm, isEntered, others, isOdd }, this.versions.code)
     );
     if (found && found.unproven.size === 0) found.isNeeded = true;
     return !!found;
@@ -132,114 +115,11 @@ export class Refactors {
         isProven,
       })),
       ...needed.flatMap(provenChanges).map((detail) => ({ detail, isProven: true })),
-      ...this.#reshapings.flatMap((one) => this.#unprovenChanges(one)).map((detail) => ({
+      ...this.#reshapings.flatMap((one) => unprovenChanges(one, this.#old, this.#new)).map((detail) => ({
         detail,
         isProven: false,
       })),
     ];
-  }
-
-  #reshapingOf(host: Callee | null, unsettled: ReadonlySet<string>): Reshaping | undefined {
-    const key = keyOf(host);
-    const [olds, news] = [this.#old.calleesOf(key), this.#new.calleesOf(key)];
-    const differing = [...new Set([...olds.keys(), ...news.keys()])].filter((key) =>
-      olds.get(key) !== news.get(key)
-    );
-    if (differing.length === 0 && !this.#ownersOf(key).some((owner) => unsettled.has(owner))) {
-      return undefined;
-    }
-    const proof = host ? this.#proofOf(host) : undefined;
-    const helpers = new Set(proof && this.#helpersIn(proof).map(keyOf));
-    if (proof?.choices.some(({ kind }) => kind === "loop")) {
-      for (const key of this.#callbacksThatDiffer([keyOf(host), ...helpers])) helpers.add(key);
-    }
-    for (const key of differing) if (this.#isBareConstructor(key)) helpers.add(key);
-    const isNeeded = differing.some((key) => helpers.has(key));
-    const unproven = new Set([...wrappers(key, this.#new, this.#old), ...wrappers(key, this.#old, this.#new)])
-      .difference(helpers);
-    return {
-      host,
-      proof,
-      helpers: helpers.union(unproven),
-      unproven,
-      isNeeded,
-    };
-  }
-
-  /** Functions that become methods need a constructor, which may do no more than keep their parameters. */
-  #isBareConstructor(key: string): boolean {
-    const [old, current] = [this.#old.census.get(key), this.#new.census.get(key)];
-    const { name } = (old ?? current)!.call;
-    if (old && current || !name.startsWith("new ") || !this.versions.isStub(key)) return false;
-    const prefix = `${name.slice("new ".length)}.`;
-    return this.#renames.some(({ was, callee, isProven }) =>
-      isProven && (old ? was : callee).name.startsWith(prefix)
-    );
-  }
-
-  #proofOf(host: Callee): Proof | undefined {
-    const prove = (callee: Callee): Proof | undefined =>
-      this.versions.prove(this.versions.originOf(callee), callee, this.#old, this.#new, keyOf(callee));
-    const proof = prove(host);
-    // A closure that has moved with the code around it keeps its name, but has a mark of its own.
-    const closures = (proof ? this.#helpersIn(proof) : [])
-      .flatMap((helper) =>
-        [this.#old, this.#new].flatMap((side) => [...side.calleesOf(keyOf(helper)).keys()])
-      )
-      .flatMap((key) => this.#old.census.has(key) && this.#new.census.get(key)?.call || [])
-      .filter((call) => isHost(call) && isAnonymous(call));
-    return closures.every((closure) => prove(calleeOf(closure))) ? proof : undefined;
-  }
-
-  #helpersIn({ choices, inlined }: Proof): Callee[] {
-    const extracted = choices.flatMap((choice) => choice.kind === "call" ? [choice.helper] : []);
-    return [...extracted, ...inlined.map((helper) => this.versions.heirOf(helper))];
-  }
-
-  #callbacksThatDiffer(hosts: string[]): string[] {
-    const balance = new Map<string, number>();
-    for (const [side, sign] of [[this.#old, -1], [this.#new, 1]] as const) {
-      for (const [key, times] of hosts.flatMap((host) => [...side.calleesOf(host)])) {
-        if (isLoopCallback(side.census.get(key)!.call)) {
-          balance.set(key, (balance.get(key) ?? 0) + sign * times);
-        }
-      }
-    }
-    return [...balance].filter(([, times]) => times !== 0).map(([key]) => key);
-  }
-
-  #unprovenChanges({ host, unproven }: Reshaping): ChangeDetail[] {
-    return [...unproven].map((key) => {
-      const isNew = this.#new.census.has(key);
-      const side = isNew ? this.#new : this.#old;
-      const { call, callers } = side.census.get(key)!;
-      const rank = (caller: Call | undefined): number =>
-        keyOf(caller) === keyOf(host) ? 0 : keyOf(caller) === key ? 2 : 1;
-      const [direct] = callers.toSorted((a, b) => rank(a) - rank(b));
-      return {
-        type: isNew ? "added" : "removed",
-        caller: direct && isTransaction(direct) ? host : direct ? calleeOf(direct) : null,
-        callee: calleeOf(call),
-        times: total(runsOf((direct ?? side).steps).filter((run) => keyOf(run.call) === key)),
-        wraps: true,
-      };
-    });
-  }
-
-  #familyOf({ host, helpers, unproven, proof }: Reshaping): Family {
-    return {
-      hosts: new Set(this.#ownersOf(keyOf(host))),
-      helpers,
-      choices: unproven.size === 0 ? proof?.choices : undefined,
-      movedCalls: [
-        ...proof ? this.#helpersIn(proof) : [],
-        ...this.#renames.flatMap(({ was, callee }) => [was, callee]),
-      ].map(({ name }) => callWord(name)),
-    };
-  }
-
-  #ownersOf(key: string): string[] {
-    return this.versions.code?.definitionOf(key)?.owners ?? [key];
   }
 
   /** The function that has a closure's arms may itself have run before the test. */
@@ -257,35 +137,4 @@ export class Refactors {
       return { ...arm, name, file };
     });
   }
-}
-
-function provenChanges({ host, proof }: Reshaping): ChangeDetail[] {
-  if (!host || !proof) return [];
-  const plain = ({ kind, name, file }: Callee): Callee => ({ kind, name, file });
-  const moves = [
-    ...proof.choices.flatMap((choice) =>
-      choice.kind === "call" ? [{ type: "extracted" as const, helper: choice.helper }] : []
-    ),
-    ...proof.inlined.map((helper) => ({ type: "inlined" as const, helper })),
-  ];
-  if (moves.length > 0) {
-    return moves.map(({ type, helper }) => ({ type, caller: plain(host), callee: plain(helper) }));
-  }
-  const loop = proof.choices.find((choice) => choice.kind === "loop");
-  const how = !loop
-    ? "branches"
-    : loop.loop.form === "loop"
-    ? "callback to loop"
-    : loop.form === "loop"
-    ? "loop to callback"
-    : "loops";
-  return [{ type: "restructured", caller: plain(host), how }];
-}
-
-function ownersThatDiffer(before: readonly Arm[], after: readonly Arm[]): Set<string> {
-  const labels = new Map<string, string[]>();
-  for (const [side, arms] of [before, after].entries()) {
-    for (const arm of arms) upsert(labels, functionKey(arm), () => ["", ""])[side] += `${arm.label}\n`;
-  }
-  return new Set([...labels].filter(([, [was, now]]) => was !== now).map(([key]) => key));
 }

@@ -13,7 +13,7 @@ const MOST_UNFOLDED = 200_000;
 
 type Replace = (step: Call | Wait) => readonly Step[];
 
-export class Reshaper {
+export class Redrawer {
   /** @param counts False for traces that keep only one round of each loop. */
   constructor(readonly counts: boolean) {}
 
