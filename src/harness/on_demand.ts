@@ -28,8 +28,7 @@ export const loading: { around<T>(load: () => T): T } = { around: (load) => load
 
 function requireOwn(name: string): unknown {
   if (!loaded.has(name)) {
-    const load = (): unknown =>
-      requireModule(fileURLToPath(new URL(name + extname(import.meta.url), import.meta.url)));
+    const load = (): unknown => requireModule(new URL(name + extname(import.meta.url), import.meta.url));
     loaded.set(name, loading.around(() => withRealDisk(load)));
   }
   return loaded.get(name);

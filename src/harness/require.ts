@@ -1,7 +1,7 @@
 // The parts of `require` that lie under every hook and every entry of `require.extensions`.
 
 import Module from "node:module";
-import { pathToFileURL } from "node:url";
+import { fileURLToPath, pathToFileURL } from "node:url";
 
 interface Compiling {
   exports: unknown;
@@ -26,7 +26,8 @@ const readByNode = "Deno" in globalThis ? undefined : process.getBuiltinModule("
  * Loads an ES module at once, where a transpiler such as tsx cannot make a second copy of it as CommonJS. Deno calls
  * no load hook for it, or for its imports.
  */
-export function requireModule(path: string): unknown {
+export function requireModule(url: URL): unknown {
+  const path = fileURLToPath(url);
   const module = new Module(path);
   if (readByNode) compile.call(module, readByNode(path, "utf8"), path, "module");
   else loadByDeno!(module, path);
@@ -56,7 +57,7 @@ export function hookCompile(hook: CompileHook): void {
     } catch (error) {
       if (!cannotWaitForImport(error, path)) throw error;
       hook.onBypass(path);
-      module.exports = requireModule(path);
+      module.exports = requireModule(pathToFileURL(path));
     }
   };
   internals.prototype._compile = new Proxy(internals.prototype._compile, { apply });
