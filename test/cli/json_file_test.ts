@@ -16,6 +16,7 @@ Deno.test("an edit adds its text, in the style around it, and changes nothing el
     const [before, after] of [
       ["", whole],
       ["{}\n", whole],
+      ["null\n", whole],
       ["// Soon.", `// Soon.\n${whole}`],
       [`{\n  "tasks": null\n}\n`, whole],
       [`{"tasks":{"a":"1"},"x":[1,  2]}`, `{"tasks":{"a":"1", "b": "2"},"x":[1,  2]}`],

@@ -65,5 +65,6 @@ Deno.test("run takes the flags of deno run, with their values", async () => {
     "--seed 1 --location https://example.com/ --preload ./first.ts -L info --conditions a -qc deno.json";
   const run = await project.expect(["run", ...flags.split(" "), "--depth", "9", "main.ts", "--config"], 0);
   assert.equal(run.stdout, `at https://example.com/\ngot --config\n${TREE}`);
+  await project.expect(["run", "--no-config", "--", "main.ts"], 0, TREE);
   await project.expect(["run", "npm:cowsay"], 2, "only a file can be traced");
 });

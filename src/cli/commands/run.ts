@@ -16,7 +16,7 @@ import { chooseRunner, RUNTIME } from "../runner/runners.ts";
 import { inTempFolder } from "../runner/suite.ts";
 import { VALUE_FLAGS } from "../runner/value_flags.ts";
 import type { ScriptReport, ScriptRequest } from "../script/script_preload.ts";
-import type { Arguments } from "../terminal/arguments.ts";
+import { type Arguments, beforeTerminator, flagsIn } from "../terminal/arguments.ts";
 import { treeLines } from "../terminal/drawing.ts";
 import { note, printAll, printWarning } from "../terminal/output.ts";
 
@@ -83,7 +83,8 @@ export const run: Command = {
         program: runner.program,
         args: [
           ...runner.scriptLead(writePreload(folder, request), args.rest, access, script),
-          ...args.rest,
+          ...ownImportMap(folder, args.rest),
+          ...beforeTerminator(args.rest),
           ...args.script,
         ],
         output: isDocument ? "stderr" : "through",
@@ -119,6 +120,20 @@ function optionsOf(args: Arguments): ScriptRequest["options"] {
     ...args.has("values") && { values: true },
     ignore: args.list("ignore"),
   };
+}
+
+/** Under `--no-config`, the configuration must still find tracelock. */
+function ownImportMap(folder: string, denoArgs: string[]): string[] {
+  const names = flagsIn(denoArgs).map(({ name }) => name);
+  if (!names.includes("no-config") || names.includes("import-map")) return [];
+  const path = join(folder, "imports.json");
+  const imports = {
+    tracelock: ownModule("mod"),
+    "tracelock/reporters": ownModule("reporters/mod"),
+    "tracelock/rules": ownModule("src/rules/mod"),
+  };
+  writeFile(path, JSON.stringify({ imports }));
+  return [`--import-map=${path}`];
 }
 
 function writePreload(folder: string, request: ScriptRequest): string {

@@ -60,6 +60,10 @@ export class Plan {
         this.warnings.push(
           `${file.path} is in UTF-16, which Deno, npm and git do not read. Save it as UTF-8.`,
         );
+      } else if (file.hasMark && /deno\.jsonc?$/.test(file.path)) {
+        this.warnings.push(
+          `${file.path} starts with a byte order mark, which Deno refuses. Save it without one.`,
+        );
       }
     }
     this.warnings.forEach(printWarning);

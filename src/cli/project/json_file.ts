@@ -31,7 +31,7 @@ export class JsonFile extends TextFile {
         "is not part of a JSON object",
       );
     }
-    if (this.#root) this.#expect(this.#root, "{", "the file");
+    if (this.#has([])) this.#expect(this.#root!, "{", "the file");
   }
 
   get(...keys: string[]): unknown {

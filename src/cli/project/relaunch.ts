@@ -10,7 +10,7 @@ import { LOCATE, ownModule, PACKAGE_NAMES } from "./own_modules.ts";
 
 const RELAUNCHED = "tracelock.relaunched";
 const SHAPES_IMPORTS =
-  /^(?:config|import-map|no-config|no-lock|cached-only|node-modules-dir|vendor|env-file|unstable-.*)$/;
+  /^(?:config|import-map|no-lock|cached-only|node-modules-dir|vendor|env-file|unstable-.*)$/;
 
 /** One of the user's modules would not load. A command must raise it before it has done anything. */
 export class ImportError extends TracelockError {}

@@ -34,6 +34,10 @@ export class TextFile {
     return this.text !== this.#original;
   }
 
+  get hasMark(): boolean {
+    return this.#mark !== "";
+  }
+
   get newline(): string {
     return /\r?\n/.exec(this.text)?.[0] ?? "\n";
   }

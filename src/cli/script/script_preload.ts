@@ -42,14 +42,18 @@ export async function traceScript(
   const runtime = currentRuntime();
   const write = (path: string, text: string): void =>
     runtime.files.write(path, new TextEncoder().encode(text));
-  const obstacle = runtime.obstacle();
-  if (obstacle) {
-    write(reportFile, JSON.stringify({ problem: `${obstacle.cause}.\n${obstacle.remedy}` }));
+  const giveUp = (problem: string): never => {
+    write(reportFile, JSON.stringify({ problem }));
     return process.exit();
-  }
+  };
+  const obstacle = runtime.obstacle();
+  if (obstacle) return giveUp(`${obstacle.cause}.\n${obstacle.remedy}`);
   Reflect.set(globalThis, READ_ONLY, true);
-  const { default: config } = await importConfig();
-  const tracer = await Tracer.start({ runtime, root, config, preload: configFile });
+  const { default: config } = await importConfig().catch((error) =>
+    giveUp(`${configFile} does not load under these flags: ${messageOf(error)}`)
+  );
+  const tracer = await Tracer.start({ runtime, root, config, preload: configFile })
+    .catch((error) => giveUp(messageOf(error)));
   const timeline = timelineFile ? new Timeline() : undefined;
   const ignore = [...config.ignore ?? [], ...options.ignore ?? []];
   const recorder = tracer.recorder(mergeOptions(config, { ...options, ignore }), {
