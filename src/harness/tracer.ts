@@ -89,7 +89,7 @@ export class Tracer {
       nameOf: (folder) => nameOfPackage(runtime, folder),
       filesOf: (folder, subpath) => filesOfExport(runtime, folder, subpath),
       onMisfit(obstacle): void {
-        if (config.effects === false) return;
+        if (config.effects === false && !config.rules?.length) return;
         // Entries of an earlier format hold nothing that the adapter would have seen.
         if (shadow) warn(`Warning: ${obstacle.cause}.\n${obstacle.remedy}`);
         else onObstacle(obstacle);

@@ -13,7 +13,7 @@ import {
   type Node,
   type Path,
 } from "./ast.ts";
-import { type Fork, LOOP_METHODS, type Operation, PASSIVE, STUB } from "./table.ts";
+import { BY_NAME, type Fork, LOOP_METHODS, type Operation, PASSIVE, STUB } from "./table.ts";
 
 /** Comparisons that are another one, negated. */
 const NEGATED = new Map([["!==", "==="], ["!=", "=="], [">=", "<"], ["<=", ">"]]);
@@ -252,19 +252,19 @@ class Reader {
     const isFused = filter?.method === "filter";
     const body = roundOf(stage.method, stage.callback);
     return [...this.all([isFused ? filter.items : stage.items, ...call.arguments.slice(1)]), {
-      form: isFused ? `filter.${stage.method}` : stage.method,
+      form: isFused ? `${filter.form}.${stage.form}` : stage.form,
       body: isFused ? [armlessFork(filter.callback, body, "and")] : body,
     }];
   }
 
-  #stage(call: Node): { method: string; items: Node; callback: () => Operation[] } | undefined {
+  #stage(call: Node): { method: string; form: string; items: Node; callback: () => Operation[] } | undefined {
     if (call.type !== "CallExpression" || call.callee.type !== "MemberExpression") return undefined;
     const [method, [given]] = [dottedName(call.callee).at(-1)!, call.arguments];
     // With no function in sight, `find` is as likely to be a database's.
-    const isNamed = given?.type === "Identifier" && /^(?:forEach|map)$/.test(method);
+    const isNamed = given?.type === "Identifier" && !/^(?:find|reduce)/.test(method);
     if (!LOOP_METHODS.includes(method) || !isFunction(given) && !isNamed) return undefined;
     const callback = (): Operation[] => isFunction(given) ? this.body(given) : [this.#call(given!)];
-    return { method, items: call.callee.object, callback };
+    return { method, form: isNamed ? method + BY_NAME : method, items: call.callee.object, callback };
   }
 
   /** What leads up to a member that is read, written or called. */

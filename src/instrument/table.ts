@@ -64,6 +64,9 @@ export interface Iteration {
   body: Operation[];
 }
 
+/** Follows a method in a `form` when it is given a function by name, so that no callback of its own runs. */
+export const BY_NAME = "&";
+
 /** The methods whose callbacks are loops in all but syntax. */
 export const LOOP_METHODS: readonly string[] = [
   "forEach",

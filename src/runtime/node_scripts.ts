@@ -1,5 +1,6 @@
 import Module from "node:module";
 import type { Runtime } from "./runtime.ts";
+import { stripTypes } from "./strip_types.ts";
 
 /** Unlike Deno, Node hands the load hook TypeScript as it is written, and removes the types afterwards. */
 export const loadNodeScript: Runtime["loadScript"] = (url, context, next) => {
@@ -18,17 +19,10 @@ export const loadNodeScript: Runtime["loadScript"] = (url, context, next) => {
 /** Undefined where Node would refuse the file, so that the user gets Node's own error. */
 function withoutTypes(source: string, url: string): string | undefined {
   if (!process.features.typescript || url.includes("/node_modules/")) return undefined;
-  const { emitWarning } = process;
-  // Node would warn that the function is experimental, though the user never called it.
-  process.emitWarning = () => {};
   try {
-    return process.features.typescript === "transform"
-      ? Module.stripTypeScriptTypes(source, { mode: "transform", sourceMap: true, sourceUrl: url })
-      : Module.stripTypeScriptTypes(source);
+    return stripTypes(source, url, process.features.typescript === "transform");
   } catch {
     return undefined;
-  } finally {
-    process.emitWarning = emitWarning;
   }
 }
 

@@ -14,7 +14,8 @@ const FUNCTION_SYNTAX = new RegExp(
     .raw`${START_SYNTAX}|^s(?=erve \S+ /)|[()]|(?<=^| )(?:t(?=hrows )|u(?=nfinished$))|t(?=hrows$)|\[(?=(?:effect|spy|task)\])`,
   "g",
 );
-const FILE_SYNTAX = /[()←→]/g;
+/** In a path with no space, as in `routes/(shop)/cart.ts`, a bracket cannot be taken for the one that ends it. */
+const FILE_SYNTAX = /[←→]|(?<= .*)[()]|[()](?=.* )/gs;
 const CLASS_SYNTAX = /[ ()[\]←→]/g;
 const VALUE_SYNTAX = /[←→]/g;
 /** A request that the program answers is recorded like an effect, but is not one to the reader. */
@@ -66,7 +67,7 @@ const LINE = new RegExp(
     .raw`^(?<later>later: )?(?<joined>joined(?: [1-9]\d{0,6})?: )?(?<resumed>resumed: )?(?<keyword>await |return )?`
     + String
       .raw`(?:\[task\]|(?<leaf>[^←→]+?) \[(?<tag>effect|spy)\](?: (?<transaction>inside|outside) transaction)?`
-    + String.raw`|(?<served>serve [A-Z]+ /[^ ()]*)|(?<name>[^()←→]+?)(?: \((?<ownFile>[^()]+)\))?)`
+    + String.raw`|(?<served>serve [A-Z]+ /[^ ()]*)|(?<name>[^()←→]+?)(?: \((?<ownFile>[^()]+|[^ ←→]+)\))?)`
     + String.raw`(?: throws (?<throws>[^ ()[\]]+))?(?<unfinished> unfinished)?`
     + String.raw`(?: ← (?<args>[^←→]+?))?(?: → (?<result>[^←→]+))?$`,
 );

@@ -270,6 +270,16 @@ const REFACTORS = {
       + main("new Cart(items).show();"),
     "`show` and `total` became methods of `Cart`",
   ),
+  "a callback given a name": edit(
+    main("return items.filter((item) => item > 1).length;"),
+    "function isBig(item) { return item > 1; }" + main("return items.filter(isBig).length;"),
+    "`isBig` was extracted from `main`",
+  ),
+  "a callback that only hands on": edit(
+    main("return items.map((item) => price(item));"),
+    main("return items.map(price);"),
+    "`main` has its loops in another form",
+  ),
   "if to ?:": edit(
     main("let k; if (n > 1) k = price(1); else k = 0; return k;"),
     main("return n > 1 ? price(1) : 0;"),

@@ -91,6 +91,7 @@ Deno.test("a stale map hides no call, and a generated module's random name is no
       });`,
   });
   await project.update();
+  assert.match(project.read("__traces__/a_test.ts.trace"), /^  show \(routes\/\(shop\)\/cart.ts\)$/m);
   assert.deepEqual(project.read("__traces__/a_test.js.trace").match(/\S+ \(.*\)$/gm).sort(), [
     "a-<id> (a-<id>.js)",
     "b_<id> (b_<id>.js)",

@@ -1,7 +1,7 @@
 // A snapshot has only the mark of a function's old code. To prove a refactor is to find a spelling of today's code
 // that has that mark. The search is bounded, and what it does not find counts as a change.
 
-import { STUB } from "../../instrument/table.ts";
+import { BY_NAME, STUB } from "../../instrument/table.ts";
 import { type Callee, keyOf } from "../change.ts";
 import { callWord, type Definition } from "../site_index.ts";
 import { markOf, type Stretch, stretchesMarked } from "./marks.ts";
@@ -50,7 +50,13 @@ export function prove(subject: Definition, oldMark: string, clues: Clues): Proof
 
 function costOf(choice: Choice, clues: Clues): number {
   if (choice.kind === "fork") return choice.isTurned ? 3 : 2;
-  if (choice.kind === "loop") return [choice.form, choice.loop.form].includes("loop") ? 3 : 4;
+  if (choice.kind === "loop") {
+    const [form, other] = [choice.form, choice.loop.form].map((form) => form.replaceAll(BY_NAME, ""));
+    return form === other
+        || [choice.form, choice.loop.form].includes("loop") && !choice.form.includes(BY_NAME)
+      ? 3
+      : 5;
+  }
   const isAsExpected = choice.place === callWord(choice.helper.name);
   return (clues.isLikelyNew(choice.helper) ? 0 : 2) + (isAsExpected ? 0 : 2);
 }

@@ -1,12 +1,25 @@
 // A function's operations as one row of words, whose hash is its mark. The same code can be spelled in other ways:
 // with a call written out, a condition inverted, a loop as a callback. Each of these is a choice.
 
-import { type Fork, type Iteration, LOOP_METHODS, type Operation, STUB } from "../../instrument/table.ts";
+import {
+  BY_NAME,
+  type Fork,
+  type Iteration,
+  LOOP_METHODS,
+  type Operation,
+  STUB,
+} from "../../instrument/table.ts";
 import { upsert } from "../../shared/upsert.ts";
 import type { Definition } from "../site_index.ts";
 import { asWritten, isActive, type Part, type Variant, variantsOf } from "./forks.ts";
 
-const LOOP_FORMS = ["loop", ...LOOP_METHODS, "filter.map", "filter.forEach"];
+const withNames = (methods: readonly string[]): string[] =>
+  methods.flatMap((method) => [method, method + BY_NAME]);
+const LOOP_FORMS = [
+  "loop",
+  ...withNames(LOOP_METHODS),
+  ...withNames(["filter"]).flatMap((filter) => withNames([`${filter}.map`, `${filter}.forEach`])),
+];
 /** Writing out calls within calls can double a spelling at each level. */
 const MOST_WORDS = 20_000;
 
