@@ -4,10 +4,12 @@ import { flowSupport } from "../flow/support.ts";
 import { redactor } from "../labels/redact.ts";
 import { closeRecording, openRecording, runRecorded } from "../record/lifecycle.ts";
 import type { Places } from "../record/masks.ts";
+import { HEADER, state } from "../record/memory.ts";
 import { withPristineBuiltins } from "../record/pristine.ts";
 import type { Recording, RecordingOptions } from "../record/recording.ts";
 import { armAt } from "../record/sites.ts";
 import { ObjectSpy } from "../record/spies.ts";
+import { suspend, unwindTo } from "../record/stack.ts";
 import { Describer } from "../record/values.ts";
 import { reduceArms, reduceCalls } from "../reduce/reduce.ts";
 import type { Trace } from "../reduce/trace.ts";
@@ -89,12 +91,18 @@ export class Recorder {
       const shadow = this.#shadow;
       return await runRecorded(this.recording, shadow ? () => shadow.run(body) : body);
     } finally {
-      withPristineBuiltins(() => {
-        closeRecording(this.recording);
-        this.#shadow?.close();
-        for (const spy of this.#spies) spy.stop();
-      });
+      this.stop();
     }
+  }
+
+  /** What the body does from now on goes unrecorded. */
+  stop(): void {
+    if (this.recording.closed) return;
+    withPristineBuiltins(() => {
+      closeRecording(this.recording);
+      this.#shadow?.close();
+      for (const spy of this.#spies) spy.stop();
+    });
   }
 
   /** Throws if the trace is past a limit. */
@@ -119,6 +127,11 @@ export class Recorder {
   get #hasArms(): boolean {
     return this.options.branches ?? hasArmsByDefault(this.options);
   }
+}
+
+/** For when nothing is running. A busy test that is stopped runs no `finally`, so its calls have never returned. */
+export function dropStrandedCalls(): void {
+  if (state.base !== 0) suspend(unwindTo(HEADER));
 }
 
 function hasArmsByDefault({ scope = "all" }: TraceOptions): boolean {

@@ -1,6 +1,4 @@
 import type { LoadFnOutput } from "node:module";
-import { followDenoTests } from "../harness/runners/deno.ts";
-import { shellWord } from "../shared/shell.ts";
 import { denoFiles } from "./deno_files.ts";
 import type { Obstacle, Runtime } from "./runtime.ts";
 
@@ -8,7 +6,7 @@ const OLDEST = [2, 9] as const;
 
 export function denoRuntime(): Runtime {
   // Taken now, before a test can stub them.
-  const { args, cwd, env, noColor, permissions, stdout } = Deno;
+  const { cwd, env, noColor, permissions, stdout } = Deno;
   const getEnv = env.get.bind(env);
   const query = permissions.querySync.bind(permissions);
   // Asking first, because using a permission that was not given would prompt for it.
@@ -26,7 +24,6 @@ export function denoRuntime(): Runtime {
     env: readEnv,
     may: (name: "env" | "read" | "write", path?: string) =>
       name === "env" ? mayReadEnv() : has({ name, path: path! }),
-    hasUpdateFlag: () => args.includes("--update") || args.includes("-u") || hasOwnUpdateFlag(),
     hasColors: () => !noColor && (stdout.isTerminal() || !["", "0"].includes(readEnv("FORCE_COLOR") ?? "")),
 
     obstacle(): Obstacle | undefined {
@@ -41,18 +38,6 @@ export function denoRuntime(): Runtime {
         ?? (readEnv("DENO_COVERAGE_DIR") ? COVERAGE : undefined);
     },
 
-    testCommand: (preload, testFile, update) =>
-      [
-        "deno",
-        "test",
-        "-A",
-        "--preload",
-        preload,
-        ...testFile ? [testFile] : [],
-        ...update ? ["--", "--update"] : [],
-      ]
-        .map(shellWord).join(" "),
-
     // `next` would hand back text: transpiled if it was imported as text, and garbled if it is Wasm or an addon.
     // With no source Deno loads the module itself, though `require` accepts that only of a "builtin".
     loadUntouched(url, context, next): LoadFnOutput {
@@ -66,8 +51,6 @@ export function denoRuntime(): Runtime {
       const loaded = next(url, context);
       return typeof loaded.source === "string" ? { ...loaded, source: loaded.source } : undefined;
     },
-
-    followTests: followDenoTests,
   };
 }
 
@@ -89,14 +72,4 @@ export function versionObstacle(version: string): Obstacle | undefined {
 function permissionObstacle(flags: string[]): Obstacle | undefined {
   if (flags.length === 0) return undefined;
   return { cause: "it lacks a permission", remedy: `Add ${flags.join(" ")} to the command, or use -A.` };
-}
-
-/** `deno test -u` shows in no public API. */
-function hasOwnUpdateFlag(): boolean {
-  const internal = Reflect.get(Deno, Reflect.get(Deno, "internal"));
-  try {
-    return internal?.core?.ops?.op_test_snapshot_in_update_mode?.() === true;
-  } catch {
-    return false;
-  }
 }

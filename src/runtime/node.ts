@@ -1,8 +1,6 @@
 // Deno loads the files of this runtime too, so they fetch the slower built-in modules only when they are called.
 
 import { pathToFileURL } from "node:url";
-import { followNodeTests } from "../harness/runners/node.ts";
-import { shellWord } from "../shared/shell.ts";
 import { nodeFiles } from "./node_files.ts";
 import { loadNodeScript } from "./node_scripts.ts";
 import type { Obstacle, Runtime } from "./runtime.ts";
@@ -13,8 +11,8 @@ const OLDEST = [24, 11, 1] as const;
 export function nodeRuntime(): Runtime {
   // Taken now, before a test can stub or change them.
   const { env, stdout } = process;
-  const [, script, ...args] = process.argv;
-  const flags = [...process.execArgv, ...env.NODE_OPTIONS?.split(" ") ?? []];
+  const [, script] = process.argv;
+  const flags = nodeFlags();
   const files = nodeFiles();
   const entry = script ? pathToFileURL(files.stat(script) ? files.realPath(script) : script).href : "";
 
@@ -26,33 +24,12 @@ export function nodeRuntime(): Runtime {
     env: (name) => env[name],
     may: (access: "env" | "read" | "write", path?: string) =>
       access === "env" || (process.permission?.has(`fs.${access}`, path) ?? true),
-    hasUpdateFlag: () =>
-      args.includes("--update") || args.includes("-u") || flags.includes("--test-update-snapshots"),
     // The runner sets FORCE_COLOR for its test files when it has a terminal itself.
     hasColors: () => !env.NO_COLOR && (stdout.isTTY || !["", "0"].includes(env.FORCE_COLOR ?? "")),
     obstacle: () => versionObstacle(process.versions.node) ?? modeObstacle(flags),
 
-    testCommand: (preload, testFile, update) =>
-      [
-        "node",
-        ...flags.includes("--experimental-transform-types") ? ["--experimental-transform-types"] : [],
-        "--import",
-        preload,
-        "--test",
-        ...update ? ["--test-update-snapshots"] : [],
-        ...testFile ? [testFile] : [],
-      ]
-        .map(shellWord).join(" "),
-
     loadUntouched: (url, context, next) => next(url, context),
     loadScript: loadNodeScript,
-
-    followTests(observer, onEnd): void {
-      // Some versions preload the runner's own process too, whose "tests" are the files.
-      if (flags.includes("--test") && !sharesProcess(flags)) return;
-      process.execArgv = withoutPreload(process.execArgv);
-      followNodeTests(observer, onEnd);
-    },
   };
 }
 
@@ -85,16 +62,10 @@ function modeObstacle(flags: string[]): Obstacle | undefined {
   return undefined;
 }
 
-function sharesProcess(flags: string[]): boolean {
-  return flags.includes("--test") && /test-isolation[= ]none/.test(flags.join(" "));
+export function nodeFlags(): string[] {
+  return [...process.execArgv, ...process.env.NODE_OPTIONS?.split(" ") ?? []];
 }
 
-/** `fork()` passes these flags on. Its child is no test, and may start where the preload's path leads nowhere. */
-function withoutPreload(flags: string[]): string[] {
-  const isOurs = (flag = ""): boolean => /tracelock(?:\.config|\/preload)\.[cm]?[jt]s$/.test(flag);
-  return flags.filter((flag, index) =>
-    flag === "--import"
-      ? !isOurs(flags[index + 1])
-      : !(isOurs(flag) && (flag.startsWith("--import=") || flags[index - 1] === "--import"))
-  );
+export function sharesProcess(flags: string[]): boolean {
+  return flags.includes("--test") && /test-isolation[= ]none/.test(flags.join(" "));
 }

@@ -56,21 +56,6 @@ Deno.test("real failures and the tests' own output show in full", async () => {
   }
 });
 
-Deno.test("a retry forgives drift, and a repeat does not", async () => {
-  const test = (option) => `${IMPORTS} let runs = 0;
-    Deno.test("${option}", { ${option}: 1 }, () => { if (runs++ > 0 || !Deno.env.get("SKIP")) pay(); });`;
-  using project = new CliProject({
-    "shop.ts": SHOP["shop.ts"],
-    "tracelock.config.ts": config("{ all: true }"),
-    "retry_test.ts": test("retry"),
-    "repeats_test.ts": test("repeats"),
-  });
-  await project.update();
-  const run = await project.cli(["test", "--no-check", "--reporter=json"], { env: { SKIP: "1" } });
-  const statuses = JSON.parse(expectCode(run, 1).stdout).tests.map(({ name, status }) => `${name} ${status}`);
-  assert.deepEqual(statuses, ["repeats drifted", "retry matched"]);
-});
-
 Deno.test("a runner that cannot start is named, and no test is said to be untraced", async () => {
   using project = new CliProject({
     ...SHOP,

@@ -154,7 +154,11 @@ Deno.test("a test that has an entry but ran untraced is named", async () => {
   using project = shop();
   await project.update();
   project.edit("shop_test.ts", "traced(()", "(()");
-  expectCode(await project.update(), 0, `1 test with an entry in ${SNAPSHOT} ran untraced, such as "buys"`);
+  expectCode(
+    await project.update(),
+    0,
+    `1 test with an entry in ${SNAPSHOT} ran untraced or with \`snapshot: false\`, such as "buys"`,
+  );
   assert.ok(entries(project).buys);
 });
 

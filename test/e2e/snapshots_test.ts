@@ -81,11 +81,6 @@ Deno.test("retries and repeats use one key, and real drift fails every attempt",
   expectCode(await project.test(["--retry=2"]), 1, "now calls `charge` before `reserve`");
 });
 
-Deno.test("an update refuses a flow that differs between repeats", async () => {
-  using project = shop(`let runs = 0;${test("varies", "if (runs++) charge();")}`);
-  expectCode(await project.test(["--repeats=1", "--", "-u"]), 1, "the test now calls `charge`");
-});
-
 Deno.test("two tests of one name have an entry each, in any order", async () => {
   const [first, second] = [test("same", "reserve();"), test("same", "charge();")];
   using project = shop(first + second);
@@ -98,12 +93,25 @@ Deno.test("two tests of one name have an entry each, in any order", async () => 
   expectCode(await project.test(), 1, "1 passed | 1 failed");
 });
 
-Deno.test("a clash that cannot be told apart is named, and nothing is recorded for it", async () => {
+Deno.test("rows of one title are numbered as they are declared, and a clash of given names is an error", async () => {
   using project = shop(
-    `Deno.test.each([1, 2])("row", traced((n) => { n > 1 && charge(); }));${test("other")}`,
+    `${test("row", "")}
+    Deno.test.each([1, 2, 2])("row", traced((n) => { n > 1 ? charge() : reserve(); }));
+    Deno.test.each([[{ a: 1 }, 1], [{ a: 2 }, 1], [{ a: 1 }, 2]])("%j", traced((_, n) => { n > 1 && charge(); }));`,
   );
-  expectCode(await project.test(["--", "-u"]), 1, `Two tests are both called "row"`, "traced(fn, { name })");
-  assert.deepEqual(names(project), ["other"]);
+  await project.update(["--shuffle=1"]);
+  assert.deepEqual(entries(project), {
+    row: "",
+    "row #2": "reserve",
+    "row #3": "charge",
+    "row #4": "charge",
+    "{\"a\":1}": "",
+    "{\"a\":1} #2": "charge",
+    "{\"a\":2}": "",
+  });
+  setTests(project, `Deno.test.each([1, 2])("row %d", traced(() => {}, { name: "one" }));`);
+  expectCode(await project.test(["--", "-u"]), 1, `Two tests are both called "one"`, "traced(fn, { name })");
+  assert.ok(!names(project).includes("one"));
 });
 
 Deno.test("any name can be a key", async () => {

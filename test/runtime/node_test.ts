@@ -161,6 +161,42 @@ Deno.test("an update removes the entries of deleted tests only when it has seen 
   assert.deepEqual(entriesOf(project), ["first", "group > inner", "last"]);
 });
 
+Deno.test("a test that Node fails keeps its entry, and our own work is no part of its time", async () => {
+  using project = nodeProject({
+    "a.test.mjs": suite(`import { afterEach, beforeEach } from "node:test";
+      const isBad = !!process.env.BAD;
+      const flow = () => void (isBad ? two() : one());
+      const refuse = () => { if (isBad) throw new Error("no"); };
+      const sleep = (ms) => new Promise((resolve) => setTimeout(resolve, isBad ? ms : 0));
+      test("late", { timeout: 500 }, async () => { flow(); await sleep(700); });
+      test("plan", (t) => { t.plan(isBad ? 2 : 1); t.assert.ok(true); flow(); });
+      test("after", (t) => { t.after(refuse); flow(); });
+      test("uncaught", async () => { flow(); setTimeout(refuse); await new Promise((resolve) => setTimeout(resolve, 20)); });
+      describe("a", () => { afterEach(refuse); it("afterEach", flow); });
+      describe("b", () => { beforeEach(refuse); it("beforeEach", flow); });
+      describe("timed", { timeout: 500 }, () => { it("good", flow); });`),
+  });
+  expectCode(await project.nodeTest([UPDATE]), 0, "7 recorded");
+  const bad = { env: { BAD: "1" } };
+  expectCode(
+    await project.nodeTest(["--test-name-pattern=good"], bad),
+    1,
+    `The flow of "timed > good" has changed`,
+  );
+  const command = [built.path("scripts/npm_command.mjs"), "test", "--runtime=node", "--reporter=json", "-u"];
+  const { tests } = JSON.parse(expectCode(await project.node(command, bad), 1).stdout);
+  assert.deepEqual(tests.map(({ name, status }) => `${name} ${status}`), [
+    "a > afterEach failed",
+    "after failed",
+    "b > beforeEach failed",
+    "late failed",
+    "plan failed",
+    "timed > good updated",
+    "uncaught failed",
+  ]);
+  assert.deepEqual(project.read(SNAPSHOT).match(/(?<=^test ).*(?=\n {2}two)/gm), ["timed > good"]);
+});
+
 Deno.test("`all` reaches tests that are declared through a helper", async () => {
   using project = nodeProject({
     "test_helpers.mjs": `export { test as scenario } from "node:test";`,

@@ -14,6 +14,7 @@ export const prune: Command = {
   details: [
     "Runs the tests to learn which there are. An entry stays if its test may only have been left out:",
     "by a filter, by `ignore` or `only`, or because a test in its file failed or drifted.",
+    "A test whose name is computed counts as gone if this run lacks it, so prune where every test exists.",
   ],
   options: {
     "dry-run": { help: "List what would be removed, and remove nothing" },
@@ -34,6 +35,7 @@ export const prune: Command = {
     const orphans = orphanedEntries(project);
     const unusedIn = (file: TestFile): string[] => [
       ...file.obsolete,
+      ...file.absent ?? [],
       ...args.has("untraced") ? file.unchecked : [],
     ];
     const entries: EntryName[] = [

@@ -105,8 +105,10 @@ export class Reporting {
     const prune = `${this.project.commandName} prune`;
     if (unchecked.length > 0) {
       printWarning(
-        `${counted(unchecked.length, "test")} with a snapshot ran untraced, such as "${unchecked[0]!.name}". `
-          + `Use traced() or --all again, or drop the entries with \`${prune} --untraced\`.`,
+        `${
+          counted(unchecked.length, "test")
+        } with a snapshot ran untraced or with \`snapshot: false\`, such as "${unchecked[0]!.name}". `
+          + `To compare them again, use traced() or --all, with a snapshot. If that is over for good, drop the entries with \`${prune} --untraced\`.`,
       );
     }
     if (obsolete.length > 0) {

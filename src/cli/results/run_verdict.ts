@@ -3,10 +3,11 @@
 import { mergeCoverage } from "../../coverage/merge.ts";
 import { groupByCause } from "../../diff/causes.ts";
 import { format1Notice } from "../../format1/notice.ts";
+import { absentNotice } from "../../harness/life/file_report.ts";
 import { compareText } from "../../reduce/trace.ts";
 import type { BrokenRule, EntryName, RunReport, TestResult, TestStatus } from "../../report/report.ts";
 import { idleRulesOf } from "../../rules/idle.ts";
-import { counted } from "../../shared/terminal.ts";
+import { counted, printable } from "../../shared/terminal.ts";
 import { BAD_INPUT, CLEAN, FAILED } from "../command.ts";
 import type { Project } from "../project/project.ts";
 import { shortfalls, type Thresholds } from "../project/thresholds.ts";
@@ -99,7 +100,19 @@ export function judge(
   const notice = run.files.some(({ outdated }) => outdated)
     ? format1Notice(`${project.commandName} test -u`)
     : undefined;
-  return { report, code, objections, notice };
+  return { report, code, objections, notice, warnings: warningsOf(project, run) };
+}
+
+function warningsOf({ commandName }: Project, { files }: SavedRun): string[] {
+  const unsteady = files.flatMap(({ tests }) => tests).filter(({ isUnsteady }) => isUnsteady);
+  // A check that prints this each time would only teach people to prune.
+  const absent = files.flatMap(({ absent = [], isUpdate }) => isUpdate ? absent : []);
+  return [
+    ...unsteady.map(({ name, file }) =>
+      `The attempts of "${printable(name)}" in ${printable(file)} had different flows, so none can be stored.`
+    ),
+    ...absent.length > 0 ? [absentNotice(absent, commandName)] : [],
+  ];
 }
 
 export function coverageOf(files: readonly TestFile[]): RunReport["coverage"] {

@@ -43,7 +43,7 @@ export function isPending({ status }: Pick<TestResult, "status">): boolean {
 
 export function resultOf(
   project: Project,
-  { before, after: accepted, compared, subjects: _, ...test }: ReportedTest,
+  { before, after: accepted, compared, subjects: _, isUnsteady: __, ...test }: ReportedTest,
 ): TestResult {
   const after = compared ?? accepted;
   const traceOf = (entry: PackedEntry): Trace => project.traceOf(test.file, unpackEntry(entry));
@@ -52,7 +52,7 @@ export function resultOf(
 
 /** The tests whose flow could be accepted. In a file with a problem, a trace may lack calls. */
 export function acceptableIn({ tests, problem }: TestFile): ReportedTest[] {
-  return problem ? [] : tests.filter(isPending);
+  return problem ? [] : tests.filter((test) => isPending(test) && !test.isUnsteady);
 }
 
 /** Keeps what awaits a decision. */

@@ -59,6 +59,7 @@ const test = fields({
   before: optional(entry),
   after: optional(entry),
   compared: optional(entry),
+  isUnsteady: optional(flag),
   message: optional(text),
   durationMs: Number.isFinite,
 });
@@ -67,6 +68,8 @@ const testFile = fields({
   file: innerPath,
   tests: listOf(test),
   obsolete: listOf(text),
+  absent: optional(listOf(text)),
+  isUpdate: optional(flag),
   unchecked: listOf(text),
   removed: listOf(text),
   outdated: optional(count),

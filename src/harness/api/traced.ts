@@ -1,9 +1,8 @@
-import type { TestBody } from "../../runtime/runtime.ts";
 import { TracelockError } from "../../shared/error.ts";
 import { mimic } from "../../shared/mimic.ts";
-import { explicit, runTraced } from "../life/test_styles.ts";
 import type { TestOptions } from "../options/options.ts";
 import { validateOptions } from "../options/validate.ts";
+import type { TestBody } from "../runners/runner.ts";
 import { matcherOf } from "../scope.ts";
 import { currentSession } from "./setup.ts";
 
@@ -51,8 +50,8 @@ function wrap(body: TestBody, options: TestOptions): TestBody {
   // Loads the glob matcher now, since the test may run with no permission to.
   if (session.tracer) matcherOf(options.include ?? options.exclude);
   const wrapper = mimic(function(this: unknown, ...args: unknown[]): unknown {
-    return runTraced(session, body, options, this, args);
+    return session.settings.runner.run(session, { body, options, self: this, args });
   }, body);
-  explicit.set(wrapper, { body, options });
+  session.wrapped.set(wrapper, { body, options });
   return wrapper;
 }

@@ -5,6 +5,7 @@ import type { FileCoverage, TestResult } from "../../report/report.ts";
 import type { SubjectUse } from "../../rules/idle.ts";
 import { type Files, writeAtomically } from "../../runtime/files.ts";
 import { digest } from "../../shared/hash.ts";
+import { counted, printable } from "../../shared/terminal.ts";
 import type { Entry } from "../../snapshot/entry.ts";
 import type { UnusedEntries } from "./unused_entries.ts";
 
@@ -21,6 +22,8 @@ export interface ReportedTest extends Omit<TestResult, "before" | "after"> {
   compared?: PackedEntry | undefined;
   /** Whether it made the calls that its rules are about. */
   subjects?: SubjectUse[] | undefined;
+  /** Its attempts had different flows, so none of them may be stored. */
+  isUnsteady?: boolean;
 }
 
 export interface FileReport extends UnusedEntries {
@@ -28,8 +31,9 @@ export interface FileReport extends UnusedEntries {
   root: string;
   /** The test file, from the root. */
   file: string;
-  /** The last attempt of each test. */
+  /** Each test once, however many attempts it had. */
   tests: ReportedTest[];
+  isUpdate?: boolean;
   /** The obsolete entries that this run's update removed. */
   removed: string[];
   /** How many tests were checked against an entry of format 1. */
@@ -39,6 +43,14 @@ export interface FileReport extends UnusedEntries {
   /** The digest of each source file that was loaded, by its path from the root. Only where some flow has changed. */
   sources: Record<string, string>;
   coverage?: FileCoverage[] | undefined;
+}
+
+export function absentNotice(names: readonly string[], command: string): string {
+  return `${
+    counted(names.length, "entry stays", "entries stay")
+  } although this run had no such test, as for "${
+    printable(names[0]!)
+  }". It may exist under another environment. Only \`${command} prune\` removes it, so run that where every test exists.`;
 }
 
 export function packEntry({ lines, gzip }: Entry): PackedEntry {

@@ -2,7 +2,7 @@ import { byImpact } from "../../diff/impact.ts";
 import type { TestResult, TestStatus } from "../../report/report.ts";
 import { counted, printable } from "../../shared/terminal.ts";
 import { warn } from "../blindness.ts";
-import { type FileReport, packEntry, type ReportedTest } from "./file_report.ts";
+import { absentNotice, type FileReport, packEntry, type ReportedTest } from "./file_report.ts";
 import type { Verdict } from "./snapshot_check.ts";
 
 /** From the mildest to the gravest. */
@@ -16,44 +16,52 @@ const VERDICTS: readonly TestStatus[] = [
   "violated",
 ];
 
-/** What only the command needs of a verdict. */
-type ForCommand = { [Key in "entries" | "subjects"]?: Verdict[Key] | undefined };
+interface History {
+  /** The gravest verdict of any attempt. */
+  judged?: ReportedTest;
+  /** The last attempt, if it came to no verdict. */
+  unjudged?: ReportedTest | undefined;
+}
 
-/** How each test of a file ended, by its last attempt. */
+/** How each test of a file ended, over all its attempts. */
 export class Results {
-  readonly #tests = new Map<string, ReportedTest>();
-
-  /** @param isQuiet No verdict fails a test in the runner, so a second attempt after one is a repeat, not a retry. */
-  constructor(readonly isQuiet: boolean) {}
+  readonly #tests = new Map<string, History>();
 
   get isEmpty(): boolean {
     return this.#tests.size === 0;
   }
 
-  note(result: TestResult, { entries, subjects }: ForCommand): void {
-    if (this.#stands(this.#tests.get(result.name), result)) return;
-    this.#tests.set(result.name, {
+  note(result: TestResult, { entries, subjects }: Pick<Verdict, "entries" | "subjects">): void {
+    const test: ReportedTest = {
       ...result,
       subjects,
       before: entries?.before && packEntry(entries.before),
       after: entries && packEntry(entries.after),
       compared: entries?.compared && packEntry(entries.compared),
-    });
+    };
+    const { judged } = this.#tests.get(result.name) ?? {};
+    this.#tests.set(
+      result.name,
+      VERDICTS.includes(test.status)
+        ? { judged: judged ? graver(judged, test) : test }
+        : { ...judged && { judged }, unjudged: test },
+    );
   }
 
   /** @param problem Why nothing was written, which makes what was accepted void. */
   list(problem: string | undefined): ReportedTest[] {
-    return [...this.#tests.values()].map((test) =>
+    return [...this.#tests.values()].map(({ judged, unjudged }) => unjudged ?? judged!).map((test) =>
       problem !== undefined && isAccepted(test) ? { ...test, status: "error", message: problem } : test
     );
   }
+}
 
-  /** Whether an earlier attempt remains the news. */
-  #stands(earlier: ReportedTest | undefined, { status }: TestResult): boolean {
-    if (status === "matched" && isAccepted(earlier)) return true;
-    const rank = (status: TestStatus | undefined): number => VERDICTS.indexOf(status!);
-    return this.isQuiet && rank(status) >= 0 && rank(earlier?.status) > rank(status);
-  }
+function graver(earlier: ReportedTest, later: ReportedTest): ReportedTest {
+  const test = VERDICTS.indexOf(later.status) > VERDICTS.indexOf(earlier.status) ? later : earlier;
+  const agree = earlier.status === later.status
+    ? earlier.after?.lines.join("\n") === later.after?.lines.join("\n")
+    : isAccepted(earlier) && later.status === "matched";
+  return agree && !earlier.isUnsteady ? test : { ...test, isUnsteady: true };
 }
 
 function isAccepted(test: ReportedTest | undefined): boolean {
@@ -63,7 +71,8 @@ function isAccepted(test: ReportedTest | undefined): boolean {
 /** Under a plain test runner, says what an update did, what `failOn` let pass, and which entries went unchecked. */
 export function printSummary(
   snapshot: string,
-  { tests, removed, unchecked }: Pick<FileReport, "tests" | "removed" | "unchecked">,
+  { tests, removed, unchecked, absent = [] }: Pick<FileReport, "tests" | "removed" | "unchecked" | "absent">,
+  isUpdating: boolean,
 ): void {
   const count = (status: string): number => tests.filter((test) => test.status === status).length;
   const counts = { recorded: count("recorded"), updated: count("updated"), removed: removed.length };
@@ -74,11 +83,12 @@ export function printSummary(
   if (done.length > 0) warn(`tracelock: ${done.join(", ")} in ${where}`);
   const tolerated = tests.filter(({ status }) => status === "tolerated");
   if (tolerated.length > 0) warn(toleratedLine(tolerated, where));
+  if (isUpdating && absent.length > 0) warn(`tracelock: ${absentNotice(absent, "tracelock")}`);
   if (unchecked.length === 0) return;
   const [howMany, example] = [counted(unchecked.length, "test"), printable(unchecked[0]!)];
   warn(
-    `Warning: ${howMany} with an entry in ${where} ran untraced, such as "${example}".\n`
-      + "Use traced() or `all: true` again, or drop the entries with `tracelock prune --untraced`.",
+    `Warning: ${howMany} with an entry in ${where} ran untraced or with \`snapshot: false\`, such as "${example}".\n`
+      + "To compare them again, use traced() or `all: true`, with a snapshot. If that is over for good, drop the entries with `tracelock prune --untraced`.",
   );
 }
 

@@ -1,52 +1,41 @@
-// Which tests a file has, what each is called in the snapshot, and how each ended.
+// Which tests a file has, and what each is called in the snapshot.
 
-import type { Declaration } from "../../runtime/runtime.ts";
+import type { Recording } from "../../record/recording.ts";
 import { TracelockError } from "../../shared/error.ts";
-import type { TestOptions } from "../options/options.ts";
+import { type Attempt, RunningTest } from "./running.ts";
 
 export const SEPARATOR = " > ";
 /** Sets apart the second and later tests of one name, in the order in which they are declared. */
 export const TWIN_SUFFIX = / #\d+(?=$| > )/g;
 
-/** One run of a top-level test. A retry or a repeat is another. */
-export interface Attempt {
-  /** The runner's context, which is the same for every attempt. */
-  test: object | undefined;
+/** A top-level test, as it is declared. */
+export interface Declaration {
   name: string;
-  key: string;
-  /** How often each key has come up. */
-  keys: Map<string, number>;
-}
-
-/** A test or step while it runs. */
-export interface RunningTest {
-  key: string;
-  parent: RunningTest | undefined;
-  attempt: Attempt;
-  /** Its options while it is traced, for its steps to inherit. */
-  options?: TestOptions;
-  /** The trace that is being taken of it. */
-  tracing?: { key: string; isAutomatic: boolean; isSuperseded: boolean };
-  hasFailedStep?: boolean;
+  ignored: boolean;
+  only: boolean;
 }
 
 export class Roster {
   /** The keys of the tests that ran, traced or not. */
   readonly ran: Set<string> = new Set();
+  /** The keys of the tests that failed for a reason of their own, traced or not. */
+  readonly failed: Set<string> = new Set();
   /** The keys of the tests that are ignored. */
   readonly skipped: Set<string> = new Set();
   /** The keys of the tests that have `snapshot: false`. */
   readonly withoutSnapshot: Set<string> = new Set();
+  /** The test that each recording belongs to. */
+  readonly testOfRecording: WeakMap<Recording, RunningTest> = new WeakMap();
   /** Some test or step is ignored, or marked `only`. */
   hasSkipped = false;
   hasFailed = false;
   #declared = 0;
-  readonly #passed = new Set<object>();
+  readonly #ended = new Set<object>();
   readonly #topLevelNames = new Map<string, number>();
-  readonly #running = new WeakMap<object, RunningTest>();
+  #unsettled: RunningTest[] = [];
   readonly #claims = new Map<string, Attempt>();
   /** Top-level tests run one at a time. */
-  #attempt: Attempt = { test: undefined, name: "", key: "", keys: new Map() };
+  #attempt: Attempt = { identity: undefined, name: "", key: "", keys: new Map() };
 
   /** @param isPartial Tests were left out, or may have been. */
   constructor(public isPartial: boolean) {}
@@ -58,14 +47,13 @@ export class Roster {
 
   /** Every test that the file declares has run to its end. */
   get hasSeenAll(): boolean {
-    return !this.isPartial && !this.hasFailed && this.#passed.size >= this.#declared;
+    return !this.isPartial && !this.hasFailed && this.#ended.size >= this.#declared;
   }
 
   /** Returns the suffix that tells the test from earlier ones of its name. It holds in any order of running. */
-  declare({ name, count, ignored, only }: Declaration): string {
+  declare({ name, ignored, only }: Declaration): string {
     if (ignored || only) this.hasSkipped = true;
-    if (!ignored) this.#declared += count;
-    if (name === undefined) return "";
+    if (!ignored) this.#declared++;
     const key = keyOfName(name);
     const suffix = nextSuffix(this.#topLevelNames, key);
     if (ignored) this.skipped.add(key + suffix);
@@ -83,66 +71,59 @@ export class Roster {
     this.ran.delete(key);
   }
 
-  startTest(context: { name: string }, suffix: string, isNodeTest: boolean): RunningTest {
-    const name = context.name.normalize();
-    this.#attempt = { test: context, name, key: name + suffix, keys: new Map() };
-    return this.#start(context, name + suffix, undefined, !isNodeTest);
-  }
-
-  /** Node's runner starts a top-level test or suite, which is the `twin`th of its name. */
-  enterTopLevel(rawName: string, twin: number): void {
+  /** A top-level test or suite starts. What starts after it is a part of it. */
+  beginAttempt(identity: object, rawName: string, suffix: string): Attempt {
     const name = keyOfName(rawName);
-    this.#attempt = { test: {}, name, key: name + twinSuffix(twin), keys: new Map() };
+    return this.#attempt = { identity, name, key: name + suffix, keys: new Map() };
   }
 
-  /** @param names From a top-level test or suite, the `twin`th of its name, down to the skipped one. */
-  skipNodeTest(names: string[], twin: number): void {
-    const [top, ...below] = names.map(keyOfName);
-    this.hasSkipped = true;
-    this.skipped.add([top + twinSuffix(twin), ...below].join(SEPARATOR));
+  startStep(name: string, parent: RunningTest): RunningTest {
+    const key = parent.key + SEPARATOR + keyOfName(name);
+    return this.start(key + nextSuffix(parent.attempt.keys, key), parent);
   }
 
-  /** @param isNodeTest It is how Deno runs a test of `node:test`, which is entered on its own. */
-  startStep(context: { name: string }, parent: RunningTest, isNodeTest: boolean): RunningTest {
-    const key = parent.key + SEPARATOR + context.name.normalize();
-    return this.#start(
-      context,
-      isNodeTest ? key : key + nextSuffix(parent.attempt.keys, key),
-      parent,
-      !isNodeTest,
-    );
-  }
-
-  /** A test of `node:test`, whose context knows its full name. */
-  startNodeTest(context: { name: string; fullName: string }, parent: RunningTest | undefined): RunningTest {
-    if (parent) return this.startStep({ name: escapeLikeDeno(context.name) }, parent, false);
+  /** @param fullName The names from the top-level test or suite down to this one. */
+  startByFullName(fullName: string): RunningTest {
     const { name, key: top, keys } = this.#attempt;
-    const fullName = keyOfName(context.fullName);
-    const key = fullName.startsWith(name) ? top + fullName.slice(name.length) : fullName;
-    return this.#start(context, key + nextSuffix(keys, key), undefined, true);
+    const path = keyOfName(fullName);
+    const key = path.startsWith(name) ? top + path.slice(name.length) : path;
+    return this.start(key + nextSuffix(keys, key), undefined);
   }
 
-  /** A test that has only the name given to `traced()`. */
-  startNamed(name: string): RunningTest {
-    return { key: name, parent: undefined, attempt: this.#attempt };
+  start(key: string, parent: RunningTest | undefined): RunningTest {
+    this.ran.add(key);
+    return this.startUnlisted(key, parent);
   }
 
-  pass(context: object): void {
-    this.#passed.add(context);
+  /** A test that no entry is named after: a mere host, or one that has only the name given to `traced()`. */
+  startUnlisted(key: string, parent: RunningTest | undefined): RunningTest {
+    const test = new RunningTest(key, parent, parent?.attempt ?? this.#attempt);
+    this.#unsettled.push(test);
+    return test;
   }
 
-  find(context: object): RunningTest | undefined {
-    return this.#running.get(context);
+  /** The tests that have started since the last `settle()`. */
+  get unsettled(): readonly RunningTest[] {
+    return this.#unsettled;
   }
 
-  remember(context: object, test: RunningTest): void {
-    this.#running.set(context, test);
+  /** Notes how the tests so far have ended, and returns them. */
+  settle(): RunningTest[] {
+    const tests = this.#unsettled;
+    this.#unsettled = [];
+    for (const { failure, ownKey, takes, attempt: { identity } } of tests) {
+      if (identity) this.#ended.add(identity);
+      if (failure === undefined) continue;
+      this.hasFailed = true;
+      for (const key of [ownKey, ...takes.map(({ key }) => key)]) this.failed.add(key);
+    }
+    return tests;
   }
 
   /** Throws if another test already has this entry. */
   claim(key: string, attempt: Attempt): void {
     const earlier = this.#claims.get(key);
-    if (earlier && (earlier === attempt || earlier.test !== attempt.test)) {
+    if (earlier && (earlier === attempt || earlier.identity !== attempt.identity)) {
       throw new TracelockError(
         `Two tests are both called "${key}", so they cannot each have a snapshot entry. `
           + "Rename one, or give it its own with traced(fn, { name }).",
@@ -159,13 +140,6 @@ export class Roster {
   get usesNoSnapshot(): boolean {
     return this.withoutSnapshot.size > 0 && this.withoutSnapshot.size === this.#claims.size;
   }
-
-  #start(context: object, key: string, parent: RunningTest | undefined, counts: boolean): RunningTest {
-    const test = { key, parent, attempt: parent?.attempt ?? this.#attempt };
-    this.remember(context, test);
-    if (counts) this.ran.add(key);
-    return test;
-  }
 }
 
 function nextSuffix(counts: Map<string, number>, key: string): string {
@@ -174,11 +148,11 @@ function nextSuffix(counts: Map<string, number>, key: string): string {
   return twinSuffix(count);
 }
 
-function twinSuffix(count: number): string {
+export function twinSuffix(count: number): string {
   return count > 1 ? ` #${count}` : "";
 }
 
-function keyOfName(name: string): string {
+export function keyOfName(name: string): string {
   return escapeLikeDeno(name).normalize();
 }
 

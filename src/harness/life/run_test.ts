@@ -1,29 +1,18 @@
 import { flowSupport, loadFlowSupport } from "../../flow/support.ts";
 import { withPristineBuiltins } from "../../record/pristine.ts";
-import type { Recording } from "../../record/recording.ts";
 import type { Trace } from "../../reduce/trace.ts";
-import type { TestResult, TestStatus } from "../../report/report.ts";
+import type { TestResult } from "../../report/report.ts";
 import { messageOf, TracelockError } from "../../shared/error.ts";
 import { printable } from "../../shared/terminal.ts";
 import { TraceDriftError, withoutStack } from "../drift_error.ts";
 import { mergeOptions, type TestOptions } from "../options/options.ts";
 import { type Recorder, testIncludes } from "../recorder.ts";
-import type { RunningTest } from "./roster.ts";
+import { type Judgement, reasonOf, type RunningTest, type Take } from "./running.ts";
 import type { Session } from "./session.ts";
 import { loadDrift, MATCHED, type Observed, type Verdict } from "./snapshot_check.ts";
 import { checkTestRules, hasRules, violationError } from "./test_rules.ts";
 
 const now = performance.now.bind(performance);
-
-/** The test that each open recording belongs to. */
-export const testOfRecording: WeakMap<Recording, RunningTest> = new WeakMap();
-
-/** The errors by which tracelock itself fails a test. */
-const verdictErrors = new WeakSet<object>();
-
-export function isVerdict(error: unknown): boolean {
-  return verdictErrors.has(error as object);
-}
 
 export interface TracedRun {
   test: RunningTest;
@@ -34,88 +23,100 @@ export interface TracedRun {
   wasSkipped?(): boolean;
 }
 
-/** Runs a test's body, and throws what it throws or else the verdict on its flow. */
+/** Runs a test's body, and throws what it throws or else, unless that is postponed, the verdict on its flow. */
 export async function runTest(session: Session, run: TracedRun): Promise<unknown> {
   const { test, body } = run;
-  const key = run.options?.name?.normalize() ?? test.key;
   const { pending } = session.tracer?.adapters ?? {};
   if (pending) await pending;
-  const scope = run.options?.scope ?? (test.parent?.options ?? session.settings.config).scope;
-  if (scope === "effects" && !flowSupport.loaded) await loadFlowSupport();
-  const start = now();
-  let durationMs = 0;
-  const conclude = (status: TestStatus, message: string): Promise<TestResult> =>
-    session.conclude(key, durationMs || now() - start, { ...MATCHED, status }, message);
+  const inherited = test.parent?.take?.options ?? session.settings.config;
+  if ((run.options?.scope ?? inherited.scope) === "effects" && !flowSupport.loaded) await loadFlowSupport();
 
-  const outer = { key: test.key, options: test.options, tracing: test.tracing };
-  const tracing = { key, isAutomatic: !run.options, isSuperseded: false };
-  const recorder = session.blindness
-    ? undefined
-    : withPristineBuiltins(() => startRecorder(session, run, tracing));
+  const take = withPristineBuiltins(() => startTake(session, run, inherited));
   let value: unknown;
   try {
-    value = await (recorder ? recorder.run(body) : body());
+    value = await (take.recorder ? take.recorder.run(body) : body());
   } catch (error) {
-    if (!tracing.isSuperseded && !isVerdict(error)) await conclude("failed", messageOf(error));
+    if (!session.isVerdict(error)) take.thrown = reasonOf(error);
+    take.recorder = undefined;
     throw error;
   } finally {
-    Object.assign(test, outer);
+    take.durationMs = now() - take.startedAt;
   }
-  durationMs = now() - start;
-  if (tracing.isSuperseded) return value;
-  if (run.wasSkipped?.()) {
-    session.roster.skip(key);
-    return value;
+  if (!take.isVoid && run.wasSkipped?.()) {
+    session.roster.skip(take.key);
+    take.isVoid = true;
   }
-  if (test.hasFailedStep) return conclude("failed", "A step failed.").then(() => value);
-
-  let verdict: Verdict | undefined;
-  try {
-    verdict = recorder && await judge(session, run, key, recorder);
-  } catch (error) {
-    session.snapshot!.revisions.delete(key);
-    session.roster.hasFailed = true;
-    await conclude("error", messageOf(error));
-    throw asVerdict(
-      error instanceof TracelockError ? withoutStack(() => new TracelockError(error.message)) : error,
-    );
-  }
-  if (!verdict) {
-    await conclude("untraced", session.blindness!.message);
-    session.blindness!.tell(test.attempt.test ?? run.options);
-    return value;
-  }
-  const result = await session.conclude(key, durationMs, verdict);
-  const request = session.settings.environment.run;
-  if (request?.observe || request?.isQuiet) return value;
-  if (result.status === "violated") throw asVerdict(await violationError(session, result));
-  if (result.status === "drifted" || result.status === "missing") {
-    throw asVerdict(await driftError(session, result));
-  }
+  if (take.isVoid) return value;
+  const judgement = (): Promise<void> => judge(session, run, take);
+  if (test.postpone) test.postpone(judgement);
+  else await judgement();
   return value;
 }
 
-function startRecorder(
-  session: Session,
-  { test, options }: TracedRun,
-  tracing: NonNullable<RunningTest["tracing"]>,
-): Recorder {
+/** Runs postponed judgements, and throws their verdicts as one. */
+export async function judgeAll(session: Session, judgements: Judgement[]): Promise<void> {
+  const errors: unknown[] = [];
+  for (let i = 0; i < judgements.length; i++) {
+    await judgements[i]!().catch((error) => errors[errors.length] = error);
+  }
+  judgements.length = 0;
+  if (errors.length === 0) return;
+  if (errors.length === 1) throw errors[0];
+  const message = errors.map(messageOf).join("\n");
+  throw session.asVerdict(withoutStack(() =>
+    errors.every((error) => error instanceof TraceDriftError)
+      ? new TraceDriftError(message, errors.flatMap(({ changes }) => changes))
+      : new TracelockError(message)
+  ));
+}
+
+function startTake(session: Session, { test, options: own }: TracedRun, inherited: TestOptions): Take {
+  const key = own?.name?.normalize() ?? test.key;
   // `traced()` inside a test that `all` already traces, as in a bdd suite, takes the entry over.
-  const outer = test.tracing;
-  if (outer && (outer.isAutomatic || outer.key === tracing.key)) outer.isSuperseded = true;
-  const { name: _, ...merged } = mergeOptions(test.parent?.options ?? session.settings.config, options ?? {});
-  const recorder = session.tracer!.recorder(merged, {
-    stored: session.snapshot!.storedEntry(tracing.key),
-    isForRules: hasRules(session, merged),
+  const outer = test.take;
+  if (outer && (outer.isAutomatic || outer.key === key)) outer.isVoid = true;
+  const { name: _, ...options } = mergeOptions(inherited, own ?? {});
+  const recorder = session.blindness ? undefined : session.tracer!.recorder(options, {
+    stored: session.snapshot!.storedEntry(key),
+    isForRules: hasRules(session, options),
   });
-  Object.assign(test, { key: tracing.key, options: merged, tracing });
-  testOfRecording.set(recorder.recording, test);
-  session.roster.ran.add(tracing.key);
-  return recorder;
+  if (recorder) session.roster.testOfRecording.set(recorder.recording, test);
+  session.roster.ran.add(key);
+  const take = { key, options, isAutomatic: !own, isVoid: false, recorder, startedAt: now() };
+  test.takes.push(take);
+  return take;
+}
+
+async function judge(session: Session, run: TracedRun, take: Take): Promise<void> {
+  const { key, recorder } = take;
+  take.recorder = undefined;
+  if (run.test.failure !== undefined) return;
+  try {
+    const verdict = recorder && await compare(session, run, key, recorder);
+    take.verdict = verdict ?? { ...MATCHED, status: "untraced", message: session.blindness!.message };
+    if (!verdict) return session.blindness!.tell(run.test.attempt.identity ?? run.options);
+  } catch (error) {
+    take.verdict ??= { ...MATCHED, status: "error", message: messageOf(error) };
+    throw session.asVerdict(
+      error instanceof TracelockError ? withoutStack(() => new TracelockError(error.message)) : error,
+    );
+  }
+  const request = session.settings.environment.run;
+  if (request?.observe || request?.isQuiet) return;
+  // What an earlier attempt was refused for stands, or a retry would wash it out.
+  const refusal = await refusalOf(session, session.resultOf(take, take.verdict)) ?? session.refusals.get(key);
+  if (!refusal) return;
+  session.refusals.set(key, refusal);
+  throw session.asVerdict(refusal);
+}
+
+function refusalOf(session: Session, result: TestResult): Promise<Error> | undefined {
+  if (result.status === "violated") return violationError(session, result);
+  return result.status === "drifted" || result.status === "missing" ? driftError(session, result) : undefined;
 }
 
 /** Undefined if the witness shows that the trace is incomplete. */
-async function judge(
+async function compare(
   session: Session,
   run: TracedRun,
   key: string,
@@ -140,8 +141,6 @@ async function judge(
   const { violations, ...rest } = await checkTestRules(session, recorder.recording, options);
   if (!matches || violations || tracer!.isReadingDue) await tracer!.consultWitness();
   if (session.blindness) return undefined;
-  // An earlier attempt of this test may have kept the rules.
-  if (violations) snapshot!.revisions.delete(key);
   const failOn = environment.run?.failOn ?? options.failOn;
   const verdict = matches ? MATCHED : await snapshot!.judge(key, observed, failOn, !violations);
   if (!violations) return { ...verdict, ...rest };
@@ -165,18 +164,17 @@ function checkInclude({ tracer }: Session, include: readonly string[] = []): voi
 
 async function driftError({ messages, settings }: Session, result: TestResult): Promise<TraceDriftError> {
   const { briefDriftMessage, driftMessage } = await loadDrift();
-  const { run } = settings.environment;
+  const { run, isUpdating } = settings.environment;
   return withPristineBuiltins(() => {
-    const message = result.status === "drifted"
+    const message = isUpdating && result.status === "drifted"
+      ? `The attempts of "${
+        printable(result.name)
+      }" had different flows, so none is stored. In a later one, ${printable(result.changes[0]!.summary)}.`
+      : result.status === "drifted"
       ? (run ? briefDriftMessage : driftMessage)(result, messages)
       : `"${printable(result.name)}" has no snapshot yet.${
         run ? "" : ` Record it:\n  ${messages.updateCommand}\n`
       }`;
     return withoutStack(() => new TraceDriftError(message, result.changes));
   });
-}
-
-function asVerdict(error: unknown): unknown {
-  verdictErrors.add(error as object);
-  return error;
 }

@@ -1,38 +1,35 @@
-import { dirname, join, relative } from "node:path";
 import type { CoverageCollector } from "../../coverage/collector.ts";
+import { loadFlowSupport } from "../../flow/support.ts";
 import { format1Notice, isFirstToTell } from "../../format1/notice.ts";
 import { unrecorded } from "../../record/lifecycle.ts";
 import { withPristineBuiltins } from "../../record/pristine.ts";
+import { watchPromises } from "../../record/promises.ts";
 import type { TestResult } from "../../report/report.ts";
 import type { Reporter } from "../../report/reporter.ts";
-import type { Obstacle, Runtime } from "../../runtime/runtime.ts";
-import { DOC_SAMPLE, pathOfScript } from "../../runtime/script_url.ts";
+import type { Obstacle } from "../../runtime/runtime.ts";
+import { pathOfScript } from "../../runtime/script_url.ts";
 import { messageOf, TracelockError } from "../../shared/error.ts";
 import { digest } from "../../shared/hash.ts";
-import { painter } from "../../shared/terminal.ts";
-import { snapshotOf, SnapshotStore } from "../../snapshot/store.ts";
+import { snapshotOf } from "../../snapshot/store.ts";
 import { Blindness, obstacleMessage, warn } from "../blindness.ts";
 import { withoutStack } from "../drift_error.ts";
-import { baselineOf, type Environment } from "../options/environment.ts";
-import { type Config, DEFAULT_LIMITS } from "../options/options.ts";
-import { findRoot, relativePath } from "../project.ts";
-import type { Tracer } from "../tracer.ts";
+import { loadAdapters, loadNow } from "../on_demand.ts";
+import type { TestOptions } from "../options/options.ts";
+import { relativePath } from "../project.ts";
+import type { TestBody } from "../runners/runner.ts";
+import { Tracer } from "../tracer.ts";
 import type { MessageSettings } from "./drift.ts";
 import { type FileReport, writeFileReport } from "./file_report.ts";
 import { printSummary, Results } from "./results.ts";
 import { Roster } from "./roster.ts";
-import { SnapshotCheck, type Verdict } from "./snapshot_check.ts";
-import { findUnusedEntries } from "./unused_entries.ts";
+import type { Take } from "./running.ts";
+import { MATCHED, type SnapshotCheck, type Verdict } from "./snapshot_check.ts";
+import { type OpenedFile, openTestFile, type SessionSettings } from "./test_file.ts";
+import { findUnusedEntries, type UnusedEntries } from "./unused_entries.ts";
 
-export interface SessionSettings {
-  runtime: Runtime;
-  environment: Environment;
-  config: Config;
-  /** The absolute path of the file that called `setup()`. */
-  preload: string | undefined;
-}
+type Settled = UnusedEntries & Pick<FileReport, "removed">;
 
-type Settled = Pick<FileReport, "obsolete" | "unchecked" | "removed">;
+const now = performance.now.bind(performance);
 
 /** One test file, from `setup()` to its last test. */
 export class Session {
@@ -42,59 +39,67 @@ export class Session {
   readonly tracesAll: boolean;
   readonly roster: Roster;
   readonly messages: MessageSettings;
-  /** Absent if nothing can be traced here. */
-  tracer: Tracer | undefined;
-  snapshot: SnapshotCheck | undefined;
-  coverage: CoverageCollector | undefined;
+  /** Absent, like `tracer`, if nothing can be traced here. */
+  readonly snapshot: SnapshotCheck | undefined;
+  /** What each function that `traced()` returned was made from. */
+  readonly wrapped: WeakMap<object, { body: TestBody; options: TestOptions }> = new WeakMap();
+  /** The error that each entry's test was failed with, for its later attempts. */
+  readonly refusals: Map<string, Error> = new Map();
   #obstacle: Obstacle | undefined;
   #blindness: Blindness | undefined;
-  readonly #results: Results;
+  #warmUp: Promise<unknown> | undefined;
+  readonly #verdictErrors = new Set<unknown>();
+  readonly #results = new Results();
   readonly #reporters: Reporter[];
   readonly #updateAllCommand: string;
 
-  constructor(readonly settings: SessionSettings, obstacle: Obstacle | undefined) {
-    const { runtime, environment, config, preload } = settings;
-    const cwd = runtime.cwd();
-    const testFile = pathOfScript(runtime.entry().replace(DOC_SAMPLE, "")) ?? cwd;
-    // A documentation sample is named by its line numbers, and is only one of its file's tests.
-    const isSample = DOC_SAMPLE.test(runtime.entry());
-    this.tracesAll = !isSample && !!(config.all || environment.run?.all);
-    const side = environment.run?.side;
-    this.root = side?.root ?? findRoot(runtime, dirname(testFile));
-    this.file = relativePath(this.root, testFile);
-    this.roster = new Roster(isSample || !!environment.run?.partial);
-    this.#results = new Results(!!environment.run?.isQuiet);
-    const path = snapshotOf(this.file);
-    const fromCwd = (path: string): string => relativePath(cwd, path).replace(/^(?!\.\.\/|[A-Z]:)/, "./");
-    const preloadPath = fromCwd(preload ?? join(this.root, "tracelock.config.ts"));
-    this.#updateAllCommand = runtime.testCommand(preloadPath, "", true);
-    this.messages = {
-      paint: painter(runtime.hasColors()),
-      pathTo: (file) => relative(cwd, join(this.root, file)),
-      updateCommand: runtime.testCommand(
-        preloadPath,
-        fromCwd(testFile),
-        true,
-      ),
-    };
+  /** Starts to trace, as far as that is possible, and to follow the runner. */
+  static async start(settings: SessionSettings): Promise<Session> {
+    const { runtime, runner, environment, config, preload } = settings;
+    const opened = openTestFile(settings, runtime.obstacle());
+    const { snapshot, root } = opened;
+    const coverage = snapshot && environment.run?.coverage
+      ? new (await import("../../coverage/collector.ts")).CoverageCollector()
+      : undefined;
+    const tracer = snapshot && await Tracer.start({
+      runtime,
+      root,
+      config,
+      preload,
+      testFile: pathOfScript(runtime.entry()),
+      nodeTest: (body) => runner.wrapNodeTest(session, body),
+      onCoverage: coverage?.add.bind(coverage),
+      shadow: snapshot.hasFormat1 ? (await import("../../format1/recorder/mod.ts")).format1Shadow : undefined,
+    });
+    const session: Session = new Session(settings, opened, tracer, coverage);
+    runner.follow(session);
+    return session;
+  }
+
+  /** A session that can only tell its tests why they are not traced. */
+  static blind(settings: SessionSettings, obstacle: Obstacle): Session {
+    return new Session(settings, openTestFile(settings, obstacle), undefined, undefined);
+  }
+
+  private constructor(
+    readonly settings: SessionSettings,
+    opened: OpenedFile,
+    readonly tracer: Tracer | undefined,
+    readonly coverage: CoverageCollector | undefined,
+  ) {
+    const { environment, config } = settings;
+    this.root = opened.root;
+    this.file = opened.file;
+    this.tracesAll = opened.tracesAll;
+    this.roster = new Roster(opened.isPartial);
+    this.messages = opened.messages;
+    this.snapshot = opened.snapshot;
+    this.#obstacle = opened.obstacle;
+    this.#updateAllCommand = opened.updateAllCommand;
     // Under `tracelock test`, it is the command that runs the reporters.
     this.#reporters = environment.run
       ? []
       : config.reporters?.filter((reporter) => typeof reporter !== "string") ?? [];
-    const mayNotWrite = environment.isUpdating && !runtime.may("write", dirname(join(this.root, path)));
-    this.#obstacle = obstacle ?? (mayNotWrite ? NO_WRITE : undefined);
-    if (this.#obstacle) return;
-    const store = new SnapshotStore(
-      runtime.files,
-      side?.baseline ?? this.root,
-      side?.baseline ? baselineOf(this.file) : path,
-      config.limits?.bytes ?? DEFAULT_LIMITS.bytes,
-    );
-    this.snapshot = new SnapshotCheck(
-      store,
-      environment.isUpdating,
-      !!environment.run?.observe && !side?.baseline,
-    );
   }
 
   /** Set once it is known that this file cannot be traced, or not wholly. */
@@ -107,41 +112,88 @@ export class Session {
     return this.#blindness = new Blindness(obstacleMessage(this.file, obstacle), isStrict);
   }
 
-  /** Notes how a test ended, and tells the reporters. */
-  async conclude(
-    name: string,
-    durationMs: number,
-    { entries, subjects, ...verdict }: Verdict,
-    message?: string,
-  ): Promise<TestResult> {
-    const result: TestResult = {
+  /** Marks an error as one by which tracelock itself fails a test. */
+  asVerdict(error: unknown): unknown {
+    this.roster.hasFailed = true;
+    this.#verdictErrors.add(error);
+    return error;
+  }
+
+  isVerdict(error: unknown): boolean {
+    return this.#verdictErrors.has(error);
+  }
+
+  /** Loads now what would be loaded on demand, in the time of a test that has a deadline. */
+  async warmUp(): Promise<void> {
+    if (!this.tracer) return;
+    await (this.#warmUp ??= withPristineBuiltins(() => {
+      watchPromises();
+      loadNow("../instrument/instrument");
+      loadAdapters();
+      return loadFlowSupport();
+    }));
+    await this.tracer.adapters.pending;
+  }
+
+  resultOf(take: Take, { entries: _, subjects: __, ...verdict }: Verdict): TestResult {
+    return {
       file: this.file,
-      name,
-      durationMs,
+      name: take.key,
+      durationMs: take.durationMs ?? now() - take.startedAt,
       ...verdict,
-      ...message !== undefined && { message },
     };
-    withPristineBuiltins(() =>
-      this.#results.note(result, this.settings.environment.run ? { entries, subjects } : {})
+  }
+
+  /** The runner has failed a test before its body could run. */
+  failUnstarted(key: string, message: string): void {
+    const test = this.roster.startUnlisted(key, undefined);
+    test.fail(message);
+    if (!this.tracesAll && !this.snapshot?.storedEntry(key)) return;
+    test.takes.push({
+      key,
+      options: {},
+      isAutomatic: true,
+      isVoid: false,
+      recorder: undefined,
+      startedAt: now(),
+    });
+  }
+
+  /** The runner has had its last word on the tests so far. Only now do their verdicts count, and get reported. */
+  async settle(): Promise<void> {
+    const results = withPristineBuiltins(() =>
+      this.roster.settle().flatMap(({ takes, failure }) =>
+        takes.filter(({ isVoid }) => !isVoid).flatMap((take) => {
+          take.recorder?.stop();
+          const message = take.thrown ?? failure ?? (take.durationMs === undefined ? UNFINISHED : undefined);
+          const verdict = message === undefined
+            ? take.verdict
+            : { ...MATCHED, status: "failed" as const, message };
+          return verdict ? [this.#note(take, verdict)] : [];
+        })
+      )
     );
-    if (this.#reporters.length > 0) await this.#report(result);
-    return result;
+    if (this.#reporters.length === 0) return;
+    for (let i = 0; i < results.length; i++) await this.#report(results[i]!);
   }
 
   /** Runs after the last test. Nothing is written until now, when the witness has seen the whole file. */
   async finish(): Promise<void> {
-    const { roster, tracer } = this;
+    await this.settle();
+    const { roster, tracer, snapshot } = this;
     const isEmpty = this.#results.isEmpty;
     if (!isEmpty || this.coverage) await tracer?.consultWitness();
     const isOutOfReach = isEmpty && this.tracesAll && roster.hasPassedAll && !roster.hasSkipped;
     if (isOutOfReach) this.#obstacle ??= OUT_OF_REACH;
     const blindness = isEmpty && !isOutOfReach ? undefined : this.blindness;
+    const unused = !this.blindness
+      && await findUnusedEntries(snapshot!.storedKeys, roster, tracer!.testSource);
     withPristineBuiltins(() => {
       let settled: Settled = { obsolete: [], unchecked: [], removed: [] };
       let problem = blindness?.message;
       try {
         if (blindness && !blindness.hasTold) blindness.tell(this);
-        if (!this.blindness) settled = this.#settleSnapshot();
+        if (unused) settled = this.#writeSnapshot(unused);
       } catch (error) {
         problem = messageOf(error);
         throw withoutStack(() => new TracelockError(problem));
@@ -151,21 +203,21 @@ export class Session {
     });
   }
 
-  #settleSnapshot(): Settled {
-    const [snapshot, { roster }] = [this.snapshot!, this];
-    const { obsolete, unchecked } = findUnusedEntries(
-      snapshot.storedKeys,
-      roster,
-      this.tracer?.testSource ?? "",
-    );
-    const removes = snapshot.isUpdating && !roster.hasSkipped;
-    if (removes) { for (const key of obsolete) snapshot.revisions.set(key, undefined); }
-    snapshot.store.write(snapshot.revisions);
-    return removes ? { obsolete: [], unchecked, removed: obsolete } : { obsolete, unchecked, removed: [] };
+  #note(take: Take, verdict: Verdict): TestResult {
+    const result = this.resultOf(take, verdict);
+    this.snapshot?.settle(take.key, verdict);
+    this.#results.note(result, this.settings.environment.run ? verdict : {});
+    return result;
+  }
+
+  #writeSnapshot(unused: UnusedEntries): Settled {
+    const removes = this.snapshot!.isUpdating && !this.roster.hasSkipped;
+    this.snapshot!.write(removes ? unused.obsolete : []);
+    return removes ? { ...unused, obsolete: [], removed: unused.obsolete } : { ...unused, removed: [] };
   }
 
   #sumUp(settled: Settled, problem: string | undefined): void {
-    const { runtime, environment: { run } } = this.settings;
+    const { runtime, environment: { run, isUpdating } } = this.settings;
     const { root, file } = this;
     const tests = this.#results.list(problem);
     const outdated = this.snapshot?.format1Count ?? 0;
@@ -174,7 +226,7 @@ export class Session {
       if (outdated > 0 && (!runtime.may("write", folder!) || isFirstToTell(runtime, folder!))) {
         warn(`tracelock: ${format1Notice(this.#updateAllCommand)}`);
       }
-      return printSummary(this.messages.pathTo(snapshotOf(file)), { tests, ...settled });
+      return printSummary(this.messages.pathTo(snapshotOf(file)), { tests, ...settled }, isUpdating);
     }
     const sources = tests.some(({ after }) => after) ? this.#sourceDigests() : {};
     const coverage = this.coverage?.finish([...this.tracer?.loader.probed.values() ?? []]);
@@ -183,6 +235,7 @@ export class Session {
       file,
       tests,
       ...settled,
+      isUpdate: isUpdating,
       outdated,
       problem,
       sources,
@@ -215,10 +268,7 @@ export class Session {
   }
 }
 
-const NO_WRITE: Obstacle = {
-  cause: "an update needs the permission to write snapshots",
-  remedy: "Add --allow-write to the command, or use -A.",
-};
+const UNFINISHED = "The test had not ended when the runner went on.";
 
 const OUT_OF_REACH: Obstacle = {
   cause: "`all` is on, but its tests are declared where it cannot wrap them",

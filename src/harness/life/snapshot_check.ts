@@ -12,12 +12,14 @@ import { type Entry, isSameText } from "../../snapshot/entry.ts";
 import type { SnapshotStore } from "../../snapshot/store.ts";
 import { TWIN_SUFFIX } from "./roster.ts";
 
-export type Verdict = Pick<TestResult, "status" | "changes" | "violations" | "diff" | "before" | "after"> & {
-  /** For the command, which alone can tell that a rule was idle in the whole run. */
-  subjects?: SubjectUse[];
-  /** What the snapshot holds, and what it would hold if the flow were accepted. */
-  entries?: Entries;
-};
+export type Verdict =
+  & Pick<TestResult, "status" | "message" | "changes" | "violations" | "diff" | "before" | "after">
+  & {
+    /** For the command, which alone can tell that a rule was idle in the whole run. */
+    subjects?: SubjectUse[];
+    /** What the snapshot holds, and what it would hold if the flow were accepted. */
+    entries?: Entries;
+  };
 
 export interface Entries {
   before: Entry | undefined;
@@ -41,7 +43,12 @@ export function loadDrift(): Promise<typeof import("./drift.ts")> {
 
 /** Compares the traces of one test file with its snapshot, and collects what an update will write. */
 export class SnapshotCheck {
-  readonly revisions: Map<string, Entry | undefined> = new Map();
+  /** The new entries, on which all attempts so far agree. */
+  readonly #revisions = new Map<string, Entry>();
+  /** The tests of which some attempt has had a verdict. */
+  readonly #judged = new Set<string>();
+  /** The tests whose last attempt failed. */
+  readonly #failed = new Set<string>();
   readonly #stored: ReadonlyMap<string, Entry> | undefined;
   readonly #readError: unknown;
   /** Keys by their name less any twin suffix, and which test has taken each twin's entry. */
@@ -113,14 +120,29 @@ export class SnapshotCheck {
       const hasChanged = difference.changes.length > 0;
       if (before && !hasChanged && !this.#mustMigrate(stored)) return MATCHED;
       const entry = toEntry(current);
-      // A repeat of a test that this run has just recorded must agree with it.
-      const accepts = this.isUpdating && isAcceptable && !this.revisions.has(key);
-      if (accepts) this.revisions.set(key, entry);
+      const accepts = this.isUpdating && isAcceptable && !this.#judged.has(key);
       const refusal = !this.isUpdating && isTolerated(difference.changes, failOn) ? "tolerated" : "drifted";
       const status = hasChanged ? accepts ? "updated" : refusal : accepts ? "recorded" : "missing";
       const entries = { before: before && stored, after: entry, compared: shadow && toEntry(after) };
       return { status, ...difference, before, after, entries };
     });
+  }
+
+  /** Takes in how an attempt has ended, once the runner has had its last word. */
+  settle(key: string, { status, entries }: Verdict): void {
+    if (status === "failed") return void this.#failed.add(key);
+    this.#failed.delete(key);
+    this.#judged.add(key);
+    if (status === "recorded" || status === "updated") this.#revisions.set(key, entries!.after);
+    else if (status !== "matched") this.#revisions.delete(key);
+  }
+
+  /** Writes what an update has accepted, and removes the given entries. */
+  write(removals: readonly string[]): void {
+    const accepted = [...this.#revisions].filter(([key]) => !this.#failed.has(key));
+    this.store.write(
+      new Map<string, Entry | undefined>([...accepted, ...removals.map((key) => [key, undefined] as const)]),
+    );
   }
 
   #mustMigrate(entry: Entry): boolean {
@@ -140,7 +162,7 @@ export class SnapshotCheck {
   #entryFor(key: string, observed: Observed): Entry | undefined {
     const stored = this.#stored;
     if (!stored) throw this.#readError;
-    if (this.isUpdating || !stored.has(key)) return this.revisions.get(key) ?? stored.get(key);
+    if (this.isUpdating || !stored.has(key)) return this.#revisions.get(key) ?? stored.get(key);
     // Tests of one name are numbered as they are declared. Moving them about is not drift, so they may trade entries.
     this.#twins ??= Map.groupBy(stored.keys(), (name) => name.replace(TWIN_SUFFIX, ""));
     const twins = this.#twins.get(key.replace(TWIN_SUFFIX, ""))!;

@@ -1,16 +1,42 @@
+import { detached } from "../../record/context.ts";
+import { withPristineBuiltins } from "../../record/pristine.ts";
 import { type Roster, SEPARATOR, TWIN_SUFFIX } from "./roster.ts";
 
 export interface UnusedEntries {
   /** Their tests are gone. */
   obsolete: string[];
+  /** This run did not have their tests, but another environment may. Only `prune` removes them. */
+  absent?: string[];
   /** Their tests ran, but were not traced. */
   unchecked: string[];
 }
 
-/** The entries that no test of this run compared. Where a test may only have been left out, it is in neither list. */
-export function findUnusedEntries(keys: Iterable<string>, roster: Roster, testSource: string): UnusedEntries {
+/** The entries that no test of this run compared. Where a test may only have been left out, it is in no list. */
+export async function findUnusedEntries(
+  keys: Iterable<string>,
+  roster: Roster,
+  testSource: string,
+): Promise<UnusedEntries> {
+  const { obsolete: undeclared, unchecked } = withPristineBuiltins(() =>
+    sortUnused(keys, roster, testSource)
+  );
+  if (undeclared.length === 0) return { obsolete: [], unchecked };
+  const { mayDeclare } = await detached(() => import("./computed_tests.ts"));
+  return withPristineBuiltins(() => {
+    const isPossible = mayDeclare(testSource);
+    const started = new Set([...roster.ran].flatMap((key) => [...ancestorsOf(key), key]));
+    const { absent = [], obsolete = [] } = Object.groupBy(undeclared, (key) => {
+      const parent = ancestorsOf(key).findLast((path) => started.has(path));
+      const below = key.slice(parent === undefined ? 0 : parent.length + SEPARATOR.length);
+      return isPossible(below.replace(TWIN_SUFFIX, ""), parent !== undefined) ? "absent" : "obsolete";
+    });
+    return { obsolete, absent, unchecked };
+  });
+}
+
+function sortUnused(keys: Iterable<string>, roster: Roster, testSource: string): UnusedEntries {
   const unclaimed = [...keys].filter((key) => !roster.isClaimed(key));
-  const unchecked = unclaimed.filter((key) => roster.ran.has(key));
+  const unchecked = unclaimed.filter((key) => roster.ran.has(key) && !roster.failed.has(key));
   if (unclaimed.length === unchecked.length || !roster.hasSeenAll || roster.usesNoSnapshot) {
     return { obsolete: [], unchecked };
   }

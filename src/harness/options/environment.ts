@@ -1,6 +1,8 @@
 import type { FailOn } from "../../diff/impact.ts";
 import type { Runtime } from "../../runtime/runtime.ts";
 import { digest } from "../../shared/hash.ts";
+import { currentRunner } from "../runners/current.ts";
+import type { TestRunner } from "../runners/runner.ts";
 
 /** What the command line and the environment ask of this process. */
 export interface Environment {
@@ -41,10 +43,10 @@ export function baselineOf(testFile: string): string {
   return `${digest(testFile)}.trace`;
 }
 
-export function readEnvironment(runtime: Runtime): Environment {
+export function readEnvironment(runtime: Runtime, runner: TestRunner = currentRunner()): Environment {
   const isSet = (name: string): boolean =>
     !["", "0", "false"].includes(runtime.env(name)?.toLowerCase() ?? "");
-  const isUpdating = runtime.hasUpdateFlag() || isSet("TRACELOCK_UPDATE");
+  const isUpdating = runner.hasUpdateFlag() || isSet("TRACELOCK_UPDATE");
   const run = runtime.env("TRACELOCK_RUN");
   return {
     isOff: runtime.env("TRACELOCK")?.toLowerCase() === "off",

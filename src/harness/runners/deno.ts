@@ -1,93 +1,307 @@
-// Stands between the user and `Deno.test`, to learn which tests there are and to wrap them for `all`.
+// `deno test`, which also carries `@std/testing/bdd` and Deno's `node:test`. It tells a script nothing of how a test
+// ended, so hooks of our own stand around the user's: ours is the first to run before a test, and the last after it.
 
-import { runInThisContext } from "node:vm";
-import type { Declaration, TestBody, TestObserver } from "../../runtime/runtime.ts";
+import { withPristineBuiltins } from "../../record/pristine.ts";
 import { mimic } from "../../shared/mimic.ts";
+import { shellWord } from "../../shared/shell.ts";
+import { printable } from "../../shared/terminal.ts";
+import { warn } from "../blindness.ts";
+import { keyOfName, SEPARATOR } from "../life/roster.ts";
+import { judgeAll, runTest } from "../life/run_test.ts";
+import { type Judgement, reasonOf, type RunningTest } from "../life/running.ts";
+import type { Session } from "../life/session.ts";
+import { dropStrandedCalls } from "../recorder.ts";
+import { type DenoDeclaration, type HookType, interceptDenoTest } from "./deno_declarations.ts";
+import {
+  type Activity,
+  currentActivity,
+  hasOwnUpdateFlag,
+  leakSince,
+  type Sanitizers,
+  sanitizersOf,
+  watchPending,
+} from "./deno_internals.ts";
+import { isNodeContext, NodeApi, type NodeContext } from "./node_api.ts";
+import type { Invocation, TestBody, TestRunner } from "./runner.ts";
+import { runWithoutContext } from "./without_context.ts";
 
-type Register = (...args: unknown[]) => unknown;
-type Definition = Partial<Deno.TestDefinition> & { sanitizeOnly?: boolean };
-type Relay = (real: Register, prepare: (args: unknown[]) => unknown[]) => Register;
+const { apply } = Reflect;
 
-export function followDenoTests(observer: TestObserver, onEnd: () => Promise<void>): void {
-  // Deno takes a test's location from the nearest caller that is not its own, and passes over `node:` scripts.
-  // Naming this one so keeps failures pointing at the user's file.
-  const makeRelay: Relay = runInThisContext(
-    "(({ apply }) => (real, prepare) => function () { return apply(real, this, prepare(arguments)); })(Reflect)",
-    { filename: "node:tracelock" },
-  );
-  const relay: Relay = (real, prepare) => mimic(makeRelay(real, (args) => prepare(toArray(args))), real);
+/** A test or step whose function Deno has called. */
+interface Call {
+  test: RunningTest;
+  name: string;
+  /** It is how Deno runs a test of `node:test`, which has not started yet. */
+  awaitsGuest: boolean;
+  /** Its steps that are declared, and have not ended. */
+  openSteps: number;
+  /** The judgements of its guest. */
+  postponed: Judgement[];
+}
 
-  const followed = new WeakSet<object>();
-  const withSteps = (body: TestBody, isNodeTest: boolean): TestBody =>
-    mimic(function(this: unknown, ...args: unknown[]): unknown {
-      const context = args[args.length - 1] as { step: Register };
-      // A retry gets the same context again.
-      if (!followed.has(context)) {
-        followed.add(context);
-        context.step = relay(
-          context.step,
-          (args) =>
-            replaceBody(
-              args,
-              (step) => withSteps(observer.step({ ...step, isNodeTest }, context), isNodeTest),
-            ),
-        );
+/** From our hook before a test to our hook after it. */
+interface Round {
+  /** Absent until the body is called, which a failing hook prevents. */
+  test?: RunningTest;
+  timeout?: number | undefined;
+  sanitizers?: Sanitizers | undefined;
+  /** Absent unless some test of the file has a sanitizer. */
+  activity: Activity | undefined;
+  /** The judgements of a test with a timeout, and of its steps. */
+  postponed: Judgement[];
+  /** Our last hook has run. */
+  isOver: boolean;
+  seemsToLeak?: boolean;
+  findPending?: ReturnType<typeof watchPending>;
+}
+
+export class DenoRunner implements TestRunner {
+  // Taken now, before a test can change them.
+  readonly #args = Deno.args;
+  readonly #api = new NodeApi((test, context, session) => this.#host(session, test, context));
+  readonly #calls = new WeakMap<object, Call>();
+  readonly #running = new Set<Call>();
+  #round: Round | undefined;
+  #hasDeadlines = false;
+  #hasSanitizers = false;
+  /** The keys of the top-level tests that have not been called. */
+  readonly #unstarted = new Set<string>();
+  /** How many tests a hook has kept from starting, and why. */
+  #prevented = { count: 0, message: "" };
+
+  hasUpdateFlag(): boolean {
+    return this.#args.includes("--update") || this.#args.includes("-u") || hasOwnUpdateFlag();
+  }
+
+  command(preload: string, testFile: string, update: boolean): string {
+    return [
+      "deno",
+      "test",
+      "-A",
+      "--preload",
+      preload,
+      ...testFile ? [testFile] : [],
+      ...update ? ["--", "--update"] : [],
+    ]
+      .map(shellWord).join(" ");
+  }
+
+  run(session: Session, invocation: Invocation): unknown {
+    const { body, options, self, args } = invocation;
+    if (isNodeContext(args[0])) return this.#api.run(session, args[0], invocation);
+    // `Deno.test.each` passes the context last, and the others pass nothing else.
+    const test = withPristineBuiltins(() => this.#calls.get(args.at(-1) as object)?.test);
+    return test
+      ? runTest(session, { test, options, body: () => apply(body, self, args) })
+      : runWithoutContext(session, invocation, this.#round?.isOver ? undefined : this.#round?.test);
+  }
+
+  wrapNodeTest(session: Session, body: unknown): unknown {
+    return this.#api.wrap(session, body);
+  }
+
+  follow(session: Session): void {
+    const { roster } = session;
+    Deno.test.beforeEach(() => this.#beginRound(session));
+    Deno.test.afterEach(() => this.#endRound(session));
+    Deno.test.afterAll(() => this.#finish(session));
+    interceptDenoTest({
+      test: (declaration) => {
+        const { options, isNodeTest, ignored } = declaration;
+        const suffix = roster.declare(declaration);
+        const declaredKey = keyOfName(declaration.name) + suffix;
+        const sanitizers = sanitizersOf(options);
+        if (!ignored && !isNodeTest) this.#unstarted.add(declaredKey);
+        this.#hasDeadlines ||= !!options.timeout || isNodeTest && mentionsTimeout(session);
+        this.#hasSanitizers ||= !!sanitizers;
+        return this.#followBody(session, declaration, undefined, (context) => {
+          const { key } = roster.beginAttempt(context, context.name, suffix);
+          const test = isNodeTest ? roster.startUnlisted(key, undefined) : roster.start(key, undefined);
+          const round = this.#round!;
+          [round.test, round.timeout, round.sanitizers] = [test, options.timeout, sanitizers];
+          if (options.timeout) {
+            test.postpone = (judgement) => round.postponed[round.postponed.length] = judgement;
+          }
+          // The command reads Deno's own report instead.
+          const { isUpdating, run } = session.settings.environment;
+          if (sanitizers?.ops && isUpdating && !run) round.findPending = watchPending();
+          this.#unstarted.delete(declaredKey);
+          return test;
+        });
+      },
+      step: (declaration, parentContext) =>
+        withPristineBuiltins(() => {
+          const parent = this.#calls.get(parentContext)!;
+          if (declaration.ignored) roster.skipStep(declaration.name, parent.test);
+          else parent.openSteps++;
+          return this.#followBody(session, declaration, parent, ({ name }) =>
+            declaration.isNodeTest
+              ? roster.startUnlisted(parent.test.key + SEPARATOR + name, parent.test)
+              : roster.startStep(name, parent.test));
+        }),
+      hook: (type, hook) => this.#followHook(session, type, hook),
+    });
+  }
+
+  #followBody(
+    session: Session,
+    { body, isNodeTest, options: { sanitizeExit } }: DenoDeclaration,
+    parent: Call | undefined,
+    start: (context: { name: string }) => RunningTest,
+  ): TestBody {
+    const run = async (self: unknown, args: unknown[]): Promise<unknown> => {
+      const context = args[args.length - 1] as { name: string };
+      const call = withPristineBuiltins(() => {
+        const call = {
+          test: start(context),
+          name: context.name,
+          awaitsGuest: isNodeTest,
+          openSteps: 0,
+          postponed: [],
+        };
+        this.#calls.set(context, call);
+        this.#running.add(call);
+        return call;
+      });
+      const { test } = call;
+      const isAutomatic = !isNodeTest && !withPristineBuiltins(() => session.wrapped.has(body))
+        && (test.parent ? !!test.parent.take : session.tracesAll);
+      try {
+        const value = await (isAutomatic
+          ? runTest(session, { test, options: undefined, body: () => apply(body, self, args) })
+          : apply(body, self, args));
+        if (call.postponed.length > 0) await judgeAll(session, call.postponed);
+        return value;
+      } catch (error) {
+        if (!session.isVerdict(error)) test.fail(reasonOf(error));
+        // Its subtests may have passed.
+        await judgeAll(session, call.postponed).catch(() => {});
+        throw error;
+      } finally {
+        if (call.openSteps > 0) test.fail("The test ended before its steps did.");
+        if (Deno.exitCode && !parent && sanitizeExit !== false) {
+          test.fail(`The test set the exit code to ${Deno.exitCode}.`);
+        }
+        if (parent) parent.openSteps--;
+        withPristineBuiltins(() => this.#running.delete(call));
       }
-      return Reflect.apply(body, this, args);
+    };
+    return mimic(function(this: unknown, ...args: unknown[]): unknown {
+      return run(this, args);
     }, body);
+  }
 
-  const follow = (real: Register & { each?: Register }, flags: Partial<Declaration>): Register => {
-    const declare = (test: Declaration): TestBody =>
-      withSteps(observer.test({ ...test, ...flags }), test.isNodeTest);
-    const register = relay(real, (args) => replaceBody(args, declare));
-    const { each } = real;
-    if (!each) return register;
-    const eachRow = (rows: unknown): Register =>
-      relay(
-        each(rows) as Register,
-        (args) =>
-          replaceBody(
-            args,
-            (test) => declare({ ...test, name: undefined, count: (rows as unknown[]).length }),
-          ),
-      );
-    return Object.assign(register, { each: eachRow });
-  };
+  /** A test of `node:test` shares the fate of the call that runs it, along with its plan, its hooks and its timeout. */
+  #host(session: Session, test: RunningTest, context: NodeContext): void {
+    const name = keyOfName(context.name);
+    const call = [...this.#running].find((call) => call.awaitsGuest && call.name.normalize() === name);
+    if (!call) return;
+    call.awaitsGuest = false;
+    test.host = call.test;
+    // A parent's timeout covers its subtests, and Deno's `node:test` keeps it to itself.
+    if (test.postpone && mentionsTimeout(session)) return;
+    test.postpone = (judgement) => call.postponed[call.postponed.length] = judgement;
+  }
 
-  const test = Deno.test as unknown as Register & Record<"only" | "ignore", Register>;
-  Deno.test.afterAll(onEnd);
-  const followedTest = Object.assign(follow(test, {}), {
-    only: follow(test.only, { only: true }),
-    ignore: follow(test.ignore, { ignored: true }),
-  });
-  Reflect.set(Deno, "test", followedTest);
+  /** Deno runs no more hooks of a type once one has thrown, so then the work of ours is done here. */
+  #followHook(session: Session, type: HookType, hook: TestBody): TestBody {
+    const run = async (self: unknown, args: unknown[]): Promise<void> => {
+      if (type === "afterEach") this.#abandonCalls(session);
+      if (type === "afterAll") await this.#settle(session);
+      try {
+        await apply(hook, self, args);
+      } catch (error) {
+        const message = `A hook failed: ${reasonOf(error)}`;
+        if (type === "afterEach") this.#round?.test?.fail(message);
+        else if (type === "afterAll") await this.#finish(session).catch(() => {});
+        else {
+          this.#prevented = { count: this.#prevented.count + (type === "beforeAll" ? Infinity : 1), message };
+        }
+        throw error;
+      }
+    };
+    return mimic(function(this: unknown, ...args: unknown[]): unknown {
+      return run(this, args);
+    }, hook);
+  }
+
+  async #beginRound(session: Session): Promise<void> {
+    const activity = this.#hasSanitizers ? withPristineBuiltins(currentActivity) : undefined;
+    if (this.#round) await this.#settle(session);
+    if (this.#hasDeadlines) await session.warmUp();
+    this.#round = { activity, postponed: [], isOver: false };
+  }
+
+  async #endRound(session: Session): Promise<void> {
+    const round = this.#round!;
+    this.#abandonCalls(session);
+    try {
+      if (round.postponed.length > 0) await judgeAll(session, round.postponed);
+    } finally {
+      round.isOver = true;
+      round.seemsToLeak = leakIn(round) !== undefined;
+      if (!round.seemsToLeak) await this.#settle(session);
+    }
+  }
+
+  /** Deno has gone on, so whatever is still running has failed. */
+  #abandonCalls(session: Session): void {
+    withPristineBuiltins(() => {
+      if (this.#running.size === 0) return;
+      const { test, timeout } = this.#round ?? {};
+      dropStrandedCalls();
+      const isCutOff = [...this.#running].some((call) => call.test === test);
+      if (isCutOff) test!.fail(timeout ? `Timed out after ${timeout}ms.` : "The test was cancelled.");
+      for (const call of this.#running) call.test.fail("The step did not end before its test.");
+      for (const test of session.roster.unsettled.toReversed()) {
+        if (test.take && test.failure) test.abandon(test.failure);
+      }
+      this.#running.clear();
+    });
+  }
+
+  async #settle(session: Session): Promise<void> {
+    const round = this.#round;
+    if (round && !round.isOver) {
+      round.test?.fail("An uncaught error cancelled the test.");
+      this.#abandonCalls(session);
+      await judgeAll(session, round.postponed).catch(() => {});
+    }
+    // A second look, since the sanitizers give what is about to end a moment more.
+    const leak = round?.seemsToLeak && leakIn(round);
+    if (leak) round.test!.fail(leak);
+    const pending = round?.findPending?.();
+    if (pending) withPristineBuiltins(() => doubtUpdate(round!.test!, pending));
+    this.#round = undefined;
+    await session.settle();
+  }
+
+  async #finish(session: Session): Promise<void> {
+    await this.#settle(session);
+    const { count, message } = this.#prevented;
+    // A hook is not told its test. Under a filter, more have not started than it can have failed.
+    if (count >= this.#unstarted.size && !(count === Infinity && session.roster.isPartial)) {
+      for (const key of this.#unstarted) session.failUnstarted(key, message);
+    }
+    await session.finish();
+  }
 }
 
-/** Finds the body in any of the overloads. Arguments that fit none are left for Deno to refuse. */
-function replaceBody(args: unknown[], replace: (declaration: Declaration) => TestBody): unknown[] {
-  const first = args[0];
-  const optionsAt = typeof first === "object" ? 0 : 1;
-  const options = (typeof args[optionsAt] === "object" && args[optionsAt] || {}) as Definition;
-  let bodyAt = args.length - 1;
-  while (bodyAt >= 0 && typeof args[bodyAt] !== "function") bodyAt--;
-  const body = (bodyAt >= 0 ? args[bodyAt] : options.fn) as TestBody | undefined;
-  if (typeof body !== "function") return args;
-  const replacement = replace({
-    body,
-    name: typeof first === "string" ? first : options.name ?? body.name,
-    count: 1,
-    ignored: !!options.ignore,
-    only: !!options.only,
-    isNodeTest: options.sanitizeOnly === false && options.sanitizeExit === false,
-  });
-  if (bodyAt >= 0) args[bodyAt] = replacement;
-  else args[optionsAt] = { ...options, fn: replacement };
-  return args;
+function leakIn({ activity, sanitizers }: Round): string | undefined {
+  return activity && sanitizers && withPristineBuiltins(() => leakSince(activity, sanitizers));
 }
 
-/** Without `Array.from` or an iterator, either of which a running test may have replaced. */
-function toArray(args: ArrayLike<unknown>): unknown[] {
-  const array = [];
-  for (let i = 0; i < args.length; i++) array[i] = args[i];
-  return array;
+/** The sanitizer may be about to fail this test. It fails most pending operations, and few of the timers that we miss. */
+function doubtUpdate(test: RunningTest, pending: "operation" | "timer"): void {
+  if (test.failure !== undefined || !test.takes.some(({ verdict }) => verdict?.status === "updated")) return;
+  const cause = `"${
+    printable(test.key)
+  }" ends with a pending ${pending}, and only Deno knows whether that is a leak`;
+  if (pending === "timer") return warn(`Warning: ${cause}. If it fails the test, restore the updated entry.`);
+  test.fail("The test ended with a pending operation.");
+  warn(`Warning: ${cause}. Its entry stays. If the test passes, update it with \`tracelock test -u\`.`);
+}
+
+function mentionsTimeout({ tracer }: Session): boolean {
+  return !!tracer?.testSource.includes("timeout");
 }
