@@ -80,6 +80,8 @@ Deno.test("a vendored copy works in a second clone, and is not taken for the pro
   await second.sh(`CI=1 ${CI_STEP} --coverage`, 0, "1 matched");
   const written = ["coverage/lcov.info", "__traces__/sum.test.ts.trace"];
   for (const file of written) assert.doesNotMatch(readFileSync(second.path(file), "utf8"), /\.vendor/);
+  const denosOwn = await second.sh("TRACELOCK=off deno task trace --coverage", 0, /\| sum.ts +\|/);
+  assert.doesNotMatch(denosOwn.output, /\.vendor/);
   await second.sh("deno lint; deno fmt --check; deno test -A --doc", 0, "Checked 3 files", "1 passed");
   await expectDrift(second, "deno task trace", "deno task tracelock compare");
 

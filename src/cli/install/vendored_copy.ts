@@ -11,9 +11,9 @@ export const VENDORED = ".vendor/tracelock";
 
 const SOURCES = ["src", "reporters"];
 /** The project's compiler options and lint rules are not those that this code was written for. */
-const HEADER = `// deno-lint-ignore-file
+const HEADER = `// deno-coverage-ignore-file
+// deno-lint-ignore-file
 // deno-fmt-ignore-file
-// deno-coverage-ignore-file
 // @ts-nocheck
 `;
 const IGNORE_NOTHING = "# Written by `tracelock init`, which replaces this folder. Commit all of it.\n!*\n";
