@@ -80,6 +80,18 @@ Deno.test("a test that the runner fails keeps its entry, and is reported as fail
   expectCode(await project.cli(["prune", "--untraced", "--no-check", "a_test.js"], BAD), 1, "Found nothing");
 });
 
+Deno.test("a leak that only Deno can see replaces no entry, and a module that loads is no leak", async () => {
+  using project = projectOf({
+    a: `Deno.test.sanitizer({ ops: true });
+      Deno.test("imports", async () => { flow(); await import("./" + "late.js"); });
+      Deno.test("leaks", () => { flow(); if (isBad) Deno.listen({ port: 0, hostname: "127.0.0.1" }).accept(); });`,
+  });
+  project.write({ "late.js": "export {};" });
+  await project.update();
+  expectCode(await project.test(["--", "-u"], BAD), 1, `"leaks" ends with a pending operation`, "1 updated");
+  assert.deepEqual(flowsOf(project, "a"), { imports: "other", leaks: "usual" });
+});
+
 Deno.test("tracelock's own work is no part of a test's time", async () => {
   using project = projectOf({
     a: `Deno.test("timed", { timeout: 500 }, async (t) => { await t.step("step", flow); flow(); });`,

@@ -10,6 +10,7 @@ import { keyOfName, SEPARATOR } from "../life/roster.ts";
 import { judgeAll, runTest } from "../life/run_test.ts";
 import { type Judgement, reasonOf, type RunningTest } from "../life/running.ts";
 import type { Session } from "../life/session.ts";
+import { loadDrift } from "../life/snapshot_check.ts";
 import { dropStrandedCalls } from "../recorder.ts";
 import { type DenoDeclaration, type HookType, interceptDenoTest } from "./deno_declarations.ts";
 import {
@@ -229,6 +230,8 @@ export class DenoRunner implements TestRunner {
     const activity = this.#hasSanitizers ? withPristineBuiltins(currentActivity) : undefined;
     if (this.#round) await this.#settle(session);
     if (this.#hasDeadlines) await session.warmUp();
+    // While it loads, an operation that the test has leaked could end, and get past the sanitizer.
+    if (this.#hasSanitizers && session.snapshot?.isUpdating) await loadDrift();
     this.#round = { activity, postponed: [], isOver: false };
   }
 

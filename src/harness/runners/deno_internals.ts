@@ -7,6 +7,7 @@ interface Internals {
   testSanitizeResources?: boolean;
   core?: {
     resources?(): Record<string, string>;
+    hasPromise?(id: number): boolean;
     isLeakTracingEnabled?(): boolean;
     setLeakTracingEnabled?(isEnabled: boolean): void;
     getAllLeakTraces?(): Map<number, unknown>;
@@ -62,8 +63,18 @@ export function leakSince(before: Activity, { ops, resources }: Sanitizers): str
   return ops && after.timers > before.timers ? "Leaks detected: the test left a timer running." : undefined;
 }
 
-/** The keys of Deno's leak traces. */
-const [OPERATION, TIMER] = [0, 2];
+/** The key of timers among Deno's leak traces. */
+const TIMER = 2;
+/** Operations are numbered from 0, and can only be asked for one by one. Later ones than this go unseen. */
+const MOST_OPERATIONS = 1 << 17;
+
+/** Counted, as the sanitizer does: each module that loads ends the load hook's operation, and starts another. */
+function pendingOperations(): number {
+  const hasPromise = internals.core?.hasPromise;
+  let count = 0;
+  for (let id = 0; hasPromise && id < MOST_OPERATIONS; id++) if (hasPromise(id)) count++;
+  return count;
+}
 
 /**
  * The result tells what has been started since, and is still pending. Deno does not say which it is, and its
@@ -72,10 +83,11 @@ const [OPERATION, TIMER] = [0, 2];
 export function watchPending(): () => "operation" | "timer" | undefined {
   const { core } = internals;
   const wasEnabled = core?.isLeakTracingEnabled?.() ?? false;
+  const operations = pendingOperations();
   core?.setLeakTracingEnabled?.(true);
   return () => {
     const traces = core?.getAllLeakTraces?.();
     core?.setLeakTracingEnabled?.(wasEnabled);
-    return traces?.has(OPERATION) ? "operation" : traces?.has(TIMER) ? "timer" : undefined;
+    return pendingOperations() > operations ? "operation" : traces?.has(TIMER) ? "timer" : undefined;
   };
 }
