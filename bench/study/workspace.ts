@@ -148,10 +148,13 @@ export class Workspace {
         TRACELOCK_UPDATE: "",
       },
       signal: this.signal,
+      // In a group of its own, so that a child of a test cannot go on looping after it.
+      detached: true,
       stdin: "null",
       stdout: "piped",
       stderr: "piped",
     }).spawn();
+    void child.status.then(() => killGroup(child.pid));
     let timedOut = false;
     const timer = setTimeout(() => (timedOut = true, child.kill("SIGKILL")), limitMs);
     const { success, stdout, stderr } = await child.output();
@@ -170,4 +173,12 @@ export class Workspace {
 
 function unescapeTap(name: string): string {
   return name.replace(/\\(.)/g, (_, letter: string) => ({ n: "\n", r: "\r" })[letter] ?? letter);
+}
+
+function killGroup(leader: number): void {
+  try {
+    Deno.kill(-leader, "SIGKILL");
+  } catch {
+    // It has no member left.
+  }
 }
