@@ -143,5 +143,6 @@ Deno.test("only prune removes the entry of a test that another environment may h
   );
   assert.deepEqual(Object.keys(flowsOf(project, "a")), ["saves to memory", "saves to pg"]);
   assert.doesNotMatch((await project.expectTest(["--fail-obsolete"], 0)).output, /prune/);
+  await project.expect(["prune", "--no-check", "--keep-computed"], 0, "Found nothing");
   await project.expect(["prune", "--no-check"], 0, "Removed 1 entry:\n  saves to pg");
 });

@@ -19,6 +19,7 @@ export const prune: Command = {
   options: {
     "dry-run": { help: "List what would be removed, and remove nothing" },
     untraced: { help: "Also remove the entries of tests that ran without being traced" },
+    "keep-computed": { help: "Keep the entries of tests that another environment may declare" },
     ...SUITE_OPTIONS,
   },
   passesOn: "runner",
@@ -35,7 +36,7 @@ export const prune: Command = {
     const orphans = orphanedEntries(project);
     const unusedIn = (file: TestFile): string[] => [
       ...file.obsolete,
-      ...file.absent ?? [],
+      ...!args.has("keep-computed") && file.absent || [],
       ...args.has("untraced") ? file.unchecked : [],
     ];
     const entries: EntryName[] = [

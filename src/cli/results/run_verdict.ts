@@ -103,10 +103,12 @@ export function judge(
   return { report, code, objections, notice, warnings: warningsOf(project, run) };
 }
 
-function warningsOf({ commandName }: Project, { files }: SavedRun): string[] {
+function warningsOf({ commandName }: Project, { files, orphans }: SavedRun): string[] {
   const unsteady = files.flatMap(({ tests }) => tests).filter(({ isUnsteady }) => isUnsteady);
-  // A check that prints this each time would only teach people to prune.
-  const absent = files.flatMap(({ absent = [], isUpdate }) => isUpdate ? absent : []);
+  // A check tells of them only where it advises a prune, which would take them too.
+  const advisesPrune = orphans.length > 0
+    || files.some((file) => file.obsolete.length + file.unchecked.length > 0);
+  const absent = files.flatMap(({ absent = [], isUpdate }) => isUpdate || advisesPrune ? absent : []);
   return [
     ...unsteady.map(({ name, file }) =>
       `The attempts of "${printable(name)}" in ${printable(file)} had different flows, so none can be stored.`

@@ -50,7 +50,7 @@ export function absentNotice(names: readonly string[], command: string): string 
     counted(names.length, "entry stays", "entries stay")
   } although this run had no such test, as for "${
     printable(names[0]!)
-  }". It may exist under another environment. Only \`${command} prune\` removes it, so run that where every test exists.`;
+  }". It may exist under another environment. Only \`${command} prune\` removes it: run that where every test exists, or add --keep-computed.`;
 }
 
 export function packEntry({ lines, gzip }: Entry): PackedEntry {

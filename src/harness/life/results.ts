@@ -88,7 +88,7 @@ export function printSummary(
   const [howMany, example] = [counted(unchecked.length, "test"), printable(unchecked[0]!)];
   warn(
     `Warning: ${howMany} with an entry in ${where} ran untraced or with \`snapshot: false\`, such as "${example}".\n`
-      + "To compare them again, use traced() or `all: true`, with a snapshot. If that is over for good, drop the entries with `tracelock prune --untraced`.",
+      + "To compare them again, use traced() or `all: true`, with a snapshot. If that is over for good, drop the entries with `tracelock prune --untraced --keep-computed`.",
   );
 }
 
