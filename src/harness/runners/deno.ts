@@ -4,8 +4,6 @@
 import { withPristineBuiltins } from "../../record/pristine.ts";
 import { mimic } from "../../shared/mimic.ts";
 import { shellWord } from "../../shared/shell.ts";
-import { printable } from "../../shared/terminal.ts";
-import { warn } from "../blindness.ts";
 import { keyOfName, SEPARATOR } from "../life/roster.ts";
 import { judgeAll, runTest } from "../life/run_test.ts";
 import { type Judgement, reasonOf, type RunningTest } from "../life/running.ts";
@@ -13,15 +11,8 @@ import type { Session } from "../life/session.ts";
 import { loadDrift } from "../life/snapshot_check.ts";
 import { dropStrandedCalls } from "../recorder.ts";
 import { type DenoDeclaration, type HookType, interceptDenoTest } from "./deno_declarations.ts";
-import {
-  type Activity,
-  currentActivity,
-  hasOwnUpdateFlag,
-  leakSince,
-  type Sanitizers,
-  sanitizersOf,
-  watchPending,
-} from "./deno_internals.ts";
+import { hasOwnUpdateFlag, sanitizersOf } from "./deno_internals.ts";
+import { Round } from "./deno_round.ts";
 import { isNodeContext, NodeApi, type NodeContext } from "./node_api.ts";
 import type { Invocation, TestBody, TestRunner } from "./runner.ts";
 import { runWithoutContext } from "./without_context.ts";
@@ -38,22 +29,6 @@ interface Call {
   openSteps: number;
   /** The judgements of its guest. */
   postponed: Judgement[];
-}
-
-/** From our hook before a test to our hook after it. */
-interface Round {
-  /** Absent until the body is called, which a failing hook prevents. */
-  test?: RunningTest;
-  timeout?: number | undefined;
-  sanitizers?: Sanitizers | undefined;
-  /** Absent unless some test of the file has a sanitizer. */
-  activity: Activity | undefined;
-  /** The judgements of a test with a timeout, and of its steps. */
-  postponed: Judgement[];
-  /** Our last hook has run. */
-  isOver: boolean;
-  seemsToLeak?: boolean;
-  findPending?: ReturnType<typeof watchPending>;
 }
 
 export class DenoRunner implements TestRunner {
@@ -118,14 +93,7 @@ export class DenoRunner implements TestRunner {
         return this.#followBody(session, declaration, undefined, (context) => {
           const { key } = roster.beginAttempt(context, context.name, suffix);
           const test = isNodeTest ? roster.startUnlisted(key, undefined) : roster.start(key, undefined);
-          const round = this.#round!;
-          [round.test, round.timeout, round.sanitizers] = [test, options.timeout, sanitizers];
-          if (options.timeout) {
-            test.postpone = (judgement) => round.postponed[round.postponed.length] = judgement;
-          }
-          // The command reads Deno's own report instead.
-          const { isUpdating, run } = session.settings.environment;
-          if (sanitizers?.ops && isUpdating && !run) round.findPending = watchPending();
+          this.#round!.start(test, options.timeout, sanitizers, session.settings.environment);
           this.#unstarted.delete(declaredKey);
           return test;
         });
@@ -227,12 +195,12 @@ export class DenoRunner implements TestRunner {
   }
 
   async #beginRound(session: Session): Promise<void> {
-    const activity = this.#hasSanitizers ? withPristineBuiltins(currentActivity) : undefined;
+    const round = new Round(this.#hasSanitizers);
     if (this.#round) await this.#settle(session);
     if (this.#hasDeadlines) await session.warmUp();
     // While it loads, an operation that the test has leaked could end, and get past the sanitizer.
     if (this.#hasSanitizers && session.snapshot?.isUpdating) await loadDrift();
-    this.#round = { activity, postponed: [], isOver: false };
+    this.#round = round;
   }
 
   async #endRound(session: Session): Promise<void> {
@@ -241,8 +209,7 @@ export class DenoRunner implements TestRunner {
     try {
       if (round.postponed.length > 0) await judgeAll(session, round.postponed);
     } finally {
-      round.isOver = true;
-      round.seemsToLeak = leakIn(round) !== undefined;
+      round.end();
       if (!round.seemsToLeak) await this.#settle(session);
     }
   }
@@ -270,11 +237,7 @@ export class DenoRunner implements TestRunner {
       this.#abandonCalls(session);
       await judgeAll(session, round.postponed).catch(() => {});
     }
-    // A second look, since the sanitizers give what is about to end a moment more.
-    const leak = round?.seemsToLeak && leakIn(round);
-    if (leak) round.test!.fail(leak);
-    const pending = round?.findPending?.();
-    if (pending) withPristineBuiltins(() => doubtUpdate(round!.test!, pending));
+    round?.heedSanitizers();
     this.#round = undefined;
     await session.settle();
   }
@@ -288,21 +251,6 @@ export class DenoRunner implements TestRunner {
     }
     await session.finish();
   }
-}
-
-function leakIn({ activity, sanitizers }: Round): string | undefined {
-  return activity && sanitizers && withPristineBuiltins(() => leakSince(activity, sanitizers));
-}
-
-/** The sanitizer may be about to fail this test. It fails most pending operations, and few of the timers that we miss. */
-function doubtUpdate(test: RunningTest, pending: "operation" | "timer"): void {
-  if (test.failure !== undefined || !test.takes.some(({ verdict }) => verdict?.status === "updated")) return;
-  const cause = `"${
-    printable(test.key)
-  }" ends with a pending ${pending}, and only Deno knows whether that is a leak`;
-  if (pending === "timer") return warn(`Warning: ${cause}. If it fails the test, restore the updated entry.`);
-  test.fail("The test ended with a pending operation.");
-  warn(`Warning: ${cause}. Its entry stays. If the test passes, update it with \`tracelock test -u\`.`);
 }
 
 function mentionsTimeout({ tracer }: Session): boolean {

@@ -7,6 +7,7 @@ import { withPristineBuiltins } from "../../record/pristine.ts";
 import { nodeFlags, sharesProcess } from "../../runtime/node.ts";
 import { messageOf } from "../../shared/error.ts";
 import { shellWord } from "../../shared/shell.ts";
+import { withoutStack } from "../drift_error.ts";
 import { keyOfName, SEPARATOR, twinSuffix } from "../life/roster.ts";
 import { judgeAll } from "../life/run_test.ts";
 import { type Judgement, reasonOf, type RunningTest } from "../life/running.ts";
@@ -177,7 +178,11 @@ export class NodeRunner implements TestRunner {
       const judgements = [judgement];
       this.#postponed.set(holder, judgements);
       // A hook that threw would keep the later ones from running.
-      addHook(holder, "after", () => judgeAll(session, judgements).catch((error) => holder.fail(error)));
+      addHook(
+        holder,
+        "after",
+        () => judgeAll(session, judgements).catch((error) => holder.fail(asTestFailure(error))),
+      );
     });
   }
 
@@ -208,6 +213,12 @@ function heed(session: Session, native: Native, test: RunningTest): void {
 function hasFailed(session: Session, { error, subtests }: Native): boolean {
   if (!error || session.isVerdict(error) || session.isVerdict(error.cause)) return false;
   return error.failureType !== "subtestsFailed" || subtests.some((subtest) => hasFailed(session, subtest));
+}
+
+/** As the runner wraps what a body throws. Its reporters look for the cause. */
+function asTestFailure(cause: unknown): Error {
+  const error = withoutStack(() => new Error(messageOf(cause), { cause }));
+  return Object.assign(error, { code: "ERR_TEST_FAILURE", failureType: "testCodeFailure" });
 }
 
 function failureOf({ error }: Native): string {
