@@ -74,7 +74,12 @@ Deno.test("a test that the runner fails keeps its entry, and is reported as fail
   const failed = { ...each("failed"), "open step > on": "failed" };
 
   assert.deepEqual(await statusesOf(project, [], BAD, 1), { ...failed, good: "drifted" });
-  const { output } = expectCode(await project.test(["--", "-u"], BAD), 1, "1 updated");
+  const { output } = expectCode(
+    await project.test(["--", "-u"], BAD),
+    1,
+    "1 updated",
+    `"late" timed out while it was traced`,
+  );
   assert.doesNotMatch(output, /untraced/);
   assert.deepEqual(flowsOf(project, ...files), { ...each("usual"), good: "other" });
   expectCode(await project.cli(["prune", "--untraced", "--no-check", "a_test.js"], BAD), 1, "Found nothing");

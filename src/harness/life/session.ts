@@ -10,6 +10,7 @@ import type { Obstacle } from "../../runtime/runtime.ts";
 import { pathOfScript } from "../../runtime/script_url.ts";
 import { messageOf, TracelockError } from "../../shared/error.ts";
 import { digest } from "../../shared/hash.ts";
+import { printable } from "../../shared/terminal.ts";
 import { snapshotOf } from "../../snapshot/store.ts";
 import { Blindness, obstacleMessage, warn } from "../blindness.ts";
 import { withoutStack } from "../drift_error.ts";
@@ -22,7 +23,7 @@ import type { MessageSettings } from "./drift.ts";
 import { type FileReport, writeFileReport } from "./file_report.ts";
 import { printSummary, Results } from "./results.ts";
 import { Roster } from "./roster.ts";
-import type { Take } from "./running.ts";
+import type { RunningTest, Take } from "./running.ts";
 import { MATCHED, type SnapshotCheck, type Verdict } from "./snapshot_check.ts";
 import { type OpenedFile, openTestFile, type SessionSettings } from "./test_file.ts";
 import { findUnusedEntries, type UnusedEntries } from "./unused_entries.ts";
@@ -47,6 +48,7 @@ export class Session {
   readonly refusals: Map<string, Error> = new Map();
   #obstacle: Obstacle | undefined;
   #blindness: Blindness | undefined;
+  #hasToldOfTimeout = false;
   #warmUp: Promise<unknown> | undefined;
   readonly #verdictErrors = new Set<unknown>();
   readonly #results = new Results();
@@ -133,6 +135,16 @@ export class Session {
       return loadFlowSupport();
     }));
     await this.tracer.adapters.pending;
+  }
+
+  /** The probes cannot be taken out of a test's time, so they may be why it ran out. Says so once. */
+  noteTimeout({ takes, ownKey }: RunningTest): void {
+    if (takes.length === 0 || !this.tracer || this.#hasToldOfTimeout) return;
+    this.#hasToldOfTimeout = true;
+    warn(
+      `Warning: "${printable(ownKey)}" timed out while it was traced, and probes take time. `
+        + "If it passes with TRACELOCK=off, raise its timeout or `exclude` its busiest modules.",
+    );
   }
 
   resultOf(take: Take, { entries: _, subjects: __, ...verdict }: Verdict): TestResult {

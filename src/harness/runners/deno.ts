@@ -220,8 +220,10 @@ export class DenoRunner implements TestRunner {
       if (this.#running.size === 0) return;
       const { test, timeout } = this.#round ?? {};
       dropStrandedCalls();
+      const isCancelled = test?.failure !== undefined;
       const isCutOff = [...this.#running].some((call) => call.test === test);
       if (isCutOff) test!.fail(timeout ? `Timed out after ${timeout}ms.` : "The test was cancelled.");
+      if (isCutOff && timeout && !isCancelled) session.noteTimeout(test!);
       for (const call of this.#running) call.test.fail("The step did not end before its test.");
       for (const test of session.roster.unsettled.toReversed()) {
         if (test.take && test.failure) test.abandon(test.failure);

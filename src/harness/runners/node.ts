@@ -206,6 +206,7 @@ export class NodeRunner implements TestRunner {
 }
 
 function heed(session: Session, native: Native, test: RunningTest): void {
+  if (native.error?.failureType === "testTimeoutFailure") session.noteTimeout(test);
   if (hasFailed(session, native)) test.abandon(failureOf(native));
 }
 
