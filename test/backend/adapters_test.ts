@@ -5,7 +5,6 @@ import { backendProject, checkPrograms, edited, RUNTIMES } from "./programs.ts";
 
 let built;
 Deno.test.beforeAll(async () => void (built = await packWorkTree()));
-Deno.test.afterAll(() => built?.[Symbol.dispose]());
 
 Deno.test("built-in modules are seen in every ordinary form, alike on both runtimes", (t) =>
   checkPrograms(t, built, {

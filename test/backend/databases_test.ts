@@ -5,7 +5,6 @@ import { mysqlDrivers, postgresDrivers, sqlProgram } from "./sql_programs.ts";
 
 let built;
 Deno.test.beforeAll(async () => void (built = await packWorkTree()));
-Deno.test.afterAll(() => built?.[Symbol.dispose]());
 
 const programsOf = (drivers) =>
   Object.fromEntries(Object.entries(drivers).map(([name, driver]) => [name, sqlProgram(driver)]));

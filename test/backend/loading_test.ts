@@ -8,7 +8,6 @@ import { backendProject, RUNTIMES } from "./programs.ts";
 
 let built;
 Deno.test.beforeAll(async () => void (built = await packWorkTree()));
-Deno.test.afterAll(() => built?.[Symbol.dispose]());
 
 const AT_START = [
   "deno_command",

@@ -3,7 +3,6 @@ import { checkPrograms, edited } from "./programs.ts";
 
 let built;
 Deno.test.beforeAll(async () => void (built = await packWorkTree()));
-Deno.test.afterAll(() => built?.[Symbol.dispose]());
 
 /** Stands for a dependency. Every delay is of random length. */
 const files = {

@@ -71,7 +71,7 @@ Deno.test(
   "the size of a pool, random delays and the order of tests leave the bytes alone",
   { ignore: !isAvailable("postgres") },
   async () => {
-    using built = await packWorkTree();
+    const built = await packWorkTree();
     await using server = await startPostgres();
     using project = backendProject(built, `{ all: true, libraries: ["zod"] }`, files);
     let first;

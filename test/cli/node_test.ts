@@ -8,7 +8,7 @@ import { packWorkTree } from "../packaging/work_tree.ts";
 import { committed, SHOP, SWAP, WAVE } from "./command.ts";
 
 Deno.test("under Node, in an npm workspace", async (t) => {
-  using built = await packWorkTree();
+  const built = await packWorkTree();
   const module = (name) => JSON.stringify({ name, type: "module", exports: "./index.js" });
   using project = await committed({
     "deno.json": null,

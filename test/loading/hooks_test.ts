@@ -8,7 +8,6 @@ import { packWorkTree } from "../packaging/work_tree.ts";
 
 let built;
 Deno.test.beforeAll(async () => void (built = await packWorkTree()));
-Deno.test.afterAll(() => built?.[Symbol.dispose]());
 
 const [DENO] = RUNTIMES.deno.run;
 const [NODE] = RUNTIMES.node.run;

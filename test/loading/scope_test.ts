@@ -38,6 +38,7 @@ Deno.test("a route's folder is traced, and a glob that matches no file is report
     "a_test.ts": `import { show } from "./routes/(shop)/cart.ts"; Deno.test("shows", () => show());`,
   });
   expectCode(await project.update(), 0, `The option "include" has "routes/**/*.tsx", which matches no file.`);
+  assert.match(project.read("__traces__/a_test.ts.trace"), /^ +show \(routes\/\(shop\)\/cart.ts\)$/m);
   project.edit("routes/(shop)/cart.ts", "auth();", "");
   expectCode(await project.test(), 1, "no longer calls `auth`");
   project.edit("tracelock.config.ts", "(shop)", "(shpo)");
@@ -91,7 +92,6 @@ Deno.test("a stale map hides no call, and a generated module's random name is no
       });`,
   });
   await project.update();
-  assert.match(project.read("__traces__/a_test.ts.trace"), /^  show \(routes\/\(shop\)\/cart.ts\)$/m);
   assert.deepEqual(project.read("__traces__/a_test.js.trace").match(/\S+ \(.*\)$/gm).sort(), [
     "a-<id> (a-<id>.js)",
     "b_<id> (b_<id>.js)",

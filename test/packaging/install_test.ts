@@ -54,7 +54,7 @@ const NPM_MANIFEST = JSON.stringify({
 
 /** Holds the checkout, and the projects beside it. */
 let home;
-Deno.test.beforeAll(async () => void (home = await copyWorkTree("tracelock")));
+Deno.test.beforeAll(() => void (home = copyWorkTree("tracelock")));
 Deno.test.afterAll(() => home[Symbol.dispose]());
 
 /** An edit must show against the snapshots, and against the commit from before tracelock. */

@@ -1,7 +1,20 @@
 // Copies of the work tree as it is now, to build and install from without disturbing the real one.
 
-import { cpSync, existsSync, symlinkSync } from "node:fs";
+import { execFileSync } from "node:child_process";
+import {
+  cpSync,
+  existsSync,
+  mkdirSync,
+  readdirSync,
+  readFileSync,
+  realpathSync,
+  renameSync,
+  rmSync,
+  symlinkSync,
+} from "node:fs";
+import { tmpdir, userInfo } from "node:os";
 import { join } from "node:path";
+import { digest } from "../../src/shared/hash.ts";
 import { expectCode, Project, REPO } from "../e2e/project.ts";
 
 /** A folder with nothing in it but `files`. */
@@ -9,20 +22,42 @@ export function bareProject(files = {}) {
   return new Project({ "deno.json": null, "tracelock.config.ts": null, ...files });
 }
 
-/** What a fresh clone would hold if everything were committed, at `folder` of a new one. */
-export async function copyWorkTree(folder = ".") {
+/** What a fresh clone would hold if everything were committed. */
+function workTreeFiles() {
+  const listing = execFileSync("git", ["ls-files", "-z", "-co", "--exclude-standard"], {
+    cwd: REPO,
+    encoding: "utf8",
+  });
+  return listing.split("\0").filter((file) => file && existsSync(join(REPO, file)));
+}
+
+/** The work tree, at `folder` of a new one. */
+export function copyWorkTree(folder = ".") {
   const copy = bareProject();
-  const listing = await copy.exec("git", ["-C", REPO, "ls-files", "-z", "-co", "--exclude-standard"]);
-  for (const file of expectCode(listing, 0).stdout.split("\0")) {
-    if (file && existsSync(join(REPO, file))) cpSync(join(REPO, file), copy.path(join(folder, file)));
-  }
+  for (const file of workTreeFiles()) cpSync(join(REPO, file), copy.path(join(folder, file)));
   return copy;
 }
 
-/** A copy in which `npm pack` has run. `tarball` is what it made, and `dist/` is built. */
+/**
+ * A copy in which `npm pack` has run, so that `dist/` is built. That takes seconds, so all test files share one until
+ * the sources change, and none may write to it.
+ */
 export async function packWorkTree() {
-  const copy = await copyWorkTree();
-  symlinkSync(join(REPO, "node_modules"), copy.path("node_modules"), "junction");
-  const { stdout } = expectCode(await copy.exec("npm", ["pack", "--silent"]), 0);
-  return Object.assign(copy, { tarball: copy.path(stdout.trim()) });
+  const sources = workTreeFiles().filter((file) => !/^(?:test|docs|examples|bench)\//.test(file));
+  const version = digest(sources.map((file) => file + digest(readFileSync(join(REPO, file)))).join());
+  const builds = join(realpathSync(tmpdir()), `tracelock_builds_${digest(REPO + userInfo().username)}`);
+  const root = join(builds, version);
+  if (!existsSync(root)) {
+    const copy = copyWorkTree();
+    symlinkSync(join(REPO, "node_modules"), copy.path("node_modules"), "junction");
+    expectCode(await copy.exec("npm", ["pack", "--silent"]), 0);
+    mkdirSync(builds, { recursive: true });
+    for (const old of readdirSync(builds)) {
+      if (old !== version) rmSync(join(builds, old), { recursive: true, force: true });
+    }
+    // Another test file may have been quicker.
+    if (existsSync(root)) copy[Symbol.dispose]();
+    else renameSync(copy.root, root);
+  }
+  return { root, path: (file) => join(root, file) };
 }

@@ -220,7 +220,7 @@ Deno.test("json: version 1 keeps its shape", () => {
       impact: "flow",
       summary: changes[0].summary,
       changes,
-      diff,
+      diff: [diff[0], { ...diff[1], isNeeded: true }],
       tests: [1],
     }],
     tests: [

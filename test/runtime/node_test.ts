@@ -14,7 +14,6 @@ const SNAPSHOT = "__traces__/a.test.mjs.trace";
 
 let built;
 Deno.test.beforeAll(async () => void (built = await packWorkTree()));
-Deno.test.afterAll(() => built?.[Symbol.dispose]());
 
 function nodeProject(files = {}) {
   const project = bareProject({
