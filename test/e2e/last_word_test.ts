@@ -95,6 +95,8 @@ Deno.test("a leak that only Deno can see replaces no entry, and a module that lo
   await project.update();
   expectCode(await project.test(["--", "-u"], BAD), 1, `"leaks" ends with a pending operation`, "1 updated");
   assert.deepEqual(flowsOf(project, "a"), { imports: "other", leaks: "usual" });
+  assert.deepEqual(await statusesOf(project, ["-u"], BAD, 1), { imports: "matched", leaks: "failed" });
+  assert.deepEqual(flowsOf(project, "a"), { imports: "other", leaks: "usual" });
 });
 
 Deno.test("tracelock's own work is no part of a test's time", async () => {

@@ -79,7 +79,7 @@ function denoRunner(): Runner {
     shardFlag: "shard",
     narrowingFlags: ["ignore", "changed", "related", "no-run"],
     valueFlags: VALUE_FLAGS.deno,
-    failureFlags: ["fail-fast", "junit-path", "retry"],
+    failureFlags: ["fail-fast", "junit-path"],
     reporterFlag: "reporter",
     lenience: [
       ["--no-check", "check", "no-check"],

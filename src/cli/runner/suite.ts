@@ -2,7 +2,7 @@
 
 import { mkdtempSync, readdirSync, readFileSync, realpathSync, rmSync } from "node:fs";
 import { tmpdir } from "node:os";
-import { join } from "node:path";
+import { join, resolve } from "node:path";
 import process from "node:process";
 import { stripVTControlCharacters } from "node:util";
 import type { FileReport } from "../../harness/life/file_report.ts";
@@ -14,6 +14,7 @@ import { digest } from "../../shared/hash.ts";
 import { LOCATE, ownModule, PACKAGE_NAMES } from "../project/own_modules.ts";
 import { type Project, writeFile } from "../project/project.ts";
 import { snapshotFolders } from "../project/snapshot_folders.ts";
+import { type DenoCase, heedLeaks, readCases } from "../results/leaks.ts";
 import type { TestFile } from "../results/saved_run.ts";
 import {
   type Arguments,
@@ -91,8 +92,9 @@ export class Suite {
   run(settings: RunSettings): Promise<SuiteRun> {
     return inTempFolder(async (folder) => {
       const startedAt = Date.now();
-      const exit = await this.#launch(folder, settings);
-      const files = this.#collect(folder, settings.copy ?? this.project, startedAt);
+      const { cases, ...exit } = await this.#launch(folder, settings);
+      const place = settings.copy ?? this.project;
+      const files = heedLeaks(this.project, place.root, this.#collect(folder, place, startedAt), cases);
       if (exit.code !== 0 && !exit.isInterrupted && files.length === 0) await this.#checkArguments(exit);
       return { ...exit, files };
     });
@@ -102,7 +104,7 @@ export class Suite {
   async #launch(
     folder: string,
     { update, flags = [], output, isHushed, copy, ...wishes }: RunSettings,
-  ): Promise<Exit> {
+  ): Promise<Exit & { cases: DenoCase[] }> {
     const { runner, args } = this;
     const { root, configFile } = copy ?? this.project;
     const words = copy?.words ?? args.rest;
@@ -131,10 +133,15 @@ export class Suite {
     const changed = !copy && flagsIn(words).findLast(({ name }) => name === "changed");
     const related = changed ? runner.related(overlookedByChanged(this.project, changed.value)) : [];
     const sum: Exit = { code: 0, isInterrupted: false, output: "" };
+    const cwd = copy?.cwd ?? process.cwd();
+    const ownJunit = valueIn(words, "junit-path");
+    const junit = resolve(cwd, ownJunit ?? join(folder, "junit.xml"));
+    const junitFlags = runner.name === "deno" && ownJunit === undefined ? [`--junit-path=${junit}`] : [];
+    let cases: DenoCase[] = [];
     for (const lead of leads) {
       const exit = await runChild({
         program: runner.program,
-        args: [...lead, ...hush?.flags ?? [], ...flags, ...related, ...words],
+        args: [...lead, ...hush?.flags ?? [], ...flags, ...junitFlags, ...related, ...words],
         cwd: copy?.cwd,
         reword: copy?.reword,
         env: { ...hush?.env, TRACELOCK_RUN: JSON.stringify(request), TRACELOCK_UPDATE: update ? "1" : "0" },
@@ -142,9 +149,12 @@ export class Suite {
         sieves: hush?.sieves,
       });
       Object.assign(sum, exit, { code: exit.code || sum.code, output: sum.output + exit.output });
+      if (exit.code !== 0 && currentRuntime().files.stat(junit)?.size) {
+        cases = cases.concat(readCases(readText(currentRuntime(), junit), cwd));
+      }
       if (sum.isInterrupted || sum.code !== 0 && this.hasFlag("fail-fast")) break;
     }
-    return sum;
+    return { ...sum, cases };
   }
 
   /** Whether the user has asked the runner for a report, which must then be left whole, and be true. */
