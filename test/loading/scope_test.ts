@@ -1,5 +1,5 @@
 import assert from "node:assert/strict";
-import { globMatcher } from "../../src/harness/globs.ts";
+import { globMatcher } from "../../src/harness/loading/globs.ts";
 import { instrument } from "../../src/instrument/instrument.ts";
 import { config, expectCode, Project } from "../e2e/project.ts";
 

@@ -1,5 +1,5 @@
 import assert from "node:assert/strict";
-import { Scope } from "../../src/harness/scope.ts";
+import { ModuleFilter } from "../../src/harness/loading/module_filter.ts";
 import { maskIds } from "../../src/labels/ids.ts";
 import { maskText } from "../../src/record/masks.ts";
 
@@ -15,7 +15,7 @@ Deno.test("the project root is masked however it is spelled", () => {
 });
 
 Deno.test("on Windows a module is the project's in any case of its path", () => {
-  const scope = new Scope({
+  const scope = new ModuleFilter({
     roots: ["C:/My Shop"],
     foreign: [],
     entry: undefined,

@@ -23,7 +23,7 @@ const hooks = registerHooks({
 });
 const { pathOfScript } = await import(`${SOURCE}runtime/script_url.ts`);
 const { findRoot, relativePath } = await import(`${SOURCE}harness/project.ts`);
-const { projectScope } = await import(`${SOURCE}harness/project_scope.ts`);
+const { filterFromConfig } = await import(`${SOURCE}harness/loading/from_config.ts`);
 const { labelProgram } = await import(`${SOURCE}labels/shell.ts`);
 const { labelUrl } = await import(`${SOURCE}labels/url.ts`);
 const { maskPath, maskText } = await import(`${SOURCE}record/masks.ts`);
@@ -76,7 +76,7 @@ Deno.test("the root is found on a drive and on a share", () => {
 Deno.test("modules get the names that they have on other systems", () => {
   const runtime = runtimeWith([`${ROOT}\\src\\cart.ts`]);
   const config = { include: [".\\src\\**"], exclude: ["src\\generated"] };
-  const scope = projectScope(
+  const scope = filterFromConfig(
     runtime,
     ROOT,
     config,
@@ -107,14 +107,14 @@ Deno.test("modules get the names that they have on other systems", () => {
 
 Deno.test("a project at the top of a drive or on a share is traced", () => {
   for (const root of ["D:\\", String.raw`\\server\share\shop`]) {
-    const scope = projectScope(runtimeWith([]), root, {});
+    const scope = filterFromConfig(runtimeWith([]), root, {});
     assert.equal(scope.classify(win32.join(root, "src", "cart.ts")).file, "src/cart.ts");
   }
 });
 
 Deno.test("an included package is found in node_modules and in Deno's cache", () => {
   const runtime = runtimeWith([`${ROOT}\\node_modules\\@acme\\db\\index.js`]);
-  const scope = projectScope(runtime, ROOT, { include: ["npm:@acme/db"] });
+  const scope = filterFromConfig(runtime, ROOT, { include: ["npm:@acme/db"] });
   const cache = String.raw`C:\Users\Zoë\AppData\Local\deno\npm\registry.example\@acme\db\1.2.3`;
   for (const folder of [`${ROOT}\\node_modules\\@acme\\db`, cache]) {
     assert.equal(scope.classify(`${folder}\\lib\\query.js`).file, "npm:@acme/db/lib/query.js");

@@ -3,7 +3,7 @@ import { join } from "node:path";
 import process from "node:process";
 import { fileURLToPath } from "node:url";
 import { gunzipSync, gzipSync } from "node:zlib";
-import { ModuleCache } from "../../harness/module_cache.ts";
+import { ModuleCache } from "../../harness/loading/module_cache.ts";
 import { makeWorkFolder, WORK_FOLDER } from "../../harness/project.ts";
 import { currentRuntime } from "../../runtime/current.ts";
 import { digest } from "../../shared/hash.ts";

@@ -3,7 +3,7 @@
 import { copyFileSync, existsSync, mkdirSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import { basename, dirname, join, resolve } from "node:path";
 import { pathToFileURL } from "node:url";
-import { globBase } from "../../harness/globs.ts";
+import { globBase } from "../../harness/loading/globs.ts";
 import { CONFIG_FILES } from "../../harness/project.ts";
 import { digest } from "../../shared/hash.ts";
 import { JsonFile } from "../project/json_file.ts";

@@ -4,7 +4,7 @@
 import { type FSWatcher, watch } from "node:fs";
 import { resolve } from "node:path";
 import { setTimeout as sleep } from "node:timers/promises";
-import { globMatcher } from "../../harness/globs.ts";
+import { globMatcher } from "../../harness/loading/globs.ts";
 import { relativePath } from "../../harness/project.ts";
 import { currentRuntime } from "../../runtime/current.ts";
 import { digest } from "../../shared/hash.ts";

@@ -4,8 +4,8 @@ import { constants } from "node:os";
 import process from "node:process";
 import { READ_ONLY } from "../../harness/api/setup.ts";
 import { type PackedEntry, packEntry } from "../../harness/life/file_report.ts";
+import { Machinery } from "../../harness/machinery/machinery.ts";
 import { type Config, mergeOptions, type TraceOptions } from "../../harness/options/options.ts";
-import { Tracer } from "../../harness/tracer.ts";
 import { closeRecording } from "../../record/lifecycle.ts";
 import { state } from "../../record/memory.ts";
 import { withPristineBuiltins } from "../../record/pristine.ts";
@@ -52,17 +52,17 @@ export async function traceScript(
   const { default: config } = await importConfig().catch((error) =>
     giveUp(`${configFile} does not load under these flags: ${messageOf(error)}`)
   );
-  const tracer = await Tracer.start({ runtime, root, config, preload: configFile })
+  const machinery = await Machinery.start({ runtime, root, config, preload: configFile })
     .catch((error) => giveUp(messageOf(error)));
   const timeline = timelineFile ? new Timeline() : undefined;
   const ignore = [...config.ignore ?? [], ...options.ignore ?? []];
-  const recorder = tracer.recorder(mergeOptions(config, { ...options, ignore }), {
+  const recorder = machinery.recorder(mergeOptions(config, { ...options, ignore }), {
     script: { ambient: true, ...timeline && { timeline: timeline.onEdge } },
   });
 
   const sumUp = (): ScriptReport => {
-    if (tracer.obstacle) return { problem: `${tracer.obstacle.cause}.\n${tracer.obstacle.remedy}` };
-    if (tracer.loader.probed.size === 0) {
+    if (machinery.obstacle) return { problem: `${machinery.obstacle.cause}.\n${machinery.obstacle.remedy}` };
+    if (machinery.loader.probed.size === 0) {
       return {
         problem:
           "it got no probes. Check that it is not excluded, and that package.json does not say \"type\": \"commonjs\".",

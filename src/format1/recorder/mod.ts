@@ -1,8 +1,8 @@
 // Format 1 placed, named and labelled calls by rules that cannot be derived from a trace of today. So in a test file
 // that has such entries, a second recorder listens to the same probes, and builds what format 1 would have.
 
+import type { Shadow, ShadowRecorder } from "../../harness/machinery/shadow.ts";
 import { DEFAULT_LIMITS } from "../../harness/options/options.ts";
-import type { Shadow, ShadowRecorder } from "../../harness/shadow.ts";
 import type { Places } from "../../record/masks.ts";
 import { isPending } from "../../record/promises.ts";
 import { HIDDEN, SPY } from "../../record/sites.ts";

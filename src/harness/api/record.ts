@@ -43,15 +43,15 @@ export async function record<T>(fn: () => T, options: TraceOptions = {}): Promis
   const checkSight = (): void => {
     if (session.blindness) throw new TracelockError(session.blindness.message);
   };
-  const { pending } = session.tracer?.adapters ?? {};
+  const { pending } = session.machinery?.adapters ?? {};
   if (pending) await pending;
   const merged = mergeOptions(session.settings.config, options);
   if (merged.scope === "effects" && !flowSupport.loaded) await loadFlowSupport();
   checkSight();
   const isForRules = !!flowSupport.hasRules;
-  const recorder = session.tracer!.recorder(merged, { isForRules });
+  const recorder = session.machinery!.recorder(merged, { isForRules });
   const value = await recorder.run(fn);
-  await session.tracer!.consultWitness();
+  await session.machinery!.consultWitness();
   checkSight();
   const trace = recorder.trace();
   if (isForRules) recordingOfTrace.set(trace, recorder.recording);

@@ -1,9 +1,9 @@
 import { TracelockError } from "../../shared/error.ts";
 import { mimic } from "../../shared/mimic.ts";
+import { matcherOf } from "../loading/module_filter.ts";
 import type { TestOptions } from "../options/options.ts";
 import { validateOptions } from "../options/validate.ts";
 import type { TestBody } from "../runners/runner.ts";
-import { matcherOf } from "../scope.ts";
 import { currentSession } from "./setup.ts";
 
 /**
@@ -48,7 +48,7 @@ function wrap(body: TestBody, options: TestOptions): TestBody {
   const session = currentSession();
   if (!session) return body;
   // Loads the glob matcher now, since the test may run with no permission to.
-  if (session.tracer) matcherOf(options.include ?? options.exclude);
+  if (session.machinery) matcherOf(options.include ?? options.exclude);
   const wrapper = mimic(function(this: unknown, ...args: unknown[]): unknown {
     return session.settings.runner.run(session, { body, options, self: this, args });
   }, body);

@@ -1,7 +1,7 @@
 import { byImpact } from "../../diff/impact.ts";
 import type { TestResult, TestStatus } from "../../report/report.ts";
 import { counted, printable } from "../../shared/terminal.ts";
-import { warn } from "../blindness.ts";
+import { warn } from "../machinery/blindness.ts";
 import { absentNotice, type FileReport, packEntry, type ReportedTest } from "./file_report.ts";
 import type { Verdict } from "./snapshot_check.ts";
 

@@ -1,6 +1,6 @@
 import { messageOf } from "../../shared/error.ts";
+import type { Recorder } from "../machinery/recorder.ts";
 import type { TestOptions } from "../options/options.ts";
-import type { Recorder } from "../recorder.ts";
 import type { Verdict } from "./snapshot_check.ts";
 
 /** One run of a top-level test. A retry or a repeat is another. */

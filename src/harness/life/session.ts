@@ -12,13 +12,13 @@ import { messageOf, TracelockError } from "../../shared/error.ts";
 import { digest } from "../../shared/hash.ts";
 import { printable } from "../../shared/terminal.ts";
 import { snapshotOf } from "../../snapshot/store.ts";
-import { Blindness, obstacleMessage, warn } from "../blindness.ts";
 import { withoutStack } from "../drift_error.ts";
-import { loadAdapters, loadNow } from "../on_demand.ts";
+import { loadAdapters, loadNow } from "../loading/on_demand.ts";
+import { Blindness, obstacleMessage, warn } from "../machinery/blindness.ts";
+import { Machinery } from "../machinery/machinery.ts";
 import type { TestOptions } from "../options/options.ts";
 import { relativePath } from "../project.ts";
 import type { TestBody } from "../runners/runner.ts";
-import { Tracer } from "../tracer.ts";
 import type { MessageSettings } from "./drift.ts";
 import { type FileReport, writeFileReport } from "./file_report.ts";
 import { printSummary, Results } from "./results.ts";
@@ -40,7 +40,7 @@ export class Session {
   readonly tracesAll: boolean;
   readonly roster: Roster;
   readonly messages: MessageSettings;
-  /** Absent, like `tracer`, if nothing can be traced here. */
+  /** Absent, like `machinery`, if nothing can be traced here. */
   readonly snapshot: SnapshotCheck | undefined;
   /** What each function that `traced()` returned was made from. */
   readonly wrapped: WeakMap<object, { body: TestBody; options: TestOptions }> = new WeakMap();
@@ -63,7 +63,7 @@ export class Session {
     const coverage = snapshot && environment.run?.coverage
       ? new (await import("../../coverage/collector.ts")).CoverageCollector()
       : undefined;
-    const tracer = snapshot && await Tracer.start({
+    const machinery = snapshot && await Machinery.start({
       runtime,
       root,
       config,
@@ -73,7 +73,7 @@ export class Session {
       onCoverage: coverage?.add.bind(coverage),
       shadow: snapshot.hasFormat1 ? (await import("../../format1/recorder/mod.ts")).format1Shadow : undefined,
     });
-    const session: Session = new Session(settings, opened, tracer, coverage);
+    const session: Session = new Session(settings, opened, machinery, coverage);
     runner.follow(session);
     return session;
   }
@@ -86,7 +86,7 @@ export class Session {
   private constructor(
     readonly settings: SessionSettings,
     opened: OpenedFile,
-    readonly tracer: Tracer | undefined,
+    readonly machinery: Machinery | undefined,
     readonly coverage: CoverageCollector | undefined,
   ) {
     const { environment, config } = settings;
@@ -106,7 +106,7 @@ export class Session {
 
   /** Set once it is known that this file cannot be traced, or not wholly. */
   get blindness(): Blindness | undefined {
-    const obstacle = this.#obstacle ?? this.tracer?.obstacle;
+    const obstacle = this.#obstacle ?? this.machinery?.obstacle;
     if (!obstacle || this.#blindness) return this.#blindness;
     const { runtime, environment } = this.settings;
     // Where CI cannot be read, a warning might pass unread in CI.
@@ -127,19 +127,19 @@ export class Session {
 
   /** Loads now what would be loaded on demand, in the time of a test that has a deadline. */
   async warmUp(): Promise<void> {
-    if (!this.tracer) return;
+    if (!this.machinery) return;
     await (this.#warmUp ??= withPristineBuiltins(() => {
       watchPromises();
-      loadNow("../instrument/instrument");
+      loadNow("instrument/instrument");
       loadAdapters();
       return loadFlowSupport();
     }));
-    await this.tracer.adapters.pending;
+    await this.machinery.adapters.pending;
   }
 
   /** The probes cannot be taken out of a test's time, so they may be why it ran out. Says so once. */
   noteTimeout({ takes, ownKey }: RunningTest): void {
-    if (takes.length === 0 || !this.tracer || this.#hasToldOfTimeout) return;
+    if (takes.length === 0 || !this.machinery || this.#hasToldOfTimeout) return;
     this.#hasToldOfTimeout = true;
     warn(
       `Warning: "${printable(ownKey)}" timed out while it was traced, and probes take time. `
@@ -192,14 +192,14 @@ export class Session {
   /** Runs after the last test. Nothing is written until now, when the witness has seen the whole file. */
   async finish(): Promise<void> {
     await this.settle();
-    const { roster, tracer, snapshot } = this;
+    const { roster, machinery, snapshot } = this;
     const isEmpty = this.#results.isEmpty;
-    if (!isEmpty || this.coverage) await tracer?.consultWitness();
+    if (!isEmpty || this.coverage) await machinery?.consultWitness();
     const isOutOfReach = isEmpty && this.tracesAll && roster.hasPassedAll && !roster.hasSkipped;
     if (isOutOfReach) this.#obstacle ??= OUT_OF_REACH;
     const blindness = isEmpty && !isOutOfReach ? undefined : this.blindness;
     const unused = !this.blindness
-      && await findUnusedEntries(snapshot!.storedKeys, roster, tracer!.testSource);
+      && await findUnusedEntries(snapshot!.storedKeys, roster, machinery!.testSource);
     withPristineBuiltins(() => {
       let settled: Settled = { obsolete: [], unchecked: [], removed: [] };
       let problem = blindness?.message;
@@ -234,14 +234,14 @@ export class Session {
     const tests = this.#results.list(problem);
     const outdated = this.snapshot?.format1Count ?? 0;
     if (!run) {
-      const { folder } = this.tracer?.loader.cache ?? {};
+      const { folder } = this.machinery?.loader.cache ?? {};
       if (outdated > 0 && (!runtime.may("write", folder!) || isFirstToTell(runtime, folder!))) {
         warn(`tracelock: ${format1Notice(this.#updateAllCommand)}`);
       }
       return printSummary(this.messages.pathTo(snapshotOf(file)), { tests, ...settled }, isUpdating);
     }
     const sources = tests.some(({ after }) => after) ? this.#sourceDigests() : {};
-    const coverage = this.coverage?.finish([...this.tracer?.loader.probed.values() ?? []]);
+    const coverage = this.coverage?.finish([...this.machinery?.loader.probed.values() ?? []]);
     writeFileReport(runtime.files, run.folder, {
       root,
       file,
@@ -257,7 +257,7 @@ export class Session {
 
   #sourceDigests(): Record<string, string> {
     const { files } = this.settings.runtime;
-    const local = [...this.tracer?.loader.probed.values() ?? []].filter(({ file }) =>
+    const local = [...this.machinery?.loader.probed.values() ?? []].filter(({ file }) =>
       !file.startsWith("npm:")
     );
     return Object.fromEntries(
@@ -267,7 +267,7 @@ export class Session {
 
   async #report(result: TestResult): Promise<void> {
     // A reporter is project code that was loaded before the hook, and must not be taken for an escape.
-    await this.tracer?.consultWitness();
+    await this.machinery?.consultWitness();
     for (const [index, reporter] of this.#reporters.entries()) {
       try {
         await unrecorded(() => reporter.onTest?.(result));
@@ -276,7 +276,7 @@ export class Session {
         warn(`tracelock: the reporter ${name} threw: ${messageOf(error)}`);
       }
     }
-    await this.tracer?.consultWitness(true);
+    await this.machinery?.consultWitness(true);
   }
 }
 

@@ -40,7 +40,7 @@ export async function checkTestRules(
   const { checkRules, isBuiltIn } = await loadRules();
   // A user's rule is project code that was loaded before the hook, and must not be taken for an escape.
   const runsProjectCode = !rules.every(isBuiltIn);
-  if (runsProjectCode) await session.tracer!.consultWitness();
+  if (runsProjectCode) await session.machinery!.consultWitness();
   try {
     const { violations, subjects } = unrecorded(() =>
       withPristineBuiltins(() => checkRules(recording, rules, except))
@@ -50,7 +50,7 @@ export async function checkTestRules(
       ...session.settings.environment.run && { subjects },
     };
   } finally {
-    if (runsProjectCode) await session.tracer!.consultWitness(true);
+    if (runsProjectCode) await session.machinery!.consultWitness(true);
   }
 }
 

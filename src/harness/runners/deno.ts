@@ -5,11 +5,11 @@ import { withPristineBuiltins } from "../../record/pristine.ts";
 import { mimic } from "../../shared/mimic.ts";
 import { shellWord } from "../../shared/shell.ts";
 import { keyOfName, SEPARATOR } from "../life/roster.ts";
-import { judgeAll, runTest } from "../life/run_test.ts";
 import { type Judgement, reasonOf, type RunningTest } from "../life/running.ts";
 import type { Session } from "../life/session.ts";
 import { loadDrift } from "../life/snapshot_check.ts";
-import { dropStrandedCalls } from "../recorder.ts";
+import { judgeAll, runTest } from "../life/test_run.ts";
+import { dropStrandedCalls } from "../machinery/recorder.ts";
 import { type DenoDeclaration, type HookType, interceptDenoTest } from "./deno_declarations.ts";
 import { hasOwnUpdateFlag, sanitizersOf } from "./deno_internals.ts";
 import { Round } from "./deno_round.ts";
@@ -255,6 +255,6 @@ export class DenoRunner implements TestRunner {
   }
 }
 
-function mentionsTimeout({ tracer }: Session): boolean {
-  return !!tracer?.testSource.includes("timeout");
+function mentionsTimeout({ machinery }: Session): boolean {
+  return !!machinery?.testSource.includes("timeout");
 }

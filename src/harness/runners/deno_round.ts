@@ -1,7 +1,7 @@
 import { withPristineBuiltins } from "../../record/pristine.ts";
 import { printable } from "../../shared/terminal.ts";
-import { warn } from "../blindness.ts";
 import type { Judgement, RunningTest } from "../life/running.ts";
+import { warn } from "../machinery/blindness.ts";
 import type { Environment } from "../options/environment.ts";
 import {
   type Activity,

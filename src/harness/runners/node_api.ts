@@ -3,9 +3,9 @@
 import { currentRecording } from "../../record/handovers.ts";
 import { withPristineBuiltins } from "../../record/pristine.ts";
 import { mimic } from "../../shared/mimic.ts";
-import { runTest } from "../life/run_test.ts";
 import { reasonOf, type RunningTest } from "../life/running.ts";
 import type { Session } from "../life/session.ts";
+import { runTest } from "../life/test_run.ts";
 import type { Invocation, TestBody } from "./runner.ts";
 
 const { apply } = Reflect;

@@ -1,8 +1,8 @@
 import { withPristineBuiltins } from "../../record/pristine.ts";
 import { TracelockError } from "../../shared/error.ts";
-import { runTest } from "../life/run_test.ts";
 import type { RunningTest } from "../life/running.ts";
 import type { Session } from "../life/session.ts";
+import { runTest } from "../life/test_run.ts";
 import type { Invocation } from "./runner.ts";
 
 /**

@@ -2,10 +2,10 @@
 
 import Module, { type LoadFnOutput, type ResolveFnOutput, type ResolveHookContext } from "node:module";
 import { types } from "node:util";
-import type { AdapterRegistry } from "../adapters/registry.ts";
-import { patch } from "../record/effects/patch.ts";
-import { state } from "../record/memory.ts";
-import { withPristineBuiltins } from "../record/pristine.ts";
+import type { AdapterRegistry } from "../../adapters/registry.ts";
+import { patch } from "../../record/effects/patch.ts";
+import { state } from "../../record/memory.ts";
+import { withPristineBuiltins } from "../../record/pristine.ts";
 
 /** Starts the URL of a module that exports a built-in as it is once patched. */
 const PATCHED = "tracelock:";

@@ -1,24 +1,24 @@
 import type { Profiler } from "node:inspector";
-import { BUILT_IN } from "../adapters/built_in/mod.ts";
-import { createHooks } from "../adapters/hooks.ts";
-import { AdapterRegistry } from "../adapters/registry.ts";
-import { type Places, withForwardSlashes } from "../record/masks.ts";
-import { withPristineBuiltins } from "../record/pristine.ts";
-import { createProbes } from "../record/probes.ts";
-import { watchPromises } from "../record/promises.ts";
-import { warmUpProbes } from "../record/warm_up.ts";
-import { Witness } from "../record/witness.ts";
-import type { Obstacle, Runtime } from "../runtime/runtime.ts";
+import { BUILT_IN } from "../../adapters/built_in/mod.ts";
+import { createHooks } from "../../adapters/hooks.ts";
+import { AdapterRegistry } from "../../adapters/registry.ts";
+import { type Places, withForwardSlashes } from "../../record/masks.ts";
+import { withPristineBuiltins } from "../../record/pristine.ts";
+import { createProbes } from "../../record/probes.ts";
+import { watchPromises } from "../../record/promises.ts";
+import { warmUpProbes } from "../../record/warm_up.ts";
+import { Witness } from "../../record/witness.ts";
+import type { Obstacle, Runtime } from "../../runtime/runtime.ts";
+import { filterFromConfig } from "../loading/from_config.ts";
+import { Loader } from "../loading/loader.ts";
+import { loadNow, prepareToLoad, withLoading } from "../loading/on_demand.ts";
+import { filesOfExport, nameOfPackage } from "../loading/package_exports.ts";
+import type { Config, TraceOptions } from "../options/options.ts";
 import { warn } from "./blindness.ts";
-import { Loader } from "./loader.ts";
-import { loadNow, prepareToLoad, withLoading } from "./on_demand.ts";
-import type { Config, TraceOptions } from "./options/options.ts";
-import { filesOfExport, nameOfPackage } from "./package_exports.ts";
-import { projectScope } from "./project_scope.ts";
 import { Recorder, type RecorderExtras } from "./recorder.ts";
 import type { Shadow } from "./shadow.ts";
 
-export interface TracerSettings {
+export interface MachinerySettings {
   runtime: Runtime;
   root: string;
   config: Config;
@@ -40,7 +40,7 @@ const WITNESS_SHARE = 50;
 const now = performance.now.bind(performance);
 
 /** The machinery of one process: the load hook, the probes and the witness. It knows nothing of snapshots. */
-export class Tracer {
+export class Machinery {
   /** Set once it is known that some calls have gone unseen. */
   obstacle: Obstacle | undefined;
   /** The test file as JavaScript. */
@@ -52,19 +52,19 @@ export class Tracer {
   readonly #witness: Witness;
   #nextReadingAt = 0;
 
-  static async start(settings: TracerSettings): Promise<Tracer> {
+  static async start(settings: MachinerySettings): Promise<Machinery> {
     await prepareToLoad(settings.runtime);
-    const tracer = new Tracer(settings, await Witness.start(settings.onCoverage !== undefined));
+    const machinery = new Machinery(settings, await Witness.start(settings.onCoverage !== undefined));
     // V8 inlines no function until it has been in a reading, so the probes are run once and then read.
     warmUpProbes();
-    await tracer.consultWitness(true);
-    return tracer;
+    await machinery.consultWitness(true);
+    return machinery;
   }
 
-  private constructor(readonly settings: TracerSettings, witness: Witness) {
+  private constructor(readonly settings: MachinerySettings, witness: Witness) {
     const { runtime, root, config, preload, testFile, nodeTest = (body) => body } = settings;
     const onObstacle = (obstacle: Obstacle): void => void (this.obstacle ??= obstacle);
-    const scope = projectScope(runtime, root, config, onObstacle, preload, testFile);
+    const filter = filterFromConfig(runtime, root, config, onObstacle, preload, testFile);
     this.#witness = witness;
     this.#places = placesOf(runtime, root);
     const shadow = this.shadow = settings.shadow?.(this.#places);
@@ -77,7 +77,7 @@ export class Tracer {
       createHooks: (adapter) =>
         createHooks(
           this.#places,
-          () => loadNow("../labels/sql"),
+          () => loadNow("labels/sql"),
           own.includes(adapter)
             ? (problem) =>
               onObstacle({
@@ -95,7 +95,7 @@ export class Tracer {
         else onObstacle(obstacle);
       },
     });
-    this.loader = new Loader(runtime, root, this.#places, scope, this.adapters, {
+    this.loader = new Loader(runtime, root, this.#places, filter, this.adapters, {
       onSource: (source, url) => {
         if (url === runtime.entry()) this.testSource = source;
       },

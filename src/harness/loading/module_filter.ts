@@ -1,6 +1,6 @@
-import type { Role } from "../instrument/table.ts";
-import { isWindowsPath, withForwardSlashes } from "../record/masks.ts";
-import { type PackageFile, packageFileOf } from "../shared/package_file.ts";
+import type { Role } from "../../instrument/table.ts";
+import { isWindowsPath, withForwardSlashes } from "../../record/masks.ts";
+import { type PackageFile, packageFileOf } from "../../shared/package_file.ts";
 import type { Exists } from "./globs.ts";
 import { loadNow } from "./on_demand.ts";
 
@@ -13,7 +13,7 @@ const TEST_HELPER = new RegExp(
 );
 const NOT_OURS = /^vendor\/|^\.tracelock\/|(?:^|\/)tracelock\.config\.[cm]?[jt]s$/;
 
-export interface ScopeSettings {
+export interface FilterSettings {
   /** The project root, under each name that it has. */
   roots: readonly string[];
   /** tracelock's own folders and the file that called `setup()`. */
@@ -35,7 +35,7 @@ export interface Library {
   isOptional: boolean;
 }
 
-export interface ScopedModule {
+export interface FilteredModule {
   /** Its name in snapshots. */
   file: string;
   role: Role;
@@ -44,12 +44,12 @@ export interface ScopedModule {
 }
 
 /** Decides which modules get probes. */
-export class Scope {
+export class ModuleFilter {
   readonly #includes: ((file: string) => boolean) | undefined;
   readonly #includesHelper: ((file: string) => boolean) | undefined;
   readonly #excludes: ((file: string) => boolean) | undefined;
 
-  constructor(readonly settings: ScopeSettings) {
+  constructor(readonly settings: FilterSettings) {
     this.#includes = matcherOf(settings.include, settings.exists);
     // `src/**` does not ask for `src/test_utils.ts`, but `src/test_utils.ts` does.
     this.#includesHelper = matcherOf(
@@ -66,7 +66,7 @@ export class Scope {
   }
 
   /** Undefined for a module that is left untouched. */
-  classify(absolutePath: string): ScopedModule | undefined {
+  classify(absolutePath: string): FilteredModule | undefined {
     if (this.isForeign(absolutePath)) return undefined;
     const { roots, entry, packages } = this.settings;
     const path = withForwardSlashes(absolutePath).normalize();
@@ -98,7 +98,7 @@ export function matcherOf(
   globs: readonly string[] | undefined,
   exists?: Exists,
 ): ((file: string) => boolean) | undefined {
-  return globs?.length ? loadNow("./globs").globMatcher(globs, exists) : undefined;
+  return globs?.length ? loadNow("harness/loading/globs").globMatcher(globs, exists) : undefined;
 }
 
 function isAtOrUnder(path: string, folder: string): boolean {

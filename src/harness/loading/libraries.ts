@@ -1,8 +1,8 @@
 import { posix } from "node:path";
-import type { Runtime } from "../runtime/runtime.ts";
-import { type PackageFile, splitSpecifier } from "../shared/package_file.ts";
+import type { Runtime } from "../../runtime/runtime.ts";
+import { type PackageFile, splitSpecifier } from "../../shared/package_file.ts";
+import type { Library } from "./module_filter.ts";
 import { filesOfExport } from "./package_exports.ts";
-import type { Library } from "./scope.ts";
 
 /** Guards that call no project code, so that nothing else would show that one has gone. */
 const GUARDS = ["basic-auth", "bearer-auth", "csrf", "ip-restriction", "jwk", "jwt"].map((name) =>

@@ -1,23 +1,23 @@
 // From a user's options to a recording, and from the recording to a trace.
 
-import { flowSupport } from "../flow/support.ts";
-import { redactor } from "../labels/redact.ts";
-import { closeRecording, openRecording, runRecorded } from "../record/lifecycle.ts";
-import type { Places } from "../record/masks.ts";
-import { HEADER, state } from "../record/memory.ts";
-import { withPristineBuiltins } from "../record/pristine.ts";
-import type { Recording, RecordingOptions } from "../record/recording.ts";
-import { armAt } from "../record/sites.ts";
-import { ObjectSpy } from "../record/spies.ts";
-import { suspend, unwindTo } from "../record/stack.ts";
-import { Describer } from "../record/values.ts";
-import { reduceArms, reduceCalls } from "../reduce/reduce.ts";
-import type { Trace } from "../reduce/trace.ts";
-import { digest } from "../shared/hash.ts";
-import { nameMatcher } from "../shared/name_pattern.ts";
-import type { Entry } from "../snapshot/entry.ts";
-import { type Config, DEFAULT_LIMITS, type TraceOptions } from "./options/options.ts";
-import { matcherOf, packageNamed } from "./scope.ts";
+import { flowSupport } from "../../flow/support.ts";
+import { redactor } from "../../labels/redact.ts";
+import { closeRecording, openRecording, runRecorded } from "../../record/lifecycle.ts";
+import type { Places } from "../../record/masks.ts";
+import { HEADER, state } from "../../record/memory.ts";
+import { withPristineBuiltins } from "../../record/pristine.ts";
+import type { Recording, RecordingOptions } from "../../record/recording.ts";
+import { armAt } from "../../record/sites.ts";
+import { ObjectSpy } from "../../record/spies.ts";
+import { suspend, unwindTo } from "../../record/stack.ts";
+import { Describer } from "../../record/values.ts";
+import { reduceArms, reduceCalls } from "../../reduce/reduce.ts";
+import type { Trace } from "../../reduce/trace.ts";
+import { digest } from "../../shared/hash.ts";
+import { nameMatcher } from "../../shared/name_pattern.ts";
+import type { Entry } from "../../snapshot/entry.ts";
+import { matcherOf, packageNamed } from "../loading/module_filter.ts";
+import { type Config, DEFAULT_LIMITS, type TraceOptions } from "../options/options.ts";
 import type { Shadow, ShadowRecorder } from "./shadow.ts";
 
 /** Options that only `tracelock run` sets. */

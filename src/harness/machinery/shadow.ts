@@ -1,12 +1,12 @@
-import type { Adapter } from "../adapters/adapter.ts";
-import type { Sources } from "../diff/change.ts";
-import type { SourceModule } from "../instrument/instrument.ts";
-import type { AnyFunction } from "../record/effects/patch.ts";
-import type { Probes } from "../record/probes.ts";
-import type { Recording } from "../record/recording.ts";
-import type { Trace } from "../reduce/trace.ts";
-import type { Entry } from "../snapshot/entry.ts";
-import type { TraceOptions } from "./options/options.ts";
+import type { Adapter } from "../../adapters/adapter.ts";
+import type { Sources } from "../../diff/change.ts";
+import type { SourceModule } from "../../instrument/instrument.ts";
+import type { AnyFunction } from "../../record/effects/patch.ts";
+import type { Probes } from "../../record/probes.ts";
+import type { Recording } from "../../record/recording.ts";
+import type { Trace } from "../../reduce/trace.ts";
+import type { Entry } from "../../snapshot/entry.ts";
+import type { TraceOptions } from "../options/options.ts";
 
 /** A second recorder, which sees each test as an earlier snapshot format did. */
 export interface Shadow extends Sources {

@@ -5,8 +5,8 @@ import type { TestResult } from "../../report/report.ts";
 import { messageOf, TracelockError } from "../../shared/error.ts";
 import { printable } from "../../shared/terminal.ts";
 import { TraceDriftError, withoutStack } from "../drift_error.ts";
+import { type Recorder, testIncludes } from "../machinery/recorder.ts";
 import { mergeOptions, type TestOptions } from "../options/options.ts";
-import { type Recorder, testIncludes } from "../recorder.ts";
 import { type Judgement, reasonOf, type RunningTest, type Take } from "./running.ts";
 import type { Session } from "./session.ts";
 import { loadDrift, MATCHED, type Observed, type Verdict } from "./snapshot_check.ts";
@@ -26,7 +26,7 @@ export interface TracedRun {
 /** Runs a test's body, and throws what it throws or else, unless that is postponed, the verdict on its flow. */
 export async function runTest(session: Session, run: TracedRun): Promise<unknown> {
   const { test, body } = run;
-  const { pending } = session.tracer?.adapters ?? {};
+  const { pending } = session.machinery?.adapters ?? {};
   if (pending) await pending;
   const inherited = test.parent?.take?.options ?? session.settings.config;
   if ((run.options?.scope ?? inherited.scope) === "effects" && !flowSupport.loaded) await loadFlowSupport();
@@ -76,7 +76,7 @@ function startTake(session: Session, { test, options: own }: TracedRun, inherite
   const outer = test.take;
   if (outer && (outer.isAutomatic || outer.key === key)) outer.isVoid = true;
   const { name: _, ...options } = mergeOptions(inherited, own ?? {});
-  const recorder = session.blindness ? undefined : session.tracer!.recorder(options, {
+  const recorder = session.blindness ? undefined : session.machinery!.recorder(options, {
     stored: session.snapshot!.storedEntry(key),
     isForRules: hasRules(session, options),
   });
@@ -122,7 +122,7 @@ async function compare(
   key: string,
   recorder: Recorder,
 ): Promise<Verdict | undefined> {
-  const { tracer, snapshot, roster, settings: { environment } } = session;
+  const { machinery, snapshot, roster, settings: { environment } } = session;
   const options: TestOptions = recorder.options;
   const hasSnapshot = options.snapshot !== false || !!environment.run?.observe;
   let observed!: Observed;
@@ -134,12 +134,12 @@ async function compare(
     let shadow: Trace | undefined;
     observed = {
       trace,
-      shadow: () => ({ trace: shadow ??= recorder.shadowTrace(trace), sources: tracer!.shadow! }),
+      shadow: () => ({ trace: shadow ??= recorder.shadowTrace(trace), sources: machinery!.shadow! }),
     };
     return snapshot!.matches(key, observed);
   });
   const { violations, ...rest } = await checkTestRules(session, recorder.recording, options);
-  if (!matches || violations || tracer!.isReadingDue) await tracer!.consultWitness();
+  if (!matches || violations || machinery!.isReadingDue) await machinery!.consultWitness();
   if (session.blindness) return undefined;
   const failOn = environment.run?.failOn ?? options.failOn;
   const verdict = matches ? MATCHED : await snapshot!.judge(key, observed, failOn, !violations);
@@ -150,9 +150,9 @@ async function compare(
 }
 
 /** Modules get their probes as they load, so one test cannot ask for more than the configuration traces. */
-function checkInclude({ tracer }: Session, include: readonly string[] = []): void {
+function checkInclude({ machinery }: Session, include: readonly string[] = []): void {
   const traced = include.length > 0
-    ? [...tracer!.loader.probed.values()].filter(({ role }) => role === "traced")
+    ? [...machinery!.loader.probed.values()].filter(({ role }) => role === "traced")
     : [];
   const stray = include.find((item) => !traced.map(({ file }) => file).some(testIncludes([item])));
   if (stray === undefined) return;

@@ -1,6 +1,6 @@
 import { join } from "node:path";
-import type { Runtime } from "../runtime/runtime.ts";
-import { readText } from "./project.ts";
+import type { Runtime } from "../../runtime/runtime.ts";
+import { readText } from "../project.ts";
 
 export function nameOfPackage(runtime: Runtime, folder: string): string | undefined {
   return runtime.may("read", folder) ? manifestOf(runtime, folder).name : undefined;

@@ -3,17 +3,17 @@
 
 import { extname } from "node:path";
 import { fileURLToPath } from "node:url";
-import type { Adapter } from "../adapters/adapter.ts";
-import { BUILT_IN, type DeferredAdapter } from "../adapters/built_in/mod.ts";
-import type { Runtime } from "../runtime/runtime.ts";
+import type { Adapter } from "../../adapters/adapter.ts";
+import { BUILT_IN, type DeferredAdapter } from "../../adapters/built_in/mod.ts";
+import type { Runtime } from "../../runtime/runtime.ts";
 import { withRealDisk } from "./real_disk.ts";
 import { requireModule } from "./require.ts";
 
-// Written out as imports so that their dependencies are in the module graph, and get installed.
+// By their paths from src/. Written out as imports so that their dependencies are in the module graph, and get installed.
 const MODULES = {
-  "../instrument/instrument": () => import("../instrument/instrument.ts"),
-  "../labels/sql": () => import("../labels/sql.ts"),
-  "./globs": () => import("./globs.ts"),
+  "instrument/instrument": () => import("../../instrument/instrument.ts"),
+  "labels/sql": () => import("../../labels/sql.ts"),
+  "harness/loading/globs": () => import("./globs.ts"),
 };
 
 const DEFERRED = BUILT_IN.filter((adapter) => "file" in adapter);
@@ -28,7 +28,8 @@ export const loading: { around<T>(load: () => T): T } = { around: (load) => load
 
 function requireOwn(name: string): unknown {
   if (!loaded.has(name)) {
-    const load = (): unknown => requireModule(new URL(name + extname(import.meta.url), import.meta.url));
+    const load = (): unknown =>
+      requireModule(new URL(`../../${name}${extname(import.meta.url)}`, import.meta.url));
     loaded.set(name, loading.around(() => withRealDisk(load)));
   }
   return loaded.get(name);
@@ -39,12 +40,12 @@ export function loadNow<T extends Name>(name: T): Exports<T> {
 }
 
 function nameOf({ file }: DeferredAdapter): string {
-  return `../adapters/built_in/${file}`;
+  return `adapters/built_in/${file}`;
 }
 
 function loadAdapter(adapter: DeferredAdapter): Pick<Adapter, "attach"> {
   // Now, so that no statement waits for it, and so that a failure is reported as the adapter's.
-  if (adapter.hasSql) loadNow("../labels/sql");
+  if (adapter.hasSql) loadNow("labels/sql");
   return requireOwn(nameOf(adapter)) as Pick<Adapter, "attach">;
 }
 

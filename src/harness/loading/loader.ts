@@ -1,23 +1,23 @@
 import Module, { type LoadFnOutput, type LoadHookContext } from "node:module";
 import { fileURLToPath, pathToFileURL } from "node:url";
-import type { AdapterRegistry } from "../adapters/registry.ts";
-import type { SourceModule } from "../instrument/instrument.ts";
-import { MAP_COMMENT, type ProbedModule, siteBasePlaceholder } from "../instrument/table.ts";
-import { unrecorded } from "../record/lifecycle.ts";
-import type { Places } from "../record/masks.ts";
-import { withPristineBuiltins } from "../record/pristine.ts";
-import { registerSites } from "../record/sites.ts";
-import type { NextLoad, Obstacle, Runtime } from "../runtime/runtime.ts";
-import { pathOfScript } from "../runtime/script_url.ts";
-import { messageOf } from "../shared/error.ts";
+import type { AdapterRegistry } from "../../adapters/registry.ts";
+import type { SourceModule } from "../../instrument/instrument.ts";
+import { MAP_COMMENT, type ProbedModule, siteBasePlaceholder } from "../../instrument/table.ts";
+import { unrecorded } from "../../record/lifecycle.ts";
+import type { Places } from "../../record/masks.ts";
+import { withPristineBuiltins } from "../../record/pristine.ts";
+import { registerSites } from "../../record/sites.ts";
+import type { NextLoad, Obstacle, Runtime } from "../../runtime/runtime.ts";
+import { pathOfScript } from "../../runtime/script_url.ts";
+import { messageOf } from "../../shared/error.ts";
+import { readText } from "../project.ts";
 import { BuiltIns } from "./built_ins.ts";
 import { nameOfModule } from "./generated_names.ts";
 import { ModuleCache } from "./module_cache.ts";
+import type { FilteredModule, ModuleFilter } from "./module_filter.ts";
 import { ModuleHooks } from "./module_hooks.ts";
 import { loadAdapters, loading, loadNow } from "./on_demand.ts";
-import { readText } from "./project.ts";
 import { type Compilation, hookCompile } from "./require.ts";
-import type { Scope, ScopedModule } from "./scope.ts";
 
 /** A sign in a test file that `require` may not work later, since it needs leave to read. */
 const MAY_STOP_REQUIRE = /\bpermissions\b/;
@@ -50,7 +50,7 @@ export class Loader {
     readonly runtime: Runtime,
     root: string,
     readonly places: Places,
-    readonly scope: Scope,
+    readonly filter: ModuleFilter,
     readonly adapters: AdapterRegistry,
     readonly events: LoaderEvents,
   ) {
@@ -78,9 +78,9 @@ export class Loader {
   }
 
   /** The project module that V8 names by this URL or path, if it runs with no probes. */
-  escapee(script: string): ScopedModule | undefined {
+  escapee(script: string): FilteredModule | undefined {
     const path = pathOfScript(script);
-    const module = path === undefined || this.probed.has(path) ? undefined : this.scope.classify(path);
+    const module = path === undefined || this.probed.has(path) ? undefined : this.filter.classify(path);
     if (!module || module.isOptional) return undefined;
     // A helper that the configuration imports only loses its ordering. A test file that escapes is a sign of more.
     return module.role !== "hidden" || script === this.runtime.entry() ? module : undefined;
@@ -101,7 +101,7 @@ export class Loader {
       return this.#builtIns.load(url) ?? untouched();
     }
     const isAdapted = adapters.awaits(url, path);
-    if (!isAdapted && !this.scope.classify(path)) return untouched();
+    if (!isAdapted && !this.filter.classify(path)) return untouched();
     if (this.#comesToCompile(url, context, next, hasOthers)) {
       // Left alone, Deno would load these without a step at which to put probes in.
       return /\.m[jt]s$/.test(path) ? next(url, context) : untouched();
@@ -133,7 +133,7 @@ export class Loader {
     const handed = this.#handed.get(path);
     if (handed === given.source || handed && HAS_PROBES.test(given.source)) return given;
     const url = pathToFileURL(path).href;
-    if (!this.adapters.awaits(url, path) && !this.scope.classify(path)) return given;
+    if (!this.adapters.awaits(url, path) && !this.filter.classify(path)) return given;
     const context = { format: given.format, conditions: [], importAttributes: {} };
     const script = this.runtime.loadScript(url, context, () => given)
       ?? (given.format?.endsWith("typescript") ? undefined : given);
@@ -144,7 +144,7 @@ export class Loader {
   #bypass(path: string): void {
     const module = this.probed.get(path);
     this.probed.delete(path);
-    if (module && !this.scope.classify(path)?.isOptional) {
+    if (module && !this.filter.classify(path)?.isOptional) {
       this.#failures.set(path, {
         cause:
           `"${module.file}" is an ES module with imports, and Deno calls no load hook when \`require\` loads one`,
@@ -159,7 +159,7 @@ export class Loader {
    * @param isLexed Node will look for the names of its exports in the result.
    */
   #transform(url: string, path: string, { source, format }: Script, isLexed: boolean): string | undefined {
-    const module = this.scope.classify(path);
+    const module = this.filter.classify(path);
     const probed = module && this.#withProbes(url, path, source, module, isLexed);
     if (!this.adapters.awaits(url, path)) return probed;
     return (probed ?? source) + this.adapters.epilogue(url, source, format);
@@ -169,7 +169,7 @@ export class Loader {
     url: string,
     path: string,
     source: string,
-    module: ScopedModule,
+    module: FilteredModule,
     isLexed: boolean,
   ): string | undefined {
     const { file, role, isOptional } = module;
@@ -205,7 +205,7 @@ export class Loader {
       url,
       `${role} ${name} ${isLexed} ${source}${separateMapOf(module)}`,
       () =>
-        loadNow("../instrument/instrument").instrument(
+        loadNow("instrument/instrument").instrument(
           role === "library" ? unnamed : { ...module, file: name },
         ),
     );

@@ -1,34 +1,34 @@
 import { isBuiltin } from "node:module";
 import { dirname, join } from "node:path";
 import { fileURLToPath } from "node:url";
-import { withForwardSlashes } from "../record/masks.ts";
-import type { Obstacle, Runtime } from "../runtime/runtime.ts";
-import { TracelockError } from "../shared/error.ts";
-import { splitSpecifier } from "../shared/package_file.ts";
-import { warn } from "./blindness.ts";
+import { withForwardSlashes } from "../../record/masks.ts";
+import type { Obstacle, Runtime } from "../../runtime/runtime.ts";
+import { TracelockError } from "../../shared/error.ts";
+import { splitSpecifier } from "../../shared/package_file.ts";
+import { warn } from "../machinery/blindness.ts";
+import type { Config } from "../options/options.ts";
+import { readText } from "../project.ts";
 import type { Exists } from "./globs.ts";
 import { libraryFinder } from "./libraries.ts";
+import { ModuleFilter, packageNamed } from "./module_filter.ts";
 import { loadNow } from "./on_demand.ts";
-import type { Config } from "./options/options.ts";
-import { readText } from "./project.ts";
-import { packageNamed, Scope } from "./scope.ts";
 
-/** The scope of a project on disk. Refuses an `include` that names nothing, as every trace would be empty. */
-export function projectScope(
+/** The filter for a project on disk. Refuses an `include` that names nothing, as every trace would be empty. */
+export function filterFromConfig(
   runtime: Runtime,
   root: string,
   config: Config,
   onObstacle: (obstacle: Obstacle) => void,
   preload?: string,
   entry?: string,
-): Scope {
+): ModuleFilter {
   const { files } = runtime;
   const include: string[] = [];
   const packages: string[] = [];
   const exists = (path: string): boolean => !!files.stat(join(root, path));
   for (const item of config.include ?? []) {
     const name = packageNamed(item);
-    const base = loadNow("./globs").globBase(item);
+    const base = loadNow("harness/loading/globs").globBase(item);
     if (!base.startsWith("node_modules/") && !base.startsWith("..") && exists(base)) {
       include.push(item);
     } else if (name && isInstalled(runtime, root, name)) packages.push(name);
@@ -59,12 +59,12 @@ export function projectScope(
     );
   }
   const own = import.meta.url.startsWith("file:")
-    ? ["../../src", "../../reporters", "../../mod.ts", "../../mod.js"].map((path) =>
+    ? ["../../../src", "../../../reporters", "../../../mod.ts", "../../../mod.js"].map((path) =>
       fileURLToPath(new URL(path, import.meta.url))
     )
     : [];
   const tidy = (path: string): string => withForwardSlashes(path).normalize();
-  return new Scope({
+  return new ModuleFilter({
     // `require` follows symbolic links where `import` does not.
     roots: [root, files.realPath(root)].map(tidy),
     foreign: [...own, ...preload && preload !== entry ? [preload] : []].map(tidy),
@@ -91,7 +91,7 @@ function reportUnmatched(
   hasPackages: boolean,
 ): void {
   const unmatched = include.filter((glob) => {
-    const { globBase, globMatcher } = loadNow("./globs");
+    const { globBase, globMatcher } = loadNow("harness/loading/globs");
     return !hasFile(runtime, root, globBase(glob), globMatcher([glob], exists));
   });
   if (unmatched.length === 0) return;

@@ -1,6 +1,6 @@
-import type { Obstacle } from "../runtime/runtime.ts";
-import { TracelockError } from "../shared/error.ts";
-import { withoutStack } from "./drift_error.ts";
+import type { Obstacle } from "../../runtime/runtime.ts";
+import { TracelockError } from "../../shared/error.ts";
+import { withoutStack } from "../drift_error.ts";
 
 // Taken now, before a test can stub it or count its calls.
 export const warn: (message: string) => void = console.warn.bind(console);

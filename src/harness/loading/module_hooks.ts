@@ -2,7 +2,7 @@
 // and we see the JavaScript that they make of it.
 
 import Module, { type LoadHookSync, type RegisterHooksOptions, type ResolveHookSync } from "node:module";
-import { patch } from "../record/effects/patch.ts";
+import { patch } from "../../record/effects/patch.ts";
 
 const { registerHooks } = Module;
 const { load } = Module.prototype as unknown as { load(filename: unknown): void };

@@ -1,9 +1,9 @@
 // A test may write a module under a random name, and import it. Only a file that is newer than the run is taken for
 // one, since `1700000000000-add-users.ts` is an ordinary name for a migration.
 
-import { maskIds } from "../labels/ids.ts";
-import { maskPath, type Places } from "../record/masks.ts";
-import type { Files } from "../runtime/files.ts";
+import { maskIds } from "../../labels/ids.ts";
+import { maskPath, type Places } from "../../record/masks.ts";
+import type { Files } from "../../runtime/files.ts";
 
 const { now } = Date;
 const startedAt = now();

@@ -1,11 +1,11 @@
 import { join, resolve } from "node:path";
 import { fileURLToPath } from "node:url";
-import type { InstrumentedModule } from "../instrument/table.ts";
-import { writeAtomically } from "../runtime/files.ts";
-import type { Runtime } from "../runtime/runtime.ts";
-import { digest } from "../shared/hash.ts";
-import { VERSION } from "../shared/version.ts";
-import { makeWorkFolder, WORK_FOLDER } from "./project.ts";
+import type { InstrumentedModule } from "../../instrument/table.ts";
+import { writeAtomically } from "../../runtime/files.ts";
+import type { Runtime } from "../../runtime/runtime.ts";
+import { digest } from "../../shared/hash.ts";
+import { VERSION } from "../../shared/version.ts";
+import { makeWorkFolder, WORK_FOLDER } from "../project.ts";
 
 const DIGEST_LENGTH = 14;
 /** A module has one slot, so only the slots of deleted modules pile up, and these do not stay. */
@@ -98,7 +98,7 @@ function sharedFolder(runtime: Runtime): string | undefined {
 /** A checkout of tracelock changes while its version number stays the same. */
 function instrumenterVersion(runtime: Runtime): string {
   const folder = import.meta.url.startsWith("file:")
-    && fileURLToPath(new URL("../instrument", import.meta.url));
+    && fileURLToPath(new URL("../../instrument", import.meta.url));
   if (!folder || !runtime.may("read", folder)) return "";
   const { list, stat } = runtime.files;
   return [folder, join(folder, "names")]
