@@ -1,9 +1,7 @@
 // From a closed recording to its flow.
 
-import { Frame, LATER } from "../record/frame.ts";
-import type { Recording } from "../record/recording.ts";
+import { Frame, type Handover, LATER, type Recording, RETURNED, Strand } from "../record/recording.ts";
 import { EFFECT, functionAt, HIDDEN, PENDING, RETURN, SPY, STRETCH } from "../record/sites.ts";
-import { type Handover, RETURNED, Strand } from "../record/strand.ts";
 import { type CallOf, callsIn, dealTwins, rootsOf } from "../reduce/strands.ts";
 import { FINISHED, type Known, linksOf, Mark, NOTHING, STARTED } from "./links.ts";
 import { type Context, OwnSteps, type Woven } from "./own_steps.ts";

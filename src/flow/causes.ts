@@ -5,14 +5,12 @@
 import { types } from "node:util";
 import { type Stack, takeStack } from "../record/call_site.ts";
 import { frameOf, isWithin } from "../record/fates.ts";
-import { Frame, LATER, noteOf } from "../record/frame.ts";
 import { currentHandover, running } from "../record/handovers.ts";
 import { COUNT, stack } from "../record/memory.ts";
-import type { CauseListener } from "../record/recording.ts";
+import { type CauseListener, Frame, type Handover, LATER, noteOf, type Strand } from "../record/recording.ts";
 import { driving } from "../record/relays.ts";
 import { EFFECT, FIRST_SITE, functionAt, HIDDEN } from "../record/sites.ts";
 import { Stamp } from "../record/stamp.ts";
-import type { Handover, Strand } from "../record/strand.ts";
 import { claim, join } from "./joins.ts";
 import { bequeath, FINISHED, knownIn, linksOf, Mark, NOTHING, STARTED, union } from "./links.ts";
 import { cellOf, depend, followPromises, knownByReaction, teachNextReactions } from "./promises.ts";

@@ -1,8 +1,7 @@
 // What a wait turns out to have been for, where neither the stored call nor a fate says so.
 
 import { frameOf, isWithin } from "../record/fates.ts";
-import { Frame, LATER } from "../record/frame.ts";
-import type { Handover } from "../record/strand.ts";
+import { Frame, type Handover, LATER } from "../record/recording.ts";
 import { type Known, linksOf, NOTHING, STARTED } from "./links.ts";
 
 /** Notes what a frame knows from a wait on. */

@@ -1,8 +1,7 @@
 // What is learnt of causes is kept beside the recorder's frames and strands, which know nothing of it.
 
 import type { Stack } from "../record/call_site.ts";
-import type { Frame } from "../record/frame.ts";
-import type { Handover, Strand } from "../record/strand.ts";
+import type { Frame, Handover, Strand } from "../record/recording.ts";
 
 /** It has run up to its first `await`. */
 export const STARTED = -1;

@@ -2,8 +2,8 @@
 
 import { LAST_WAIT, POLL, WAITS } from "../instrument/table.ts";
 import type { CallStore } from "../record/call_store.ts";
+import { RETURNED } from "../record/recording.ts";
 import { RETURN, RETURN_LAST, STRETCH } from "../record/sites.ts";
-import { RETURNED } from "../record/strand.ts";
 import { type FlowNode, type FlowStep, NO_NODES, rounds, type Start, start, wait } from "./tree.ts";
 
 /** What is known of one position beyond the stored pair. */

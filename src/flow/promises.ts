@@ -5,7 +5,6 @@
 
 import { carriedStrand } from "../record/context.ts";
 import { isWithin } from "../record/fates.ts";
-import { Frame, LATER } from "../record/frame.ts";
 import { running } from "../record/handovers.ts";
 import { COUNT, stack, state } from "../record/memory.ts";
 import {
@@ -15,10 +14,10 @@ import {
   isPlainPromise,
   watchPromises,
 } from "../record/promises.ts";
+import { Frame, Handover, LATER, RETURNED, type Strand } from "../record/recording.ts";
 import { functionAt } from "../record/sites.ts";
 import { topFrame } from "../record/stack.ts";
 import { Stamp } from "../record/stamp.ts";
-import { Handover, RETURNED, type Strand } from "../record/strand.ts";
 import { describeThrown } from "../record/thrown.ts";
 import { join } from "./joins.ts";
 import { FINISHED, type Known, knownIn, linksOf, Mark, NOTHING, sideTable, STARTED, union } from "./links.ts";

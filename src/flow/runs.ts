@@ -4,8 +4,7 @@
 import { AsyncLocalStorage } from "node:async_hooks";
 import { carriedStrand } from "../record/context.ts";
 import { isWithin } from "../record/fates.ts";
-import { type Frame, LATER } from "../record/frame.ts";
-import type { Handover } from "../record/strand.ts";
+import { type Frame, type Handover, LATER } from "../record/recording.ts";
 import { type Known, linksOf, Mark, NOTHING } from "./links.ts";
 
 interface Run {

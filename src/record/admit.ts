@@ -2,15 +2,13 @@
 
 import { readStack, takeStack } from "./call_site.ts";
 import { carriedStrand } from "./context.ts";
-import { extraOf, Frame, LATER } from "./frame.ts";
 import { currentRecording } from "./handovers.ts";
 import * as memory from "./memory.ts";
 import { addToStrand, placeOf } from "./placement.ts";
 import { withPristineBuiltins } from "./pristine.ts";
-import type { Recording } from "./recording.ts";
+import { clock, extraOf, Frame, LATER, type Recording, type Strand } from "./recording.ts";
 import { EFFECT, FIRST_SITE, functionAt, HIDDEN, type LoadedFunction, SPY } from "./sites.ts";
 import { childOf, exceed, isUnderTest, nearestFrame, push, topFrame } from "./stack.ts";
-import { clock, type Strand } from "./strand.ts";
 
 const { CAPACITY, FLAG_BITS, STATE, stack, state } = memory;
 

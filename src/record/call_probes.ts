@@ -4,10 +4,10 @@
 import { admit, isQuietlyLeftOut } from "./admit.ts";
 import { NO_NOTE } from "./call_store.ts";
 import { addMember, frameOf } from "./fates.ts";
-import { extraOf, type Frame, LATER, noteOf } from "./frame.ts";
 import { handoverIn } from "./handovers.ts";
 import * as memory from "./memory.ts";
 import { claimLatestPromise, isPlainPromise } from "./promises.ts";
+import { extraOf, type Frame, LATER, noteOf } from "./recording.ts";
 import { functionAt } from "./sites.ts";
 import { append, checkSize, finish, pushLeftOut, storeLeftOut, topFrame, unwindTo } from "./stack.ts";
 import { Stamp } from "./stamp.ts";

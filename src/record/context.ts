@@ -2,7 +2,7 @@
 // costs as much as ten calls, so it changes only where other people's code may go on later.
 
 import { AsyncLocalStorage } from "node:async_hooks";
-import type { Strand } from "./strand.ts";
+import type { Strand } from "./recording.ts";
 
 const context = new AsyncLocalStorage<Strand | undefined>();
 

@@ -2,8 +2,7 @@
 // that the same statement started, and whatever those have subscribed to: that last takes in `.then` chains,
 // `Promise.all` and any library's like of it, with no need to know them.
 
-import { extraOf, Frame } from "./frame.ts";
-import { BY_CALLER, type Fate, type Handover, type Origin, RETURNED } from "./strand.ts";
+import { BY_CALLER, extraOf, type Fate, Frame, type Handover, type Origin, RETURNED } from "./recording.ts";
 
 const SEEN_FROM_ABOVE: Fate = { at: BY_CALLER, isGathered: false };
 /** A function has returned an object that leads to the promise, such as a thenable. */

@@ -3,12 +3,19 @@
 import { types } from "node:util";
 import { HANDS_CLOSURE } from "../instrument/table.ts";
 import { carriedStrand, carry, carrying } from "./context.ts";
-import { extraOf, type Frame, LATER } from "./frame.ts";
 import * as memory from "./memory.ts";
-import type { Recording } from "./recording.ts";
+import {
+  clock,
+  extraOf,
+  type Frame,
+  Handover,
+  LATER,
+  type Recording,
+  Strand,
+  UNORDERED,
+} from "./recording.ts";
 import { functionAt } from "./sites.ts";
 import { apart, topFrame } from "./stack.ts";
-import { clock, Handover, Strand, UNORDERED } from "./strand.ts";
 
 const { COUNT, FLAG_BITS, FRAMED, HANDED_OVER, STATE, stack, state } = memory;
 const { isPromise } = types;

@@ -1,14 +1,12 @@
 import { carrying } from "./context.ts";
 import { showStandIns } from "./effects/stubs.ts";
-import { extraOf, Frame, LATER } from "./frame.ts";
 import { currentRecording } from "./handovers.ts";
 import { state } from "./memory.ts";
 import { addToStrand, fallback } from "./placement.ts";
 import { isPending } from "./promises.ts";
-import { Recording, type RecordingOptions } from "./recording.ts";
+import { extraOf, Frame, Handover, LATER, Recording, type RecordingOptions, RETURNED } from "./recording.ts";
 import { HIDDEN } from "./sites.ts";
 import { push, refresh, store, suspend, unwindTo } from "./stack.ts";
-import { Handover, RETURNED } from "./strand.ts";
 import { noteWaitForAll } from "./waits.ts";
 
 const open = new Set<Recording>();

@@ -1,5 +1,5 @@
-import type { Frame } from "./frame.ts";
 import * as memory from "./memory.ts";
+import type { Frame } from "./recording.ts";
 
 const { COUNT, HEADER, stack, state } = memory;
 

@@ -1,11 +1,18 @@
 // Where a call belongs that has no caller with probes: one that a library or the event loop makes.
 
-import { extraOf, type Frame, LATER } from "./frame.ts";
 import { runningStrand } from "./handovers.ts";
 import { isPending } from "./promises.ts";
-import type { Recording } from "./recording.ts";
+import {
+  clock,
+  extraOf,
+  type Frame,
+  type Handover,
+  LATER,
+  type Recording,
+  Strand,
+  UNORDERED,
+} from "./recording.ts";
 import { EFFECT, functionAt } from "./sites.ts";
-import { clock, type Handover, Strand, UNORDERED } from "./strand.ts";
 
 /** Where calls go that belong to no test. Only a script has such a place. */
 export const fallback: { ambient: Handover | undefined } = { ambient: undefined };

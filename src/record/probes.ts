@@ -1,11 +1,11 @@
 import { withoutProbes } from "../instrument/markers.ts";
 import * as callProbes from "./call_probes.ts";
 import { watched } from "./effects/stubs.ts";
-import type { Frame } from "./frame.ts";
 import { detach, gather, schedule, scheduled, statement } from "./handovers.ts";
 import { state } from "./memory.ts";
 import { withPristineBuiltins } from "./pristine.ts";
 import { quote, unquote } from "./quotes.ts";
+import type { Frame } from "./recording.ts";
 import { createRelays } from "./relays.ts";
 import * as suspensionProbes from "./suspension_probes.ts";
 

@@ -5,13 +5,12 @@ import { inspect, types } from "node:util";
 import { carriedStrand, carry } from "./context.ts";
 import { showStandIns } from "./effects/stubs.ts";
 import { follow } from "./fates.ts";
-import { Frame } from "./frame.ts";
 import { enterHandover, handoverIn, importing, running, runningStrand } from "./handovers.ts";
 import * as memory from "./memory.ts";
 import { withPristineBuiltins } from "./pristine.ts";
+import { clock, Frame, Handover, RETURNED, Strand } from "./recording.ts";
 import { topFrame } from "./stack.ts";
 import { Stamp } from "./stamp.ts";
-import { clock, Handover, RETURNED, Strand } from "./strand.ts";
 
 const { state } = memory;
 const { isPromise } = types;

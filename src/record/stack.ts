@@ -7,10 +7,10 @@
 import { DEEPEST, LEFT_OUT, NO_NOTE, RESUMED } from "./call_store.ts";
 import { carry } from "./context.ts";
 import { showStandIns } from "./effects/stubs.ts";
-import { extraOf, Frame, LATER } from "./frame.ts";
 import * as memory from "./memory.ts";
 import { replacePending } from "./placeholders.ts";
-import type { Limits, Recording } from "./recording.ts";
+import { extraOf, Frame, LATER, type Recording } from "./recording.ts";
+import type { Limits } from "./selection.ts";
 import { EFFECT, functionAt, HIDDEN, PENDING, STRETCH } from "./sites.ts";
 
 const {

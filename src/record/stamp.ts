@@ -1,4 +1,4 @@
-import { clock, type Origin } from "./strand.ts";
+import { clock, type Origin } from "./recording.ts";
 
 /** Makes a subclass put its fields on the given object. */
 const OnObject = function(target: object): object {

@@ -4,10 +4,10 @@
 import { NO_WAIT, POLL } from "../instrument/table.ts";
 import { admit } from "./admit.ts";
 import { startAsync } from "./call_probes.ts";
-import type { Frame } from "./frame.ts";
 import { enterHandover, handoverIn, renew } from "./handovers.ts";
 import * as memory from "./memory.ts";
 import { expectAwait, expectNoAwait, isPlainPromise } from "./promises.ts";
+import type { Frame } from "./recording.ts";
 import { driving } from "./relays.ts";
 import { functionAt } from "./sites.ts";
 import { append, finish, push, suspend, unwindTo } from "./stack.ts";

@@ -2,13 +2,12 @@
 
 import { waitCode, WAITS } from "../instrument/table.ts";
 import { cover, type Covered, settle } from "./fates.ts";
-import type { Frame } from "./frame.ts";
 import { currentHandover, handoverIn } from "./handovers.ts";
 import * as memory from "./memory.ts";
+import { type Frame, type Handover, type Origin, RETURNED } from "./recording.ts";
 import { RETURN, RETURN_LAST } from "./sites.ts";
 import { append } from "./stack.ts";
 import { Stamp } from "./stamp.ts";
-import { type Handover, type Origin, RETURNED } from "./strand.ts";
 
 const { COUNT, stack } = memory;
 

@@ -2,8 +2,7 @@
 // all that other people's code called on its behalf.
 
 import { WAITS } from "../instrument/table.ts";
-import { type Frame, LATER } from "../record/frame.ts";
-import { BY_CALLER, type Fate, type Handover, RETURNED } from "../record/strand.ts";
+import { BY_CALLER, type Fate, type Frame, type Handover, LATER, RETURNED } from "../record/recording.ts";
 import { isAbsent, isBlank, Level, type LevelOptions, type Reduced } from "./level.ts";
 import { callsIn, compareStrays, rootsOf } from "./strands.ts";
 import { type Call, call, isCall, repeat, type Step } from "./trace.ts";

@@ -1,4 +1,5 @@
-import type { Limits, Recording } from "../record/recording.ts";
+import type { Recording } from "../record/recording.ts";
+import type { Limits } from "../record/selection.ts";
 import { functionAt } from "../record/sites.ts";
 import { TracelockError } from "../shared/error.ts";
 

@@ -1,7 +1,6 @@
 import { LAST_WAIT } from "../instrument/table.ts";
 import { SMALLEST_CALL } from "../record/call_store.ts";
-import type { Frame } from "../record/frame.ts";
-import type { Recording } from "../record/recording.ts";
+import type { Frame, Recording } from "../record/recording.ts";
 import {
   EFFECT,
   functionAt,

@@ -1,7 +1,6 @@
 // The calls that came from other people's code, in an order that timing cannot change.
 
-import type { Frame } from "../record/frame.ts";
-import { type Handover, type Strand, UNORDERED } from "../record/strand.ts";
+import { type Frame, type Handover, type Strand, UNORDERED } from "../record/recording.ts";
 import { Hasher } from "../shared/hash.ts";
 import { type Call, compareText } from "./trace.ts";
 

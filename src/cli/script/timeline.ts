@@ -1,6 +1,6 @@
 // When each call ran, in the Trace Event format that Perfetto and Chrome's performance panel open.
 
-import type { Frame } from "../../record/frame.ts";
+import type { Frame } from "../../record/recording.ts";
 import { functionAt } from "../../record/sites.ts";
 
 /** Keeps the file at a size that a browser can open. */

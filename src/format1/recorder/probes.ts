@@ -3,9 +3,9 @@
 import { types } from "node:util";
 import { NO_WAIT, waitCode, WAITS } from "../../instrument/table.ts";
 import type { AnyFunction } from "../../record/effects/patch.ts";
-import type { Frame } from "../../record/frame.ts";
 import { state } from "../../record/memory.ts";
 import type { Probes } from "../../record/probes.ts";
+import type { Frame } from "../../record/recording.ts";
 import { createRelays } from "../../record/relays.ts";
 import { EFFECT, RETURN } from "../../record/sites.ts";
 import { describeThrown, STACK_OVERFLOW } from "../../record/thrown.ts";

@@ -4,12 +4,11 @@
 import { admitLater } from "../admit.ts";
 import { end, fail } from "../call_probes.ts";
 import { detached } from "../context.ts";
-import { extraOf, type Frame, noteOf } from "../frame.ts";
 import { continuation, enterHandover, handoverIn } from "../handovers.ts";
 import { soleRecording } from "../lifecycle.ts";
 import { state } from "../memory.ts";
 import { withPristineBuiltins } from "../pristine.ts";
-import type { Recording } from "../recording.ts";
+import { extraOf, type Frame, noteOf, type Recording } from "../recording.ts";
 import { EFFECT, HIDDEN } from "../sites.ts";
 import { apart } from "../stack.ts";
 import { noteWaitForAll } from "../waits.ts";
