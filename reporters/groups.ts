@@ -57,9 +57,19 @@ function snapshotRows({ problems, obsolete, removed, unchecked }: RunReport): Ro
     ["tolerated", "Tolerated", "The flow differs from its snapshot, in ways that `failOn` lets pass."],
     ["updated", "Updated", "The snapshot now holds the new flow."],
     ["recorded", "New", "The flow was recorded for the first time."],
-    ["obsolete", "Obsolete", "The test is gone. `tracelock prune` removes its snapshot.", obsolete],
+    [
+      "obsolete",
+      "Obsolete",
+      "The test is gone. `tracelock prune --keep-computed` removes its snapshot.",
+      obsolete,
+    ],
     ["removed", "Removed", "The snapshot was removed.", removed],
-    ["unchecked", "Unchecked", "There is a snapshot, but the test ran untraced.", unchecked],
+    [
+      "unchecked",
+      "Unchecked",
+      "There is a snapshot, but the test ran untraced or with `snapshot: false`.",
+      unchecked,
+    ],
     ["matched", "Matched", "The flow is that of its snapshot."],
   ];
 }

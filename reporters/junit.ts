@@ -97,7 +97,10 @@ function casesOf(report: RunReport): TestCase[] {
     })),
     ...unchecked.map((entry) => ({
       ...entry,
-      outcome: skipped("unchecked", "The test ran untraced, so its entry was not checked."),
+      outcome: skipped(
+        "unchecked",
+        "The test ran untraced or with `snapshot: false`, so its entry was not checked.",
+      ),
     })),
     ...problems.map(({ file, message }): TestCase => ({
       file,

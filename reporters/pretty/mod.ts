@@ -174,16 +174,17 @@ function nextSteps(report: RunReport, paint: Paint): string[][] {
     purpose,
     `  ${paint("cyan", printable(command))}`,
   ];
+  const prune = report.pruneCommand ?? `${tracelock} prune`;
   const steps: string[][] = [];
   if (unchecked.length > 0) {
     steps.push(
       step(
         "Trace the unchecked tests again, with traced() or --all, or drop their entries:",
-        `${tracelock} prune --untraced`,
+        `${prune} --untraced`,
       ),
     );
   }
-  if (obsolete.length > 0) steps.push(step("Remove the obsolete entries:", `${tracelock} prune`));
+  if (obsolete.length > 0) steps.push(step("Remove the obsolete entries:", prune));
   const acceptCommand = offeredCommand(report);
   if (!acceptCommand) return steps;
   const drifted = tests.filter(({ status }) => status === "drifted");

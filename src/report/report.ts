@@ -163,6 +163,8 @@ export interface RunReport {
   command: string;
   /** The command that accepts the changes. Absent when there is nothing to accept. */
   acceptCommand?: string | undefined;
+  /** The command that removes the obsolete entries, and spares any whose test another environment may have. */
+  pruneCommand?: string;
   /** Present when coverage was asked for. */
   coverage?: FileCoverage[] | undefined;
 }

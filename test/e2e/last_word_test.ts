@@ -150,6 +150,9 @@ Deno.test("only prune removes the entry of a test that another environment may h
   );
   assert.deepEqual(Object.keys(flowsOf(project, "a")), ["saves to memory", "saves to pg"]);
   assert.doesNotMatch((await project.expectTest(["--fail-obsolete"], 0)).output, /prune/);
+  project.write({ "__traces__/gone_test.js.trace": "# tracelock 2\n\ntest gone\n\n# end\n" });
+  await project.expectTest([], 0, "tracelock prune --keep-computed\n");
+  Deno.removeSync(project.path("__traces__/gone_test.js.trace"));
   await project.expect(["prune", "--no-check", "--keep-computed"], 0, "Found nothing");
   await project.expect(["prune", "--no-check"], 0, "Removed 1 entry:\n  saves to pg");
 });

@@ -101,8 +101,7 @@ export class Reporting {
   }
 
   /** What a passing run must not keep quiet about. The pretty reporter says it in its own way. */
-  #warn({ obsolete, unchecked }: RunReport): void {
-    const prune = `${this.project.commandName} prune`;
+  #warn({ obsolete, unchecked, pruneCommand: prune }: RunReport): void {
     if (unchecked.length > 0) {
       printWarning(
         `${

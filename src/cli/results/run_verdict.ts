@@ -63,6 +63,8 @@ export function judge(
   const hasBadSnapshot = [...problems, ...tests.filter(({ status }) => status === "error")]
     .some(({ message = "" }) => /^Cannot (?:read|write) snapshot/.test(message));
   const isEmpty = run.code === 0 && !mayBeEmpty && tests.every(({ status }) => status === "untraced");
+  const hasAbsent = run.files.some(({ absent = [] }) => absent.length > 0);
+  const pruneCommand = `${project.commandName} prune${hasAbsent ? " --keep-computed" : ""}`;
   const hasObsolete = failObsolete && obsolete.length > 0;
   const coverage = coverageOf(run.files);
   const uncovered = shortfalls(thresholds, coverage ?? []);
@@ -77,7 +79,7 @@ export function judge(
       ? [
         `--fail-obsolete found ${
           counted(obsolete.length, "obsolete entry", "obsolete entries")
-        }. Run \`${project.commandName} prune\`.`,
+        }. Run \`${pruneCommand}\`.`,
       ]
       : [],
     ...uncovered,
@@ -95,6 +97,7 @@ export function judge(
     problems,
     command: project.commandName,
     acceptCommand: run.files.flatMap(acceptableIn).length > 0 ? `${project.commandName} accept` : undefined,
+    pruneCommand,
     coverage,
   };
   const notice = run.files.some(({ outdated }) => outdated)
@@ -103,12 +106,9 @@ export function judge(
   return { report, code, objections, notice, warnings: warningsOf(project, run) };
 }
 
-function warningsOf({ commandName }: Project, { files, orphans }: SavedRun): string[] {
+function warningsOf({ commandName }: Project, { files }: SavedRun): string[] {
   const unsteady = files.flatMap(({ tests }) => tests).filter(({ isUnsteady }) => isUnsteady);
-  // A check tells of them only where it advises a prune, which would take them too.
-  const advisesPrune = orphans.length > 0
-    || files.some((file) => file.obsolete.length + file.unchecked.length > 0);
-  const absent = files.flatMap(({ absent = [], isUpdate }) => isUpdate || advisesPrune ? absent : []);
+  const absent = files.flatMap(({ absent = [], isUpdate }) => isUpdate ? absent : []);
   return [
     ...unsteady.map(({ name, file }) =>
       `The attempts of "${printable(name)}" in ${printable(file)} had different flows, so none can be stored.`
