@@ -1,9 +1,6 @@
 // Runs the real command in a throwaway project.
 
-import { join } from "node:path";
-import { DENO, expectCode, Project, REPO } from "../e2e/project.ts";
-
-export const COMMAND = ["run", "-A", "--no-check", join(REPO, "cli.ts")];
+import { DENO, expectCode, Project } from "../e2e/project.ts";
 
 /** Two edits apart: `SWAP` changes the tests "pays" and "both", and `WAVE` changes "greets" and "both". */
 export const SHOP = {
@@ -33,10 +30,6 @@ export const SHOP_TRACE = "__traces__/shop_test.ts.trace";
 export const MAIL_TRACE = "__traces__/mail_test.ts.trace";
 
 export class CliProject extends Project {
-  cli(args, options) {
-    return this.deno([...COMMAND, ...args], options);
-  }
-
   /** Runs the command, and checks its exit code and output. */
   async expect(args, code, ...texts) {
     return expectCode(await this.cli(args), code, ...texts);
@@ -49,7 +42,7 @@ export class CliProject extends Project {
 
   /** Runs the command in a pseudo-terminal, where `answers` are typed. */
   inTerminal(args, answers) {
-    const line = [DENO, ...COMMAND, ...args].map((word) => `'${word}'`).join(" ");
+    const line = [DENO, ...this.command(), ...args].map((word) => `'${word}'`).join(" ");
     const script = Deno.build.os === "darwin"
       ? `script -q /dev/null ${line}`
       : `script -qec "${line}" /dev/null`;
@@ -59,7 +52,7 @@ export class CliProject extends Project {
   /** Starts the command, for a test to follow and to interrupt. */
   start(args) {
     const child = new Deno.Command(DENO, {
-      args: [...COMMAND, ...args],
+      args: [...this.command(), ...args],
       cwd: this.root,
       env: { NO_COLOR: "1", CI: "", TRACELOCK_UPDATE: "" },
       stdin: "null",

@@ -26,9 +26,9 @@ Deno.test("every example in the JSDoc type-checks and runs", async () => {
   const run = (...args) =>
     project.deno(["test", "-A", "--preload", "./tracelock.config.ts", ...args], { env: { CI: "true" } });
   expectCode(await run("--", "--update"), 0, "Deno.readTextFile deno.json [effect]");
-  expectCode(await run(), 0);
+  expectCode(await run("--no-check"), 0);
   project.write(Object.fromEntries(configs.map((code, index) => [`config${index}.ts`, code])));
-  for (const index of configs.keys()) {
-    expectCode(await project.deno(["run", "-A", "--check", `config${index}.ts`]), 0);
-  }
+  const files = Array.from(configs.keys(), (index) => `config${index}.ts`);
+  expectCode(await project.deno(["check", ...files]), 0);
+  for (const file of files) expectCode(await project.deno(["run", "-A", file]), 0);
 });

@@ -26,6 +26,7 @@ export function config(options = "") {
 
 export class Project {
   root;
+  #manifest;
 
   /** `files` go on top of a deno.json and a default configuration. A file set to null is left out. */
   constructor(files = {}, prefix = "tracelock_") {
@@ -35,8 +36,9 @@ export class Project {
       "tracelock/reporters": new URL("../../reporters/mod.ts", import.meta.url).href,
       "tracelock/rules": new URL("../../src/rules/mod.ts", import.meta.url).href,
     };
+    this.#manifest = JSON.stringify({ imports, lock: false });
     this.write({
-      "deno.json": JSON.stringify({ imports, lock: false }),
+      "deno.json": this.#manifest,
       "tracelock.config.ts": config(),
       ...files,
     });
@@ -96,6 +98,20 @@ export class Project {
 
   deno(args, options) {
     return this.exec(DENO, args, options);
+  }
+
+  /**
+   * The arguments with which Deno runs the command. As in a task, it has the project's own imports where there are
+   * any. Without them it starts a second time, which takes as long again.
+   */
+  command(cwd = ".") {
+    const manifest = join(cwd, "deno.json");
+    const isMapped = this.exists(manifest) && this.read(manifest) === this.#manifest;
+    return ["run", "-A", "--no-check", ...isMapped ? ["--config=deno.json"] : [], join(REPO, "cli.ts")];
+  }
+
+  cli(args, options) {
+    return this.deno([...this.command(options?.cwd), ...args], options);
   }
 
   /** `deno test` with the preload. */

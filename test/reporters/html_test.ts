@@ -1,9 +1,8 @@
 import assert from "node:assert/strict";
-import { join } from "node:path";
 import { pathToFileURL } from "node:url";
 import { html } from "../../reporters/html/mod.ts";
 import { call } from "../../src/reduce/trace.ts";
-import { expectCode, Project, REPO } from "../e2e/project.ts";
+import { expectCode, Project } from "../e2e/project.ts";
 import { browserTest } from "./chromium.ts";
 import {
   bushy,
@@ -105,8 +104,7 @@ browserTest("the HTML report", async (t, browser) => {
       "run.ts": source("a(); b();"),
       "run_test.ts": `import { run } from "./run.ts";\nDeno.test("runs", () => run());\n`,
     });
-    const test = (...args) =>
-      project.deno(["run", "-A", "--no-check", join(REPO, "cli.ts"), "test", "--all", ...args, "--no-check"]);
+    const test = (...args) => project.cli(["test", "--all", ...args, "--no-check"]);
     expectCode(await test("-u"), 0);
     project.write({ "run.ts": source("b(); a();") });
     expectCode(await test("--reporter", "html"), 1);

@@ -30,7 +30,7 @@ function shop(options, prelude = "") {
 }
 
 const breakOrder = (project) => project.edit("shop.ts", "await authorize", "authorize");
-const tracelock = (project, ...args) => project.deno(["run", "-A", `${REPO}/cli.ts`, ...args]);
+const tracelock = (project, ...args) => project.cli(args);
 
 Deno.test("a violation fails an update, is explained once, and leaves the snapshot alone", async () => {
   using project = shop("{}");
