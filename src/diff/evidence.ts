@@ -5,7 +5,7 @@ import type { Arm, Call, Trace } from "../reduce/trace.ts";
 import { forEachCall } from "../reduce/walk.ts";
 import type { TestResult } from "../report/report.ts";
 import { upsert } from "../shared/upsert.ts";
-import { type Callee, type Change, isAnonymous, keyOf, partiesOf } from "./change.ts";
+import { type Callee, type Change, functionKey, isAnonymous, keyOf, partiesOf } from "./change.ts";
 
 /** What all the changed tests did, on one side of the change. Functions are known by `keyOf`. */
 class Side {
@@ -19,7 +19,7 @@ class Side {
       if (names.has(call.name)) upsert(this.callers, keyOf(call), () => new Map()).set(keyOf(caller), caller);
     });
     for (const arm of traces.flatMap(({ arms }) => arms)) {
-      upsert(this.arms, keyOf({ ...arm, kind: "function" }), () => new Map()).set(arm.label, arm);
+      upsert(this.arms, functionKey(arm), () => new Map()).set(arm.label, arm);
     }
   }
 

@@ -1,6 +1,6 @@
 import { type ArmSite, type FunctionSite, type Operation, PASSIVE, type Site } from "../instrument/table.ts";
 import { upsert } from "../shared/upsert.ts";
-import { type Callee, keyOf, type Sources } from "./change.ts";
+import { type Callee, functionKey, type Sources } from "./change.ts";
 
 type Placed<T> = T & { file: string };
 
@@ -23,7 +23,7 @@ export class SiteIndex implements Sources {
   constructor(readonly sites: readonly Placed<Site>[]) {}
 
   lineOf(name: string, file: string, arm?: string): number | undefined {
-    const key = keyOf({ kind: "function", name, file });
+    const key = functionKey({ name, file });
     return arm === undefined
       ? this.#current().#functions.get(key)?.[0]?.line
       : this.armsOf(key).find(({ label }) => label === arm)?.line;
@@ -41,7 +41,7 @@ export class SiteIndex implements Sources {
       kind: "function",
       name: sites[0]!.name,
       file: sites[0]!.file,
-      owners: sites.map(({ owner, file }) => keyOf({ kind: "function", name: owner, file })),
+      owners: sites.map(({ owner, file }) => functionKey({ name: owner, file })),
       isAsync: sites.some((site) => site.async),
       operations: sites.flatMap(({ operations }) => JSON.parse(operations!)),
     }));
@@ -61,11 +61,7 @@ export class SiteIndex implements Sources {
   #current(): this {
     for (; this.#indexed < this.sites.length; this.#indexed++) {
       const site = this.sites[this.#indexed]!;
-      const key = keyOf({
-        kind: "function",
-        name: site.kind === "arm" ? site.owner : site.name,
-        file: site.file,
-      });
+      const key = functionKey({ name: site.kind === "arm" ? site.owner : site.name, file: site.file });
       if (site.kind === "arm") upsert(this.#arms, key, () => []).push(site);
       else {
         upsert(this.#functions, key, () => []).push(site);

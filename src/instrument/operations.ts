@@ -1,5 +1,5 @@
 // A trace cannot show whether a function that is gone was inlined or deleted. Its operations can. They leave out all
-// that such an edit must change: variables, literals and `return`.
+// that such an edit must change: variables, literals and `return`. Those are kept apart, as operands.
 
 import { digest } from "../shared/hash.ts";
 import {
@@ -13,7 +13,8 @@ import {
   type Node,
   type Path,
 } from "./ast.ts";
-import { BY_NAME, type Fork, LOOP_METHODS, type Operation, PASSIVE, STUB } from "./table.ts";
+import { OperandReader } from "./operands.ts";
+import { BY_NAME, type Fork, type Invocation, LOOP_METHODS, type Operation, PASSIVE, STUB } from "./table.ts";
 
 /** Comparisons that are another one, negated. */
 const NEGATED = new Map([["!==", "==="], ["!=", "=="], [">=", "<"], ["<=", ">"]]);
@@ -48,7 +49,7 @@ function readFunction(
   { node, parent }: Path<FunctionNode>,
   asWritten: (name: string) => string,
 ): Operation[] {
-  const reader = new Reader(asWritten);
+  const reader = new Reader(asWritten, new OperandReader(node.params, asWritten));
   const isConstructor = parent?.node.type === "MethodDefinition" && parent.node.kind === "constructor";
   const body = isConstructor
     ? reader.construction(node.body as acorn.BlockStatement, parent.parent!.node as acorn.ClassBody)
@@ -67,9 +68,10 @@ export function leaves(statement: Node | undefined): boolean {
 class Reader {
   #depth = 0;
 
-  constructor(readonly asWritten: (name: string) => string) {}
+  constructor(readonly asWritten: (name: string) => string, readonly operands: OperandReader) {}
 
   body({ body }: FunctionNode): Operation[] {
+    this.operands.noteDestination(body);
     return this.read(body, true);
   }
 
@@ -126,6 +128,12 @@ class Reader {
           ...this.#part("catch", node.handler),
           ...this.#part("finally", node.finalizer),
         ];
+      case "ReturnStatement":
+        this.operands.noteDestination(node.argument);
+        return this.read(node.argument);
+      case "VariableDeclarator":
+        this.operands.noteDestination(node.init, node.id);
+        return this.all([node.id, node.init]);
       case "ThrowStatement":
         return [...this.read(node.argument), "throw"];
       case "AwaitExpression":
@@ -134,7 +142,11 @@ class Reader {
         return [...this.read(node.argument), ...node.delegate ? [] : ["yield"]];
       case "ForOfStatement":
       case "ForInStatement":
-        return [...this.read(node.right), { form: "loop", body: this.read(node.body, true) }];
+        return [...this.read(node.right), {
+          form: "loop",
+          body: this.read(node.body, true),
+          operands: this.operands.of(node, node.right, []),
+        }];
       case "ForStatement":
         return this.#forLoop(node);
       case "WhileStatement":
@@ -143,9 +155,9 @@ class Reader {
         return [{ form: "while", body: [...this.read(node.body, true), ...this.read(node.test)] }];
       case "CallExpression":
         return this.#iteration(node)
-          ?? [...this.#target(node.callee), ...this.all(node.arguments), this.#call(node.callee)];
+          ?? [...this.#target(node.callee), ...this.all(node.arguments), this.#invocation(node)];
       case "NewExpression":
-        return [...this.all([node.callee, ...node.arguments]), `new ${this.#call(node.callee)}`];
+        return [...this.all([node.callee, ...node.arguments]), this.#invocation(node)];
       case "TaggedTemplateExpression":
         return [...this.all([node.tag, node.quasi]), this.#call(node.tag)];
       case "MemberExpression":
@@ -254,6 +266,7 @@ class Reader {
     return [...this.all([isFused ? filter.items : stage.items, ...call.arguments.slice(1)]), {
       form: isFused ? `${filter.form}.${stage.form}` : stage.form,
       body: isFused ? [armlessFork(filter.callback, body, "and")] : body,
+      operands: this.operands.of(call, isFused ? filter.items : stage.items, []),
     }];
   }
 
@@ -274,12 +287,25 @@ class Reader {
       : this.read(node);
   }
 
+  #invocation(call: acorn.CallExpression | acorn.NewExpression): Invocation {
+    const { type, callee } = call;
+    return {
+      word: `${type === "NewExpression" ? "new " : ""}${this.#call(callee)}`,
+      operands: this.operands.of(
+        call,
+        callee.type === "MemberExpression" ? callee.object : undefined,
+        call.arguments,
+      ),
+    };
+  }
+
   #call(callee: Node): string {
     // A transpiler calls an import as `(0, module.name)()`.
     return `${this.asWritten(dottedName(partsOf(callee).at(-1)!).at(-1)!)}()`;
   }
 
   #assignment(target: Node, value: Node | undefined, operator: string): Operation[] {
+    this.operands.noteDestination(value, target);
     const write = target.type === "MemberExpression" ? [`.${dottedName(target).at(-1)}=`] : [];
     return [...this.#target(target), ...this.read(value), ...operator ? [operator] : [], ...write];
   }

@@ -1,5 +1,7 @@
 // What the instrumenter and the recorder agree on. Nothing here loads the parser.
 
+import type { Operands } from "./operands.ts";
+
 /**
  * - `traced`: its functions appear in traces.
  * - `hidden`: a test or a helper, which only gives calls their order.
@@ -31,7 +33,13 @@ export interface FunctionSite {
  * One thing that code does, less its operands: `push()`, `===`, `throw`, `.total=`. Moving code into a function or
  * out of one leaves these as they are, and in their order.
  */
-export type Operation = string | Fork | Iteration;
+export type Operation = string | Invocation | Fork | Iteration;
+
+export interface Invocation {
+  /** `push()`, `new Error()` */
+  word: string;
+  operands: Operands;
+}
 
 /**
  * Starts an operation that only makes or reads a value: `~.length`, `~{ok,body}`. Such a one moves about as an
@@ -62,6 +70,8 @@ export interface Iteration {
   /** `loop`, or the methods that take its place: `map`, `filter.forEach`. */
   form: string;
   body: Operation[];
+  /** The items are the receiver. */
+  operands?: Operands;
 }
 
 /** Follows a method in a `form` when it is given a function by name, so that no callback of its own runs. */

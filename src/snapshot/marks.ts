@@ -13,7 +13,7 @@ export const NO_MARK = "-";
 type Named = Pick<CodeMark, "name" | "file">;
 
 export function isMark(text: string): boolean {
-  return text === NO_MARK || /^[0-9a-f]{6}$/.test(text);
+  return text === NO_MARK || /^[0-9a-f]{6}(?:[0-9a-f]{3})?$/.test(text);
 }
 
 export function compareFunctions(a: Named, b: Named): number {

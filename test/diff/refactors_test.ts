@@ -42,6 +42,28 @@ const REFACTORS = {
     "`check` was inlined into `main`",
     ...EACH_WAY,
   ),
+  "a lone throw extracted": edit(
+    main("if (n > 10) throw new RangeError(); a();"),
+    "function refuse() { throw new RangeError(); }" + main("if (n > 10) refuse(); a();"),
+    "`refuse` was extracted from `main`",
+    ...EACH_WAY,
+  ),
+  "twin calls extracted, with parameters of other names": edit(
+    main("const from = 1, to = 2; price(from); price(to); a();"),
+    "function both(z, y) { price(z); price(y); }" + main("const from = 1, to = 2; both(from, to); a();"),
+    "`both` was extracted from `main`",
+  ),
+  "one of two twin calls extracted": edit(
+    main("const id = price(n); const name = price(n); return [id, name];"),
+    "const next = (k) => price(k);" + main("const id = price(n); const name = next(n); return [id, name];"),
+    "`next` was extracted from `main`",
+  ),
+  "twin calls extracted, and their variables renamed": edit(
+    main("const a1 = price(items.length); const a2 = price(items.size); return a1 + a2;"),
+    "function sum(list) { const z = price(list.length); const y = price(list.size); return z + y; }"
+      + main("return sum(items);"),
+    "`sum` was extracted from `main`",
+  ),
   "a condition extracted": edit(
     main("if (n !== 0 && n < 10) a(); b();"),
     "const isSmall = (k) => k !== 0 && k < 10;" + main("if (isSmall(n)) a(); b();"),
@@ -407,6 +429,51 @@ const CHANGES = {
     asyncMain("await db.query(); await y();"),
     "function f() { db.query(); }" + asyncMain("await f(); await y();"),
     "behaviour: `main` no longer awaits `db.query`",
+  ),
+  ...Object.fromEntries(
+    Object.entries({
+      constants: ["price(1);", "price(2);"],
+      properties: ["price(items.length);", "price(items.size);"],
+      variables: ["price(n);", "price(items);"],
+      receivers: ["items.toString();", "[n].toString();"],
+      results: ["const id = price(1);", "const name = price(1);"],
+      "inner arguments": ["price(String(n) + 1);", "price(String(items) + 1);"],
+      items: ["items.forEach((k) => price(k));", "[4, 5, 6].forEach((k) => price(k));"],
+    }).map(([what, [first, second]]) => [
+      `twins that differ in their ${what}, swapped in an extraction`,
+      edit(
+        main(`${first} ${second} a();`),
+        `function both(items, n) { ${second} ${first} }` + main("both(items, n); a();"),
+        /^flow: /,
+      ),
+    ]),
+  ),
+  "twins swapped by the order of a new helper's arguments": edit(
+    main("price(n); price(items); a();"),
+    "function both(n, items) { price(n); price(items); }" + main("both(items, n); a();"),
+    /^flow: /,
+  ),
+  "twins swapped as they are inlined": edit(
+    "function both() { price(1); price(2); }" + main("both(); a();"),
+    main("price(2); price(1); a();"),
+    /^flow: /,
+  ),
+  "twins swapped in a renamed function": edit(
+    "function pay(from, to) { price(from); price(to); }" + main("pay(1, 2);"),
+    "function send(from, to) { price(to); price(from); }" + main("send(1, 2);"),
+    /^flow: /,
+  ),
+  "a swap in a closure within a closure that was extracted": edit(
+    asyncMain("await new Promise((done) => { x().then(() => { items.pop(); done(); }); });"),
+    "const wait = (items) => new Promise((done) => { x().then(() => { done(); items.pop(); }); });"
+      + asyncMain("await wait(items);"),
+    /^flow: /,
+  ),
+  "a swap in an extracted closure that another function calls": edit(
+    "function run(job) { job(); }" + main("a(); run(() => { items.pop(); items.sort(); });"),
+    "function run(job) { job(); } function work(items) { a(); run(() => { items.sort(); items.pop(); }); }"
+      + main("work(items);"),
+    /^flow: /,
   ),
   "a loop that now runs side by side": edit(
     asyncMain("for (const item of items) await db.query(item);"),

@@ -1,11 +1,13 @@
-import { type CodeMark, compareText, type Trace } from "../../reduce/trace.ts";
+import type { CodeMark, Trace } from "../../reduce/trace.ts";
 import { Hasher } from "../../shared/hash.ts";
 import { upsert } from "../../shared/upsert.ts";
+import { compareFunctions } from "../../snapshot/marks.ts";
 import { takeCensus } from "../census.ts";
 import type { Definition, SiteIndex } from "../site_index.ts";
 import { isHost } from "./call_graph.ts";
 import { isActive } from "./forks.ts";
-import { Spelling } from "./spelling.ts";
+import { Spelling, type Words } from "./spelling.ts";
+import { orderOfTwins } from "./twins.ts";
 
 const DIGITS = 6;
 const START = 0x2f6b1a93;
@@ -20,16 +22,33 @@ export function withCodeMarks(trace: Trace, code: SiteIndex): Trace {
     const definition = isHost(call) ? code.definitionOf(key) : undefined;
     return definition ? [{ name: call.name, file: call.file, mark: currentMark(definition) }] : [];
   });
-  return { ...trace, code: marks.sort((a, b) => compareText(a.file, b.file) || compareText(a.name, b.name)) };
+  return { ...trace, code: marks.sort(compareFunctions) };
 }
 
 const currentMarks = new Map<Definition, string>();
 
 export function currentMark(definition: Definition): string {
-  return upsert(currentMarks, definition, () => markOf(new Spelling(definition).words));
+  return upsert(currentMarks, definition, () => {
+    const spelling = new Spelling(definition);
+    return hashOfWords(spelling.words) + orderOfTwins(spelling);
+  });
 }
 
-export function markOf(words: readonly string[]): string {
+export function hasMark(code: Words, mark: string): boolean {
+  return hashOfWords(code.words) === hashIn(mark) && hasOrderOf(code, mark);
+}
+
+function hasOrderOf(code: Words, mark: string): boolean {
+  const order = orderOfTwins(code);
+  return order === undefined || order === mark.slice(DIGITS);
+}
+
+/** The part of a mark that `hashOfWords` gives. */
+export function hashIn(mark: string): string {
+  return mark.slice(0, DIGITS);
+}
+
+export function hashOfWords(words: readonly string[]): string {
   const active = words.filter(isActive);
   const state = (active.length > 0 ? active : words.slice(-1)).reduce(
     (state, word) => mix(state, hashOf(word)),
@@ -39,20 +58,20 @@ export function markOf(words: readonly string[]): string {
 }
 
 export interface Stretch {
-  mark: string;
+  hash: string;
   start: number;
   end: number;
 }
 
-/** The stretches of `words` that have one of `marks`, from the left. */
-export function stretchesMarked(words: readonly string[], marks: Iterable<string>): Stretch[] {
-  const wanted = new Map(Array.from(marks, (mark) => [parseInt(mark, 16), mark]));
+/** The stretches of `words` that have one of the hashes, from the left. */
+export function stretchesHashedAs(words: readonly string[], sought: Iterable<string>): Stretch[] {
+  const wanted = new Map(Array.from(sought, (hash) => [parseInt(hash, 16), hash]));
   const active = [...words.keys()].filter((index) => isActive(words[index]!));
   const hashes = words.map(hashOf);
   const found: Stretch[] = [];
   const check = (state: number, start: number, last: number): void => {
-    const mark = wanted.get(shorten(state));
-    if (mark) found.push({ mark, start, end: last + 1 });
+    const hash = wanted.get(shorten(state));
+    if (hash) found.push({ hash, start, end: last + 1 });
   };
   for (let start = 0, first = 0; start < words.length; start++) {
     if (start !== active[first]) check(mix(START, hashes[start]!), start, start);

@@ -4,8 +4,8 @@
 import { BY_NAME, STUB } from "../../instrument/table.ts";
 import { type Callee, keyOf } from "../change.ts";
 import { callWord, type Definition } from "../site_index.ts";
-import { markOf, type Stretch, stretchesMarked } from "./marks.ts";
-import { type Choice, Spelling, type Vocabulary } from "./spelling.ts";
+import { hashIn, hashOfWords, hasMark, type Stretch, stretchesHashedAs } from "./marks.ts";
+import { type Choice, Spelling, type Vocabulary, type Words } from "./spelling.ts";
 
 const MOST_SPELLINGS = 1500;
 /** Looking for inlined code takes the square of a spelling's length. This bounds the sum of those. */
@@ -21,11 +21,14 @@ export interface Proof {
   inlined: readonly Callee[];
 }
 
+/** A function as a snapshot knows it. */
+export type Former = Callee & { mark: string };
+
 export interface Clues extends Vocabulary {
   /** Whether the traces suggest that calls of a function are new here. */
   isLikelyNew(helper: Definition): boolean;
   /** The functions that may have been inlined, with their old marks, the likeliest first. */
-  formerHelpers: readonly (Callee & { mark: string })[];
+  formerHelpers: readonly Former[];
 }
 
 export function prove(subject: Definition, oldMark: string, clues: Clues): Proof | undefined {
@@ -35,14 +38,16 @@ export function prove(subject: Definition, oldMark: string, clues: Clues): Proof
   const folder = new CallFolder(oldMark, clues.formerHelpers);
   for (let cost = 0; cost < queues.length; cost++) {
     for (let choices; (choices = queues[cost]?.pop());) {
-      const { words, open } = new Spelling(subject, choices, clues);
-      const mark = markOf(words);
-      if (mark === oldMark) return { choices, inlined: [] };
-      if (seen.has(mark)) continue;
-      if (seen.add(mark).size > MOST_SPELLINGS) return undefined;
-      const inlined = folder.search(words);
+      const spelling = new Spelling(subject, choices, clues);
+      if (hasMark(spelling, oldMark)) return { choices, inlined: [] };
+      const hash = hashOfWords(spelling.words);
+      if (seen.has(hash)) continue;
+      if (seen.add(hash).size > MOST_SPELLINGS) return undefined;
+      const inlined = folder.search(spelling, choices);
       if (inlined) return { choices, inlined };
-      for (const choice of open) (queues[cost + costOf(choice, clues)] ??= []).push([...choices, choice]);
+      for (const choice of spelling.open) {
+        (queues[cost + costOf(choice, clues)] ??= []).push([...choices, choice]);
+      }
     }
   }
   return undefined;
@@ -63,44 +68,56 @@ function costOf(choice: Choice, clues: Clues): number {
 
 /** Puts calls back in the place of inlined code. */
 class CallFolder {
-  readonly #helpers: Map<string, Callee[]>;
+  readonly #helpers: Map<string, Former[]>;
   readonly #seen = new Set<string>();
   #effort = 0;
 
-  constructor(readonly oldMark: string, helpers: Clues["formerHelpers"]) {
-    this.#helpers = Map.groupBy(helpers, ({ mark }) => mark);
-    this.#helpers.delete(markOf([STUB]));
+  constructor(readonly oldMark: string, helpers: readonly Former[]) {
+    this.#helpers = Map.groupBy(helpers, ({ mark }) => hashIn(mark));
+    this.#helpers.delete(hashOfWords([STUB]));
   }
 
-  search(words: readonly string[]): Callee[] | undefined {
+  search(spelling: Words, choices: readonly Choice[]): Callee[] | undefined {
     if (this.#helpers.size === 0) return undefined;
-    const queue = [{ words, inlined: [] as Callee[] }];
-    for (const { words, inlined } of queue.values().take(MOST_FOLDINGS_FOLLOWED)) {
+    // To write a call out and fold it again would do nothing but lose its operands.
+    const writtenOut = new Set(
+      choices.map((choice) => choice.kind === "call" && callWord(choice.helper.name)),
+    );
+    const queue = [{ code: spelling, inlined: [] as Callee[] }];
+    for (const { code, inlined } of queue.values().take(MOST_FOLDINGS_FOLLOWED)) {
       if (this.#seen.size > MOST_FOLDINGS || this.#effort > MOST_EFFORT) return undefined;
-      this.#effort += (words.length / 2) ** 2;
-      for (const [helper, folded] of this.#foldings(words)) {
-        const mark = markOf(folded);
+      this.#effort += (code.words.length / 2) ** 2;
+      for (const [helper, folded] of this.#foldings(code)) {
+        if (writtenOut.has(callWord(helper.name))) continue;
         const all = inlined.some((one) => keyOf(one) === keyOf(helper)) ? inlined : [...inlined, helper];
-        if (mark === this.oldMark) return all;
-        if (!this.#seen.has(mark)) queue.push({ words: folded, inlined: all });
-        this.#seen.add(mark);
+        if (hasMark(folded, this.oldMark)) return all;
+        const hash = hashOfWords(folded.words);
+        if (!this.#seen.has(hash)) queue.push({ code: folded, inlined: all });
+        this.#seen.add(hash);
       }
     }
     return undefined;
   }
 
   /** For each helper, the words with all of its stretches folded, and then with each one alone. */
-  *#foldings(words: readonly string[]): Generator<[Callee, string[]]> {
-    const byMark = Map.groupBy(stretchesMarked(words, this.#helpers.keys()), ({ mark }) => mark);
+  *#foldings(code: Words): Generator<[Callee, Words]> {
+    const { words, operands } = code;
+    const byHash = Map.groupBy(stretchesHashedAs(words, this.#helpers.keys()), ({ hash }) => hash);
     for (const isAll of [true, false]) {
-      for (const [mark, helpers] of this.#helpers) {
-        const stretches = byMark.get(mark) ?? [];
-        for (const helper of stretches.length > 0 ? helpers : []) {
+      for (const [hash, helpers] of this.#helpers) {
+        for (const helper of byHash.has(hash) ? helpers : []) {
+          const stretches = byHash.get(hash)!.filter(({ start, end }) =>
+            hasMark({ words: words.slice(start, end), operands: operands.slice(start, end) }, helper.mark)
+          );
           for (const some of isAll ? [stretches] : stretches.map((stretch) => [stretch])) {
             const call = callWord(helper.name);
-            yield [helper, fold(words, some, [call])];
+            yield [helper, { words: fold(words, some, [call]), operands: fold(operands, some, [null]) }];
             // An async helper was awaited itself, and its callers have no need of that any more.
-            if (words.includes("await")) yield [helper, fold(words, some, [call, "await"])];
+            if (!words.includes("await")) continue;
+            yield [helper, {
+              words: fold(words, some, [call, "await"]),
+              operands: fold(operands, some, [null, undefined]),
+            }];
           }
         }
       }
@@ -108,13 +125,13 @@ class CallFolder {
   }
 }
 
-function fold(words: readonly string[], stretches: Stretch[], call: string[]): string[] {
-  const parts: (readonly string[])[] = [];
+function fold<T>(row: readonly T[], stretches: Stretch[], call: T[]): T[] {
+  const parts: (readonly T[])[] = [];
   let done = 0;
   for (const { start, end } of stretches) {
     if (start < done) continue;
-    parts.push(words.slice(done, start), call);
+    parts.push(row.slice(done, start), call);
     done = end;
   }
-  return [...parts, words.slice(done)].flat();
+  return [...parts, row.slice(done)].flat();
 }

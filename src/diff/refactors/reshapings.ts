@@ -92,13 +92,15 @@ export class ReshapingFinder {
       this.versions.prove(this.versions.originOf(callee), callee, this.before, this.after, keyOf(callee));
     const proof = prove(host);
     // A closure that has moved with the code around it keeps its name, but has a mark of its own.
-    const closures = (proof ? this.#helpersIn(proof) : [])
-      .flatMap((helper) =>
-        [this.before, this.after].flatMap((side) => [...side.calleesOf(keyOf(helper)).keys()])
-      )
-      .flatMap((key) => this.before.census.has(key) && this.after.census.get(key)?.call || [])
-      .filter((call) => isHost(call) && isAnonymous(call));
-    return closures.every((closure) => prove(calleeOf(closure))) ? proof : undefined;
+    const helpers = proof ? this.#helpersIn(proof).map(keyOf) : [];
+    const homes = new Set([...helpers, ...proof?.inlined.length ? this.#ownersOf(keyOf(host)) : []]);
+    const closures = homes.size === 0
+      ? []
+      : [...this.after.census].filter(([key, { call }]) =>
+        isHost(call) && isAnonymous(call) && this.before.census.has(key)
+        && this.#ownersOf(key).some((owner) => homes.has(owner))
+      );
+    return closures.every(([, { call }]) => prove(calleeOf(call))) ? proof : undefined;
   }
 
   #helpersIn({ choices, inlined }: Proof): Callee[] {

@@ -1,9 +1,11 @@
 // A function's operations as one row of words, whose hash is its mark. The same code can be spelled in other ways:
 // with a call written out, a condition inverted, a loop as a callback. Each of these is a choice.
 
+import type { Operands } from "../../instrument/operands.ts";
 import {
   BY_NAME,
   type Fork,
+  type Invocation,
   type Iteration,
   LOOP_METHODS,
   type Operation,
@@ -36,10 +38,25 @@ export interface Vocabulary {
   formerWord(word: string): string;
 }
 
+/** The function that some operations are from. */
+interface Scope {
+  definition: Definition;
+  /** If it is written out: the function that called it, and with what. */
+  caller?: Scope;
+  operands?: Operands | undefined;
+}
+
 const variants = new Map<Fork, Variant[]>();
 
-export class Spelling {
+export interface Words {
+  words: readonly string[];
+  /** For each word, in the terms of the outermost function. Null for a call whose operands are not known. */
+  operands: readonly (Operands | null | undefined)[];
+}
+
+export class Spelling implements Words {
   readonly words: string[] = [];
+  readonly operands: Words["operands"][number][] = [];
   /** The choices that could be made on top of those that were. */
   readonly open: Choice[] = [];
   readonly #chosen: Map<string, Choice>;
@@ -48,7 +65,7 @@ export class Spelling {
 
   constructor(subject: Definition, choices: readonly Choice[] = [], readonly vocabulary?: Vocabulary) {
     this.#chosen = new Map(choices.map((choice) => [choice.place, choice]));
-    this.#spell({ operations: subject.operations, path: "" }, [subject]);
+    this.#spell({ operations: subject.operations, path: "" }, { definition: subject });
     for (const [word, { helpers, places }] of this.#calls) {
       // Usually every call of a helper is new, and the word itself stands for them all.
       for (const place of [word, ...places.length > 1 ? places : []]) {
@@ -61,63 +78,98 @@ export class Spelling {
     }
   }
 
-  /** @param within The function that the operations are from, and those that it is written out in. */
+  /** Returns whether the operations end in a `throw`. */
   #spell(
     { operations, path, from = 0, to = operations.length }: Exclude<Part, string>,
-    within: Definition[],
-  ): void {
+    scope: Scope,
+  ): boolean {
+    let throws = false;
     for (let index = from; index < to; index++) {
       const [operation, place] = [operations[index]!, this.vocabulary ? `${path}/${index}` : ""];
-      if (typeof operation === "string") {
-        if (this.#word(operation, place, within)?.isAsync && operations[index + 1] === "await") index++;
-      } else if ("form" in operation) this.#loop(operation, place, within);
-      else this.#fork(operation, place, within);
+      throws = operation === "throw";
+      if (typeof operation === "object" && "form" in operation) this.#loop(operation, place, scope);
+      else if (typeof operation === "object" && "joint" in operation) this.#fork(operation, place, scope);
+      else {
+        const { word, operands }: Partial<Invocation> & { word: string } = typeof operation === "string"
+          ? { word: operation }
+          : operation;
+        const choice = this.#choiceFor(word, place, scope);
+        if (choice) throws = this.#writeOut(choice.helper, operands, place, scope);
+        else this.#push(this.vocabulary?.formerWord(word) ?? word, scope, operands);
+        if (choice?.isAsync && operations[index + 1] === "await") index++;
+      }
     }
+    return throws;
   }
 
-  /** Returns the choice by which the word was written out, if it was. */
-  #word(word: string, place: string, within: Definition[]): Choice & { kind: "call" } | undefined {
+  #push(word: string, scope: Scope, operands?: Operands): void {
+    this.words.push(word);
+    this.operands.push(operands && resolved(operands, scope));
+  }
+
+  #writeOut(helper: Definition, operands: Operands | undefined, place: string, caller: Scope): boolean {
+    return this.#spell(
+      { operations: helper.operations, path: `${place} ${helper.file} ${helper.name}` },
+      { definition: helper, caller, operands: operands && resolved(operands, caller) },
+    );
+  }
+
+  /** The choice by which a word is to be written out. If there is none, one is left open. */
+  #choiceFor(word: string, place: string, scope: Scope): Choice & { kind: "call" } | undefined {
     const helpers =
       this.vocabulary?.helpersOf(word).filter((helper) =>
-        !within.includes(helper) && helper.operations[0] !== STUB
+        !isWithin(scope, helper) && helper.operations[0] !== STUB
       ) ?? [];
     const chosen = this.#chosen.get(place) ?? this.#chosen.get(word);
     if (chosen?.kind === "call" && helpers.includes(chosen.helper) && this.words.length < MOST_WORDS) {
-      this.#spell({
-        operations: chosen.helper.operations,
-        path: `${place} ${chosen.helper.file} ${chosen.helper.name}`,
-      }, [chosen.helper, ...within]);
       return chosen;
     }
-    this.words.push(this.vocabulary?.formerWord(word) ?? word);
     if (helpers.length > 0) {
       upsert(this.#calls, word, () => ({ helpers, places: [] as string[] })).places.push(place);
     }
   }
 
-  #loop(loop: Iteration, place: string, within: Definition[]): void {
+  #loop(loop: Iteration, place: string, scope: Scope): void {
     const chosen = this.#chosen.get(place);
-    this.words.push(chosen?.kind === "loop" && chosen.loop === loop ? chosen.form : loop.form);
-    this.#spell({ operations: loop.body, path: place }, within);
-    this.words.push("end");
+    this.#push(
+      chosen?.kind === "loop" && chosen.loop === loop ? chosen.form : loop.form,
+      scope,
+      loop.operands,
+    );
+    this.#spell({ operations: loop.body, path: place }, scope);
+    this.#push("end", scope);
     if (chosen || !this.vocabulary || !LOOP_FORMS.includes(loop.form)) return;
     for (const form of LOOP_FORMS) {
-      if (form !== loop.form) this.open.push({ kind: "loop", place, loop, file: within[0]!.file, form });
+      if (form !== loop.form) {
+        this.open.push({ kind: "loop", place, loop, file: scope.definition.file, form });
+      }
     }
   }
 
-  #fork(fork: Fork, place: string, within: Definition[]): void {
+  #fork(fork: Fork, place: string, scope: Scope): void {
     const chosen = this.#chosen.get(place);
+    let throws = false;
     for (const part of chosen?.kind === "fork" && chosen.fork === fork ? chosen.parts : asWritten(fork)) {
-      if (typeof part === "string") this.words.push(part);
-      else this.#spell({ ...part, path: place + part.path }, within);
+      // With a helper that throws written out, the code after the fork is reached only by the other way.
+      if (typeof part === "string") this.#push(throws && part === "and" ? "or" : part, scope);
+      throws = typeof part !== "string" && this.#spell({ ...part, path: place + part.path }, scope);
     }
     if (chosen || !this.vocabulary) return;
     const find = (): Variant[] => variantsOf(fork, activeText(fork.then) === activeText(fork.otherwise));
     for (const variant of upsert(variants, fork, find)) {
-      this.open.push({ kind: "fork", place, fork, file: within[0]!.file, ...variant });
+      this.open.push({ kind: "fork", place, fork, file: scope.definition.file, ...variant });
     }
   }
+}
+
+function isWithin(scope: Scope | undefined, definition: Definition): boolean {
+  return !!scope && (scope.definition === definition || isWithin(scope.caller, definition));
+}
+
+function resolved(operands: Operands, { operands: given }: Scope): Operands {
+  return given
+    ? operands.map((atoms) => atoms.flatMap((atom) => typeof atom === "number" ? given[atom] ?? [] : atom))
+    : operands;
 }
 
 function activeText(operations: Operation[]): string {

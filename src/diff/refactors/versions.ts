@@ -4,12 +4,11 @@ import { upsert } from "../../shared/upsert.ts";
 import { type Callee, functionKey, keyOf, type Sources } from "../change.ts";
 import { callWord, type Definition, SiteIndex } from "../site_index.ts";
 import type { CallGraph } from "./call_graph.ts";
-import { currentMark, markOf } from "./marks.ts";
-import { type Clues, type Proof, prove } from "./proof.ts";
+import { currentMark, hashOfWords, hasMark } from "./marks.ts";
+import { type Clues, type Former, type Proof, prove } from "./proof.ts";
 import { Spelling } from "./spelling.ts";
 
 type Named = Pick<Callee, "name" | "file">;
-type Former = Callee & { mark: string };
 
 /** A word such as `get()` can have a function in every class. */
 const MOST_NAMESAKES = 4;
@@ -69,7 +68,7 @@ export class Versions {
 
   /** Whether a function has no operations, on whichever side has it. */
   isStub(key: string): boolean {
-    return (this.#new.get(key) ?? this.#old.get(key))?.mark === markOf([STUB]);
+    return (this.#new.get(key) ?? this.#old.get(key))?.mark === hashOfWords([STUB]);
   }
 
   /** Whether two functions differ at most in the names of those that they call. */
@@ -80,7 +79,7 @@ export class Versions {
     if (!definition) return mark === this.#new.get(functionKey(heir))?.mark;
     const formerWord = this.#wordsOf(old, heir);
     return mark === currentMark(definition)
-      || mark === markOf(new Spelling(definition).words.map(formerWord));
+      || hasMark(new Spelling(definition, [], { formerWord, helpersOf: () => [] }), mark);
   }
 
   /**
