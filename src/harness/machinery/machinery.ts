@@ -58,6 +58,7 @@ export class Machinery {
     // V8 inlines no function until it has been in a reading, so the probes are run once and then read.
     warmUpProbes();
     await machinery.consultWitness(true);
+    if (settings.config.follow?.length) await (await import("../../follow/mod.ts")).startFollowing(machinery);
     return machinery;
   }
 
@@ -128,12 +129,13 @@ export class Machinery {
     const reading = await this.#witness.read();
     withPristineBuiltins(() => {
       this.settings.onCoverage?.(reading);
-      if (!isExcused) this.obstacle ??= this.#findEscape(reading);
+      if (!isExcused) this.obstacle ??= this.findEscape(reading);
     });
     this.#nextReadingAt = now() + (now() - start) * WITNESS_SHARE;
   }
 
-  #findEscape(reading: Profiler.ScriptCoverage[]): Obstacle | undefined {
+  /** What a reading of V8's coverage shows to have run with no probes, if anything. */
+  findEscape(reading: Profiler.ScriptCoverage[]): Obstacle | undefined {
     for (const { url, functions } of reading) {
       const failure = this.loader.failure(url);
       if (failure && functions.some(({ ranges: [range] }) => range!.count > 0)) return failure;

@@ -159,7 +159,7 @@ function ignoring(
 }
 
 /** What a snapshot remembers: the options that differ from their defaults, in a form that order does not change. */
-function shapingOptions(options: TraceOptions, { libraries, adapters }: Config): Trace["options"] {
+function shapingOptions(options: TraceOptions, { libraries, adapters, follow }: Config): Trace["options"] {
   const { include, exclude, ignore, depth, scope, counts, branches, effects, spy, values, redact } = options;
   const list = (items: readonly (string | RegExp)[] = []): string[] | undefined =>
     items.length > 0 ? [...new Set(items.map(String))].sort() : undefined;
@@ -177,6 +177,7 @@ function shapingOptions(options: TraceOptions, { libraries, adapters }: Config):
     spy: list(Object.keys(spy ?? {})),
     libraries: list(libraries),
     adapters: list(adapters?.map(({ name }) => name)),
+    follow: list(follow),
     values: values || undefined,
     // A rule may spell out the very secret that it hides.
     redact: rules && `#${digest(rules.join("\n")).slice(-6)}`,

@@ -76,6 +76,8 @@ export interface Config extends TraceOptions, CheckOptions {
   libraries?: readonly string[];
   /** Effects of your own, beside the built-in ones. See `defineAdapter`. */
   adapters?: readonly Adapter[];
+  /** Trace the project's code inside these too. What it does there stands under the call that caused it. */
+  follow?: readonly ("workers" | "processes")[];
   /** Built-in reporters by name, as `"html"` or `"html=report.html"`, and objects that implement `Reporter`. */
   reporters?: readonly (string | Reporter)[];
 }

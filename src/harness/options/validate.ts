@@ -87,6 +87,7 @@ const CONFIG: Record<keyof Config, Expectation> = {
   all: FLAG,
   libraries: listOf("npm packages, such as [\"zod\"]", isText),
   adapters: listOf("adapters, as defineAdapter() makes them", isAdapter),
+  follow: listOf("\"workers\" or \"processes\"", oneOf("workers", "processes").accepts),
   reporters: listOf(
     "names, or objects with onTest or onRun",
     (item) =>
