@@ -1,117 +1,118 @@
 // The cost of one call, in time and memory.
 
-import { BLOCK_COVERAGE, medians, type Run, type Sample, Scratch, STOPWATCH, tracelock } from "./harness.ts";
-import { measurePeers } from "./peers.ts";
-import { ratioRow, round, type Row, type Settings } from "./row.ts";
+import { CHECKOUT } from "./editions.ts";
+import { PROMISE_FLOOR, WITNESS } from "./floors.ts";
+import { figure, ratioRow, type Row } from "./row.ts";
+import { type Figures, inTurns, type Sample, type Settings } from "./samples.ts";
+import { Scratch, STOPWATCH } from "./scratch.ts";
+import { copyOf } from "./std.ts";
 
-const BODIES = {
-  leaf: "return x + 1;",
-  other: "return x ^ 3;",
-  inner: "return leaf(x) + other(x);",
-  outer: "return inner(x) + leaf(x);",
-};
-/** One call of `outer` is five calls. */
-const LOOP =
-  "export function work(calls) { let sum = 0; for (let i = 0; i < calls / 5; i++) sum = outer(sum) & 1023; return sum; }";
-
-const WORK = Object.entries(BODIES).map(([name, body]) => `function ${name}(x) { ${body} }\n`).join("")
-  + LOOP;
-
-/** The same work with enter and exit written by hand into an Int32Array. */
-const PROBE_FLOOR = "const events = new Int32Array(1 << 16); let at = 0;\n"
-  + "function enter(id) { events[at++ & 65535] = id; } function exit(id) { events[at++ & 65535] = -id; }\n"
-  + Object.entries(BODIES).map(([name, body], id) =>
-    `function ${name}(x) { enter(${id}); try { ${body} } finally { exit(${id}); } }\n`
-  ).join("")
-  + LOOP;
-
-const TEST = `const { work } = await import(Deno.env.get("WORK") ?? "./work.js"); ${STOPWATCH}
-  Deno.test(Deno.env.get("CALLS"), async () => { await work(Number(Deno.env.get("CALLS"))); });`;
-
-/** Returns a way to sample the work at some size, with its snapshot recorded if it is traced. */
-function sampler(scratch: Scratch, calls: number, run: Run): () => Sample {
-  // The filter keeps one size's update from removing another size's entry.
-  scratch.write({ "work_test.js": `${TEST} Deno.test("unused", () => {});` });
-  const sized = { ...run, args: ["--filter", `${calls}`], env: { ...run.env, CALLS: `${calls}` } };
-  if (run.preload === tracelock()) scratch.record(sized);
-  return () => scratch.test(sized);
+/** Samples `work(calls)` of work.js. With `expected`, which its snapshot must hold, it is traced. */
+function sampler(
+  scratch: Scratch,
+  calls: number,
+  how: { expected?: string; floor?: string } = {},
+): () => Sample {
+  const file = `calls${calls}_test.js`;
+  scratch.write({
+    [file]: `import { work } from "./work.js"; ${STOPWATCH}
+      Deno.test("works", async () => { await work(${calls}); });`,
+  });
+  const run = how.expected
+    ? scratch.record(scratch.denoTest(scratch.config(CHECKOUT), file), how.expected)
+    : scratch.denoTest(how.floor && scratch.preload(how.floor), file);
+  return () => scratch.sample(run);
 }
 
-const nanoseconds = (small: Sample, large: Sample, calls: number): number =>
-  (large.testsMs - small.testsMs) * 1e6 / calls;
+const nanoseconds = (few: Figures, many: Figures, calls: number): number =>
+  (many.tests - few.tests) * 1e6 / calls;
 
 export function synchronousCalls(settings: Settings): Row[] {
-  using scratch = new Scratch({ "work.js": WORK, "floor.js": PROBE_FLOOR });
-  const floor = { preload: BLOCK_COVERAGE, env: { WORK: "./floor.js" } };
-  const { ours3, ours30, floor3, floor30 } = medians(settings.rounds, {
-    ours3: sampler(scratch, 3e6, { preload: tracelock() }),
-    ours30: sampler(scratch, 30e6, { preload: tracelock() }),
-    floor3: sampler(scratch, 3e6, floor),
-    floor30: sampler(scratch, 30e6, floor),
+  using scratch = new Scratch({
+    // One call of `outer` is five calls.
+    "work.js": `function leaf(x) { return x + 1; }
+      function other(x) { return x ^ 3; }
+      function inner(x) { return leaf(x) + other(x); }
+      function outer(x) { return inner(x) + leaf(x); }
+      export function work(calls) { let sum = 0; for (let i = 0; i < calls / 5; i++) sum = outer(sum) & 1023; return sum; }`,
   });
-  const ours = nanoseconds(ours3, ours30, 27e6);
-  const growth = ours30.peakMb - ours3.peakMb;
+  const { few, many } = inTurns(settings, {
+    few: sampler(scratch, 3e6, { expected: "600000× outer" }),
+    many: sampler(scratch, 30e6, { expected: "6000000× outer" }),
+  });
   return [
-    ratioRow("A synchronous call", 3, "the probe floor", ours, nanoseconds(floor3, floor30, 27e6), "ns"),
-    ...settings.peers ? measurePeers(BODIES, LOOP, ours, settings) : [],
-    {
-      measure: "Memory, from 3 to 30 million calls",
-      goal: "≤ 32 MB more",
-      result: `${round(growth)} MB more`,
-      met: growth <= 32,
-    },
+    { measure: "A synchronous call", result: figure(nanoseconds(few, many, 27e6), "ns"), against: "" },
+    ratioRow("Peak memory, with 30 million calls in a loop", many.peakMb, "MB", { "3 million": few.peakMb }),
   ];
 }
 
-export function asyncCalls({ rounds }: Settings): Row[] {
+export function asyncCalls(settings: Settings): Row[] {
   using scratch = new Scratch({
     "work.js": `async function step(x) { await null; return x + 1; }
       export async function work(calls) { let sum = 0; for (let i = 0; i < calls; i++) sum = await step(sum); return sum; }`,
   });
-  const { ours1, ours5, plain1, plain5 } = medians(rounds, {
-    ours1: sampler(scratch, 1e6, { preload: tracelock() }),
-    ours5: sampler(scratch, 5e6, { preload: tracelock() }),
-    plain1: sampler(scratch, 1e6, {}),
-    plain5: sampler(scratch, 5e6, {}),
+  const { oursFew, oursMany, floorFew, floorMany, plainFew, plainMany } = inTurns(settings, {
+    oursFew: sampler(scratch, 2e5, { expected: "200000× await step" }),
+    oursMany: sampler(scratch, 2e6, { expected: "2000000× await step" }),
+    floorFew: sampler(scratch, 2e5, { floor: PROMISE_FLOOR }),
+    floorMany: sampler(scratch, 2e6, { floor: PROMISE_FLOOR }),
+    plainFew: sampler(scratch, 2e5),
+    plainMany: sampler(scratch, 2e6),
   });
-  return [
-    ratioRow(
-      "An async call with one `await`",
-      3,
-      "untraced",
-      nanoseconds(ours1, ours5, 4e6),
-      nanoseconds(plain1, plain5, 4e6),
-      "ns",
-    ),
-  ];
+  return [ratioRow("An async call with one `await`", nanoseconds(oursFew, oursMany, 1.8e6), "ns", {
+    untraced: nanoseconds(plainFew, plainMany, 1.8e6),
+    "empty promise hooks": nanoseconds(floorFew, floorMany, 1.8e6),
+  })];
+}
+
+const YAML_TEST = `import { parse } from "./yaml/parse.ts";
+  const document = Array.from({ length: 20_000 }, (_, i) =>
+    \`- id: \${i}\\n  name: "user number \${i * 7919}"\\n  active: \${i % 3 === 0}\\n  score: \${i / 8}\\n\`
+    + \`  tags: [\${"tag, ".repeat(i % 4)}last]\\n  address:\\n    street: \${i % 97} Long Road\\n    city: Town\${"x".repeat(i % 5)}\\n\`).join("");
+  ${STOPWATCH}
+  Deno.test("parses", () => { parse(document); });`;
+
+export function hotCode(settings: Settings): Row[] {
+  if (!settings.std) return [];
+  using scratch = copyOf(settings.std);
+  scratch.write({ "hot_test.js": YAML_TEST });
+  const runs = {
+    plain: scratch.denoTest(undefined, "hot_test.js"),
+    witness: scratch.denoTest(scratch.preload(WITNESS), "hot_test.js"),
+    traced: scratch.record(scratch.denoTest(scratch.config(CHECKOUT), "hot_test.js"), "yaml/parse.ts"),
+  };
+  const { plain, witness, traced } = inTurns(settings, {
+    plain: () => scratch.sample(runs.plain),
+    witness: () => scratch.sample(runs.witness),
+    traced: () => scratch.sample(runs.traced),
+  });
+  const bases = { untraced: plain.tests, "the witness alone": witness.tests };
+  return [ratioRow("Parsing 3 MB of YAML", traced.tests, "ms", bases)];
 }
 
 /** Random calls among 64 functions, each of which makes up to two more. */
-export function patternlessCalls({ rounds }: Settings): Row[] {
+export function patternlessCalls(settings: Settings): Row[] {
   const names = Array.from({ length: 64 }, (_, i) => `f${i}`);
+  const next = "all[(seed = seed * 48271 % 2147483647) & 63]";
+  const declare = (name: string): string =>
+    `function ${name}(depth) { for (let n = depth < 4 ? (seed >> 9) % 3 : 0; n > 0 && left > 0; n--, left--) ${next}(depth + 1); }`;
   using scratch = new Scratch({
     "work.js": `let seed = 1, left = 0;
-      ${
-        names.map((name) =>
-          `function ${name}(depth) { for (let n = depth < 4 ? (seed >> 9) % 3 : 0; n > 0 && left > 0; n--, left--) all[(seed = seed * 48271 % 2147483647) & 63](depth + 1); }`
-        ).join("\n")
-      }
+      ${names.map(declare).join("\n")}
       const all = [${names}];
-      export function work(calls) { for (left = calls; left > 0; left--) all[(seed = seed * 48271 % 2147483647) & 63](0); }`,
+      export function work(calls) { for (left = calls; left > 0; left--) ${next}(0); }`,
   });
-  const { tenth, ours, plain } = medians(rounds, {
-    tenth: sampler(scratch, 1e5, { preload: tracelock() }),
-    ours: sampler(scratch, 1e6, { preload: tracelock() }),
-    plain: sampler(scratch, 1e6, {}),
+  const { tenth, ours, plain } = inTurns(settings, {
+    tenth: sampler(scratch, 1e5, { expected: "f63" }),
+    ours: sampler(scratch, 1e6, { expected: "f63" }),
+    plain: sampler(scratch, 1e6),
   });
-  const extra = ours.peakMb - plain.peakMb;
   return [
     {
-      measure: "1 million calls with no pattern: memory",
-      goal: "< 200 MB over untraced",
-      result: `${round(extra)} MB over`,
-      met: extra < 200,
+      measure: "1 million calls with no pattern: peak memory",
+      result: figure(ours.peakMb, "MB"),
+      against: `${figure(ours.peakMb - plain.peakMb, "MB")} more than untraced`,
     },
-    ratioRow("The same: time", 12, "a tenth of the calls", ours.testsMs, tenth.testsMs, "ms"),
+    ratioRow("The same: time", ours.tests, "ms", { "a tenth of the calls": tenth.tests }),
   ];
 }

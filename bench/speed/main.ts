@@ -1,51 +1,71 @@
-// deno task bench [--std CHECKOUT] [--rounds N] [--no-peers] [NAME]...
+// deno task bench [--std CHECKOUT] [--rounds N] [--cpu] [--no-peers] [NAME]...
 
 import { cpus } from "node:os";
 import { resolve } from "node:path";
 import { parseArgs } from "node:util";
-import { asyncCalls, patternlessCalls, synchronousCalls } from "./calls.ts";
-import { diffs } from "./diffs.ts";
-import { oneLargeFile, smallFiles } from "./many_tests.ts";
-import { hotCode, suites } from "./real_code.ts";
+import { asyncCalls, hotCode, patternlessCalls, synchronousCalls } from "./calls.ts";
+import { driftedTests } from "./drift.ts";
+import { requests } from "./requests.ts";
+import type { Row } from "./row.ts";
+import type { Settings } from "./samples.ts";
+import { libraries, smallFiles, suites, untracedFiles } from "./start_up.ts";
 
-const BENCHMARKS = {
+const BENCHMARKS: Record<string, (settings: Settings) => Row[] | Promise<Row[]>> = {
+  suites,
+  smallFiles,
+  untracedFiles,
+  libraries,
+  requests,
+  hotCode,
   synchronousCalls,
   asyncCalls,
-  hotCode,
-  smallFiles,
-  suites,
   patternlessCalls,
-  diffs,
-  oneLargeFile,
+  driftedTests,
 };
+const NEED_STD = ["suites", "hotCode"];
+
+function refuse(message: string): never {
+  console.error(message);
+  Deno.exit(2);
+}
 
 const { values, positionals } = parseArgs({
   args: Deno.args,
   allowPositionals: true,
   options: {
     std: { type: "string" },
-    rounds: { type: "string", default: "5" },
+    rounds: { type: "string", default: "3" },
+    cpu: { type: "boolean" },
     "no-peers": { type: "boolean" },
   },
 });
-const unknown = positionals.find((name) => !Object.hasOwn(BENCHMARKS, name));
-if (unknown) {
-  throw new Error(`There is no benchmark "${unknown}". Choose from ${Object.keys(BENCHMARKS).join(", ")}.`);
-}
-
-const settings = {
+const settings: Settings = {
   rounds: Number(values.rounds),
+  clock: values.cpu ? "cpu" : "wall",
   std: values.std && resolve(values.std),
   peers: !values["no-peers"],
 };
-console.log(`Deno ${Deno.version.deno}, ${Deno.build.target}, ${cpus().length} × ${cpus()[0]?.model}\n`);
-if (!settings.std) console.log("Without --std CHECKOUT, the measures on denoland/std are left out.\n");
-console.log("| Measure | Goal | Result | |\n| --- | --- | --- | --- |");
-for (const [name, benchmark] of Object.entries(BENCHMARKS)) {
-  if (positionals.length > 0 && !positionals.includes(name)) continue;
-  for (const { measure, goal, result, met } of benchmark(settings)) {
-    console.log(
-      `| ${measure} | ${goal} | ${result} | ${met === undefined ? "" : met ? "met" : "**missed**"} |`,
-    );
+const unknown = positionals.find((name) => !Object.hasOwn(BENCHMARKS, name));
+if (unknown) refuse(`There is no benchmark "${unknown}". Choose from ${Object.keys(BENCHMARKS).join(", ")}.`);
+if (!/^[1-9]\d*$/.test(values.rounds)) refuse(`--rounds takes a count, not "${values.rounds}".`);
+const names = positionals.length > 0 ? positionals : Object.keys(BENCHMARKS);
+const leftOut = settings.std ? [] : names.filter((name) => NEED_STD.includes(name));
+if (leftOut.length > 0) console.error(`Left out, for want of --std CHECKOUT: ${leftOut.join(", ")}.`);
+
+console.log(
+  `Deno ${Deno.version.deno}, ${Deno.build.target}, ${cpus().length} × ${cpus()[0]?.model}. ${
+    values.cpu ? "CPU" : "Wall-clock"
+  } time, rounds: ${settings.rounds}.\n`,
+);
+console.log("| Measure | Result | Against |\n| --- | --- | --- |");
+for (const name of names) {
+  try {
+    for (const { measure, result, against } of await BENCHMARKS[name]!(settings)) {
+      console.log(`| ${measure} | ${result} | ${against} |`);
+    }
+  } catch (error) {
+    // The others are still worth having.
+    console.error(`${name} failed:`, error);
+    Deno.exitCode = 1;
   }
 }

@@ -1,36 +1,22 @@
-/** One line of the results table. */
+/** One line of the table. */
 export interface Row {
   measure: string;
-  goal: string;
   result: string;
-  /** Absent for a row that is there only for comparison. */
-  met?: boolean;
+  /** The result beside others of the same run. */
+  against: string;
 }
 
-export interface Settings {
-  rounds: number;
-  /** A checkout of denoland/std. */
-  std: string | undefined;
-  peers: boolean;
+export function figure(value: number, unit: string): string {
+  if (!Number.isFinite(value)) throw new Error(`A run gave no figure in ${unit}.`);
+  return `${Number(value.toPrecision(3)).toLocaleString("en-US")} ${unit}`;
 }
 
-export function round(value: number): string {
-  return Number(value.toPrecision(3)).toLocaleString("en-US");
+export function ratio(value: number, base: number): string {
+  return `${(value / base).toFixed(value / base < 10 ? 2 : 0)}×`;
 }
 
-/** A row whose goal is that `ours` be at most `most` times `base`. */
-export function ratioRow(
-  measure: string,
-  most: number,
-  baseName: string,
-  ours: number,
-  base: number,
-  unit: string,
-): Row {
-  return {
-    measure,
-    goal: `≤ ${most}× ${baseName}`,
-    result: `${(ours / base).toFixed(2)}× (${round(ours)} against ${round(base)} ${unit})`,
-    met: ours / base <= most,
-  };
+/** @param bases What to divide by, by name. */
+export function ratioRow(measure: string, value: number, unit: string, bases: Record<string, number>): Row {
+  const against = Object.entries(bases).map(([name, base]) => `${ratio(value, base)} ${name}`).join(", ");
+  return { measure, result: figure(value, unit), against };
 }
