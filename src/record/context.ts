@@ -1,14 +1,51 @@
 // The async context, which carries a strand across timers, sockets and whatever else is not a promise. Entering it
-// costs as much as ten calls, so it changes only where other people's code may go on later.
+// costs as much as several calls, so it changes only where other people's code may go on later.
 
 import { AsyncLocalStorage } from "node:async_hooks";
+import { denoCore } from "./deno_core.ts";
 import type { Strand } from "./recording.ts";
 
-const context = new AsyncLocalStorage<Strand | undefined>();
+interface Slot {
+  get(): Strand | undefined;
+  set(strand: Strand | undefined): void;
+}
 
-// Bound now, in case a test stubs the prototype.
-export const carriedStrand: () => Strand | undefined = context.getStore.bind(context);
-export const carry: (strand: Strand | undefined) => void = context.enterWith.bind(context);
+function slotInStorage(): Slot {
+  const storage = new AsyncLocalStorage<Strand | undefined>();
+  // Bound now, in case a test stubs the prototype.
+  return { get: storage.getStore.bind(storage), set: storage.enterWith.bind(storage) };
+}
+
+/**
+ * Deno's storages add to a WeakMap each time that one is entered, which is many times slower than a property of the
+ * record that they share. That record is internal, so it is used only if they and we are seen to keep each other's values.
+ */
+function slotInDenoCore(): Slot | undefined {
+  const { getAsyncContext, setAsyncContext } = denoCore() ?? {};
+  if (!getAsyncContext || !setAsyncContext) return undefined;
+  const slot: Slot = {
+    get: () => getAsyncContext<{ tracelock: Strand }>()?.tracelock,
+    set: (tracelock) => setAsyncContext({ ...getAsyncContext(), tracelock }),
+  };
+  const [other, token] = [slotInStorage(), {} as Strand];
+  const outer = getAsyncContext();
+  try {
+    other.set(token);
+    slot.set(token);
+    if (other.get() !== token) return undefined;
+    other.set(undefined);
+    return slot.get() === token ? slot : undefined;
+  } catch {
+    return undefined;
+  } finally {
+    setAsyncContext(outer);
+  }
+}
+
+const slot = slotInDenoCore() ?? slotInStorage();
+
+export const carriedStrand: Slot["get"] = slot.get;
+export const carry: Slot["set"] = slot.set;
 
 export function carrying<T>(strand: Strand | undefined, work: () => T): T {
   // Not `run`, which would also undo what `work` enters into the user's own storages.

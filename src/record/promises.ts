@@ -3,6 +3,7 @@
 
 import { inspect, types } from "node:util";
 import { carriedStrand, carry } from "./context.ts";
+import { denoCore } from "./deno_core.ts";
 import { showStandIns } from "./effects/stubs.ts";
 import { follow } from "./fates.ts";
 import { enterHandover, handoverIn, importing, running, runningStrand } from "./handovers.ts";
@@ -39,7 +40,7 @@ export function addPromiseHooks(hooks: PromiseHooks): void {
   if (promiseHooks) return void promiseHooks.createHook(hooks);
   // The first releases of Deno 2.9 have them only in its core.
   const { init, before, after, settled } = hooks;
-  Reflect.get(Deno, Reflect.get(Deno, "internal")).core.setPromiseHooks(init, before, after, settled);
+  denoCore()!.setPromiseHooks!(init, before, after, settled);
 }
 
 /** A promise that `await` takes as it is. Anything else gets a wrapper, and has its `then` called. */

@@ -1,0 +1,10 @@
+/** What is used of Deno's internals. Any of it may be gone in another version. */
+interface DenoCore {
+  getAsyncContext?<Context extends object>(): Partial<Context> | undefined;
+  setAsyncContext?(context: object | undefined): void;
+  setPromiseHooks?(...hooks: unknown[]): void;
+}
+
+export function denoCore(): DenoCore | undefined {
+  return "Deno" in globalThis ? Reflect.get(Deno, Reflect.get(Deno, "internal"))?.core : undefined;
+}
