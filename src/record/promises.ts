@@ -16,6 +16,8 @@ import { Stamp } from "./stamp.ts";
 const { state } = memory;
 const { isPromise } = types;
 const { getPrototypeOf } = Reflect;
+// Taken now, since a test may have replaced `process` by the time that the hooks are needed.
+const getBuiltinModule = process.getBuiltinModule.bind(process);
 const PROMISE = Promise.prototype;
 
 let isWatching = false;
@@ -36,7 +38,7 @@ interface PromiseHooks {
 
 /** They run after those that were added earlier. */
 export function addPromiseHooks(hooks: PromiseHooks): void {
-  const { promiseHooks } = process.getBuiltinModule("node:v8");
+  const { promiseHooks } = getBuiltinModule("node:v8");
   if (promiseHooks) return void promiseHooks.createHook(hooks);
   // The first releases of Deno 2.9 have them only in its core.
   const { init, before, after, settled } = hooks;
