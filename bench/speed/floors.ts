@@ -14,4 +14,4 @@ export const START_UP_FLOOR = `${WITNESS}
   registerHooks({ load: (url, context, next) => context.conditions.includes("require") ? untouched : next(url, context) });`;
 
 export const PROMISE_FLOOR = `${WITNESS}
-  process.getBuiltinModule("node:v8").promiseHooks.createHook({ init() {}, before() {}, after() {} });`;
+  Deno[Deno.internal].core.setPromiseHooks(() => {}, () => {}, () => {});`;

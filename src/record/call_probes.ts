@@ -5,6 +5,7 @@ import { admit, isQuietlyLeftOut } from "./admit.ts";
 import { NO_NOTE } from "./call_store.ts";
 import { addMember, frameOf } from "./fates.ts";
 import { handoverIn } from "./handovers.ts";
+import { isObject } from "./is_object.ts";
 import * as memory from "./memory.ts";
 import { claimLatestPromise, isPlainPromise } from "./promises.ts";
 import { extraOf, type Frame, LATER, noteOf } from "./recording.ts";
@@ -102,7 +103,7 @@ export function end(first: Frame, result?: unknown): void {
     const note = noteOf(frame);
     note.result = values.result(result, note.name ?? functionAt(frame.site)!.name);
   }
-  const declared = Object(result) === result && frame.base !== 0 && functionAt(frame.site);
+  const declared = isObject(result) && frame.base !== 0 && functionAt(frame.site);
   if (declared && !declared.generator) {
     frame.mayReturnThenable = !isPlainPromise(result);
     const origin = Stamp.originOf(result as object);

@@ -20,13 +20,15 @@ const { getPrototypeOf } = Reflect;
 const getBuiltinModule = process.getBuiltinModule.bind(process);
 const PROMISE = Promise.prototype;
 
+export const PROMISE_HOOKS: PromiseHooks = { init, before, after };
+
 let isWatching = false;
 
 /** Hooks slow every promise a little, so a file with no traced test goes without. */
 export function watchPromises(): void {
   if (isWatching) return;
   isWatching = true;
-  addPromiseHooks({ init, before, after });
+  addPromiseHooks(PROMISE_HOOKS);
 }
 
 interface PromiseHooks {
@@ -38,11 +40,10 @@ interface PromiseHooks {
 
 /** They run after those that were added earlier. */
 export function addPromiseHooks(hooks: PromiseHooks): void {
-  const { promiseHooks } = getBuiltinModule("node:v8");
-  if (promiseHooks) return void promiseHooks.createHook(hooks);
-  // The first releases of Deno 2.9 have them only in its core.
-  const { init, before, after, settled } = hooks;
-  denoCore()!.setPromiseHooks!(init, before, after, settled);
+  // Deno's `node:v8` copies its list of hooks for every call, and has none at all in the first releases of 2.9.
+  const setHooks = denoCore()?.setPromiseHooks;
+  if (setHooks) setHooks(hooks.init, hooks.before, hooks.after, hooks.settled);
+  else getBuiltinModule("node:v8").promiseHooks.createHook(hooks);
 }
 
 /** A promise that `await` takes as it is. Anything else gets a wrapper, and has its `then` called. */

@@ -3,6 +3,7 @@
 import { waitCode, WAITS } from "../instrument/table.ts";
 import { cover, type Covered, settle } from "./fates.ts";
 import { currentHandover, handoverIn } from "./handovers.ts";
+import { isObject } from "./is_object.ts";
 import * as memory from "./memory.ts";
 import { type Frame, type Handover, type Origin, RETURNED } from "./recording.ts";
 import { RETURN, RETURN_LAST } from "./sites.ts";
@@ -20,9 +21,8 @@ const PLAIN_WAIT = waitCode("other", "none");
 /** Returns the handover in which to call the value's `then`, if it may have one. */
 export function noteWait(frame: Frame, code: number, value: unknown, isPlain: boolean): Handover | undefined {
   const at = stack[frame.base + COUNT]!;
-  const isObject = Object(value) === value;
-  const origin = isObject ? Stamp.originOf(value as object) : undefined;
-  const thenableIn = isObject && !isPlain ? handoverIn(frame) : undefined;
+  const origin = isObject(value) ? Stamp.originOf(value) : undefined;
+  const thenableIn = isObject(value) && !isPlain ? handoverIn(frame) : undefined;
   const current = IS_CALL[code] ? currentHandover(frame) : thenableIn;
   const covered = waitFor(frame, at, origin, current);
   const isLast = settleUnlessLast(frame, covered);
@@ -41,7 +41,7 @@ export function noteReturn(frame: Frame, promise: object, origin: Origin): void 
 /** Waits for all that the running statement has started, as a runner does for a test, or a server for a handler. */
 export function noteWaitForAll(frame: Frame, value: unknown): void {
   const at = stack[frame.base + COUNT]!;
-  const origin = Object(value) === value ? Stamp.originOf(value as object) : undefined;
+  const origin = isObject(value) ? Stamp.originOf(value) : undefined;
   const covered = waitFor(frame, at, origin, handoverIn(frame));
   const isLast = settleUnlessLast(frame, covered);
   if (origin) frame.recording.options.causes?.onReturn(frame, value as object, isLast);
