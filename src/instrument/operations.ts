@@ -100,7 +100,7 @@ class Reader {
   }
 
   read(node: Node | null | undefined, isLast = false): Operation[] {
-    return !node || isFunction(node) ? [] : this.#deeper(() => this.#read(node, isLast));
+    return !node ? [] : this.#deeper(() => this.#read(node, isLast));
   }
 
   #deeper<T>(work: () => T): T {
@@ -113,7 +113,12 @@ class Reader {
   #read(node: Node, isLast: boolean): Operation[] {
     switch (node.type) {
       case "ClassBody":
+      case "FunctionDeclaration":
         return [];
+      // A closure moves with the code around it, whether or not a test calls it.
+      case "FunctionExpression":
+      case "ArrowFunctionExpression":
+        return [{ form: "closure", body: [...this.all(node.params), ...this.body(node)] }];
       case "BlockStatement":
         return this.#statements(node.body, isLast);
       case "IfStatement":
@@ -132,6 +137,8 @@ class Reader {
         this.operands.noteDestination(node.argument);
         return this.read(node.argument);
       case "VariableDeclarator":
+        // Like a declaration, it may be a helper that comes or goes.
+        if (isFunction(node.init ?? undefined)) return [];
         this.operands.noteDestination(node.init, node.id);
         return this.all([node.id, node.init]);
       case "ThrowStatement":

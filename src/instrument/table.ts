@@ -67,7 +67,7 @@ export interface Fork {
 }
 
 export interface Iteration {
-  /** `loop`, or the methods that take its place: `map`, `filter.forEach`. */
+  /** `loop`, or the methods that take its place: `map`, `filter.forEach`. Also `while` and `closure`. */
   form: string;
   body: Operation[];
   /** The items are the receiver. */

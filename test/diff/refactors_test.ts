@@ -469,6 +469,11 @@ const CHANGES = {
       + asyncMain("await wait(items);"),
     /^flow: /,
   ),
+  "a call dropped in an extracted closure that no test calls": edit(
+    main("a(); return () => { b(); c(); };"),
+    "function later() { a(); return () => { c(); }; }" + main("return later();"),
+    /^flow: /,
+  ),
   "a swap in an extracted closure that another function calls": edit(
     "function run(job) { job(); }" + main("a(); run(() => { items.pop(); items.sort(); });"),
     "function run(job) { job(); } function work(items) { a(); run(() => { items.sort(); items.pop(); }); }"

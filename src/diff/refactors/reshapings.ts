@@ -1,6 +1,6 @@
 import type { Arm } from "../../reduce/trace.ts";
 import { upsert } from "../../shared/upsert.ts";
-import { type Callee, calleeOf, functionKey, isAnonymous, keyOf } from "../change.ts";
+import { type Callee, calleeOf, functionKey, keyOf } from "../change.ts";
 import { callWord } from "../site_index.ts";
 import { type CallGraph, isHost, isLoopCallback, wrappers } from "./call_graph.ts";
 import type { Family } from "./moved_arms.ts";
@@ -88,19 +88,7 @@ export class ReshapingFinder {
   }
 
   #proofOf(host: Callee): Proof | undefined {
-    const prove = (callee: Callee): Proof | undefined =>
-      this.versions.prove(this.versions.originOf(callee), callee, this.before, this.after, keyOf(callee));
-    const proof = prove(host);
-    // A closure that has moved with the code around it keeps its name, but has a mark of its own.
-    const helpers = proof ? this.#helpersIn(proof).map(keyOf) : [];
-    const homes = new Set([...helpers, ...proof?.inlined.length ? this.#ownersOf(keyOf(host)) : []]);
-    const closures = homes.size === 0
-      ? []
-      : [...this.after.census].filter(([key, { call }]) =>
-        isHost(call) && isAnonymous(call) && this.before.census.has(key)
-        && this.#ownersOf(key).some((owner) => homes.has(owner))
-      );
-    return closures.every(([, { call }]) => prove(calleeOf(call))) ? proof : undefined;
+    return this.versions.prove(this.versions.originOf(host), host, this.before, this.after, keyOf(host));
   }
 
   #helpersIn({ choices, inlined }: Proof): Callee[] {
