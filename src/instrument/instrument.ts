@@ -37,14 +37,17 @@ export interface SourceModule {
   /** Node will look for the names of its CommonJS exports in the result. */
   isLexed?: boolean;
   namer?: Namer;
+  /** Undoes in the tree what a test runner has done to the module. Returns the code that the tree then fits. */
+  restore?: ((program: Program, positions: SourcePositions) => string) | undefined;
 }
 
 /** Puts probes into a module, on the lines that it already has. Throws if the source cannot be parsed. */
-export function instrument(
-  { url, source, role, readMap = () => undefined, file, isLexed = false, namer = defaultNamer }: SourceModule,
-): InstrumentedModule {
+export function instrument(module: SourceModule): InstrumentedModule {
+  const { url, source, role, readMap = () => undefined, file, isLexed = false, namer = defaultNamer } =
+    module;
   const positions = new SourcePositions(source, url, readMap);
   const { program, arrows, impliedSemicolons, numbered } = parse(positions.code);
+  const code = module.restore?.(program, positions) ?? positions.code;
   removeTranspilerCode(program);
   const written = new Map(
     [...numbered].map(([name, offset]) => [name, positions.nameAsWritten(name, offset)]),
@@ -52,7 +55,7 @@ export function instrument(
   const asWritten = (code: string): string => code.replace(/[\w$]+/g, (name) => written.get(name) ?? name);
   const nameFunction = namer(program, url, { file, asWritten });
   const agenda = new Agenda();
-  const edits = new Edits(positions.code, impliedSemicolons, agenda);
+  const edits = new Edits(code, impliedSemicolons, agenda);
   const context: ModuleContext = {
     role,
     isLexed,

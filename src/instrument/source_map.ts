@@ -90,6 +90,23 @@ export class SourcePositions {
     return name.startsWith(written) && /^\d+$/.test(name.slice(written.length)) ? written : name;
   }
 
+  /** The user's file. Empty if the map does not hold it. */
+  get writtenText(): string {
+    return this.#map?.sourcesContent?.[0] ?? "";
+  }
+
+  /**
+   * The rest of the user's line, from what the code has at `offset`.
+   *
+   * @param isExact Empty unless the map names that very place.
+   */
+  writtenAt(offset: number, isExact = false): string {
+    const place = this.#locate(offset);
+    const [generated, source, line = 0, column] = this.#segmentAt(...place) ?? [];
+    const isKnown = source === 0 && (!isExact || generated === place[1]);
+    return isKnown && this.#writtenLines?.[line]?.slice(column) || "";
+  }
+
   /** The edited code, with a source map that leads all the way back to the user's file. */
   mappedCode(edits: Edits): string {
     const { code, mappings } = edits.apply();

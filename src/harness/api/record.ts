@@ -4,7 +4,7 @@ import { TracelockError } from "../../shared/error.ts";
 import { entryLines } from "../../snapshot/entry.ts";
 import { mergeOptions, type TraceOptions } from "../options/options.ts";
 import { validateOptions } from "../options/validate.ts";
-import { currentSession } from "./setup.ts";
+import { currentSession, whyUnsupported } from "./setup.ts";
 
 /** What `record()` resolves to. */
 export interface Recorded<T> {
@@ -37,7 +37,7 @@ export async function record<T>(fn: () => T, options: TraceOptions = {}): Promis
   const session = currentSession();
   if (!session) {
     throw new TracelockError(
-      "record() has nothing to return while TRACELOCK=off. Unset it, or skip this test.",
+      whyUnsupported() ?? "record() has nothing to return while TRACELOCK=off. Unset it, or skip this test.",
     );
   }
   const checkSight = (): void => {

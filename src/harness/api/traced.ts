@@ -9,7 +9,7 @@ import { currentSession } from "./setup.ts";
 /**
  * Wraps a test so that its calls are compared with its snapshot. Each of its steps gets an entry of its own.
  *
- * It fits `Deno.test`, `Deno.test.each`, `t.step`, and `it` of `@std/testing/bdd` and `node:test`.
+ * It fits `Deno.test`, `Deno.test.each`, `t.step`, and `it` of `@std/testing/bdd`, `node:test` and Vitest.
  *
  * @example
  * ```ts
@@ -52,6 +52,12 @@ function wrap(body: TestBody, options: TestOptions): TestBody {
   const wrapper = mimic(function(this: unknown, ...args: unknown[]): unknown {
     return session.settings.runner.run(session, { body, options, self: this, args });
   }, body);
+  // Vitest reads a test's parameters for the fixtures that it wants.
+  Object.defineProperty(wrapper, "toString", {
+    value: () => body.toString(),
+    configurable: true,
+    writable: true,
+  });
   session.wrapped.set(wrapper, { body, options });
   return wrapper;
 }

@@ -6,10 +6,10 @@ import { parseModuleOrScript } from "../../instrument/parser.ts";
 import { keyOfName, SEPARATOR } from "./roster.ts";
 
 const DECLARES =
-  /^(?:Deno\.test|test|it|describe|suite)(?:\.(?:it|describe|suite))?(?:\.(?:only|ignore|skip|todo))?$/;
+  /^(?:Deno\.test|test|it|describe|suite)(?:\.(?:it|describe|suite))?(?:\.(?:only|ignore|skip|todo|concurrent|sequential|shuffle|fails))*$/;
 const SETS_UP =
-  /^(?:console\.\w+|require|(?:(?:Deno\.)?test\.)?(?:(?:before|after)(?:All|Each)?|sanitizer))$/;
-const ROW_VALUE = /%[sdifjoO#%]|\$[\w$]+(?:\.[\w$]+)*/;
+  /^(?:console\.\w+|require|vi\.\w+|(?:(?:Deno\.)?test\.)?(?:(?:before|after|around)(?:All|Each)?|sanitizer))$/;
+const ROW_VALUE = /%[sdifjoO#$%]|\$[\w$]+(?:\.[\w$]+)*/;
 
 /** The fixed parts of a name. Any text may stand between two of them. */
 type Pattern = string[];
@@ -77,7 +77,7 @@ function calleeOf({ callee }: Call): string {
 function declares(call: Call): boolean {
   const callee = calleeOf(call);
   return call.callee.type === "CallExpression"
-    ? callee.endsWith(".each")
+    ? /\.(?:each|for|skipIf|runIf)$/.test(callee)
     : DECLARES.test(callee) || callee.endsWith(".step")
       || callee.endsWith(".test") && call.arguments.length > 1;
 }
@@ -107,7 +107,7 @@ function nameOfTest(call: Call): Pattern {
   if (first.type === "ObjectExpression") return nameIn(first) ?? (isFunction(second) ? [] : ANY);
   const parts = textOf(first);
   // The rows of a table may be fewer here, even where all have one title.
-  return call.callee.type === "CallExpression"
+  return call.callee.type === "CallExpression" && !calleeOf(call).endsWith("If")
     ? [...parts.flatMap((part) => part.split(ROW_VALUE)), ""]
     : parts;
 }

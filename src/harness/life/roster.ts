@@ -34,7 +34,7 @@ export class Roster {
   readonly #topLevelNames = new Map<string, number>();
   #unsettled: RunningTest[] = [];
   readonly #claims = new Map<string, Attempt>();
-  /** Top-level tests run one at a time. */
+  /** The one that began last. */
   #attempt: Attempt = { identity: undefined, name: "", key: "", keys: new Map() };
 
   /** @param isPartial Tests were left out, or may have been. */
@@ -107,10 +107,11 @@ export class Roster {
     return this.#unsettled;
   }
 
-  /** Notes how the tests so far have ended, and returns them. */
-  settle(): RunningTest[] {
-    const tests = this.#unsettled;
-    this.#unsettled = [];
+  /** Notes how the tests so far have ended, or those of one attempt, and returns them. */
+  settle(attempt?: Attempt): RunningTest[] {
+    const isOver = (test: RunningTest): boolean => !attempt || test.attempt === attempt;
+    const tests = this.#unsettled.filter(isOver);
+    this.#unsettled = this.#unsettled.filter((test) => !isOver(test));
     for (const { failure, ownKey, takes, attempt: { identity } } of tests) {
       if (identity) this.#ended.add(identity);
       if (failure === undefined) continue;

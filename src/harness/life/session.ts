@@ -23,7 +23,7 @@ import type { MessageSettings } from "./drift.ts";
 import { type FileReport, writeFileReport } from "./file_report.ts";
 import { printSummary, Results } from "./results.ts";
 import { Roster } from "./roster.ts";
-import type { RunningTest, Take } from "./running.ts";
+import type { Attempt, RunningTest, Take } from "./running.ts";
 import { MATCHED, type SnapshotCheck, type Verdict } from "./snapshot_check.ts";
 import { type OpenedFile, openTestFile, type SessionSettings } from "./test_file.ts";
 import { findUnusedEntries, type UnusedEntries } from "./unused_entries.ts";
@@ -55,15 +55,22 @@ export class Session {
   readonly #reporters: Reporter[];
   readonly #updateAllCommand: string;
 
-  /** Starts to trace, as far as that is possible, and to follow the runner. */
-  static async start(settings: SessionSettings): Promise<Session> {
+  /**
+   * Starts to trace, as far as that is possible, and to follow the runner.
+   *
+   * @param startMachinery For a process that runs several test files, and so must keep its machinery.
+   */
+  static async start(
+    settings: SessionSettings,
+    startMachinery: typeof Machinery.start = Machinery.start,
+  ): Promise<Session> {
     const { runtime, runner, environment, config, preload } = settings;
     const opened = openTestFile(settings, runtime.obstacle());
     const { snapshot, root } = opened;
     const coverage = snapshot && environment.run?.coverage
       ? new (await import("../../coverage/collector.ts")).CoverageCollector()
       : undefined;
-    const machinery = snapshot && await Machinery.start({
+    const machinery = snapshot && await startMachinery({
       runtime,
       root,
       config,
@@ -160,6 +167,12 @@ export class Session {
   failUnstarted(key: string, message: string): void {
     const test = this.roster.startUnlisted(key, undefined);
     test.fail(message);
+    this.noteUnstarted(test);
+  }
+
+  /** Gives such a test a result, if it would have been traced. */
+  noteUnstarted(test: RunningTest): void {
+    const key = test.ownKey;
     if (!this.tracesAll && !this.snapshot?.storedEntry(key)) return;
     test.takes.push({
       key,
@@ -171,10 +184,14 @@ export class Session {
     });
   }
 
-  /** The runner has had its last word on the tests so far. Only now do their verdicts count, and get reported. */
-  async settle(): Promise<void> {
+  /**
+   * The runner has had its last word on the tests so far. Only now do their verdicts count, and get reported.
+   *
+   * @param attempt Only on this one, where others may still be running.
+   */
+  async settle(attempt?: Attempt): Promise<void> {
     const results = withPristineBuiltins(() =>
-      this.roster.settle().flatMap(({ takes, failure }) =>
+      this.roster.settle(attempt).flatMap(({ takes, failure }) =>
         takes.filter(({ isVoid }) => !isVoid).flatMap((take) => {
           take.recorder?.stop();
           const message = take.thrown ?? failure ?? (take.durationMs === undefined ? UNFINISHED : undefined);
@@ -199,7 +216,11 @@ export class Session {
     if (isOutOfReach) this.#obstacle ??= OUT_OF_REACH;
     const blindness = isEmpty && !isOutOfReach ? undefined : this.blindness;
     const unused = !this.blindness
-      && await findUnusedEntries(snapshot!.storedKeys, roster, machinery!.testSource);
+      && await findUnusedEntries(
+        snapshot!.storedKeys,
+        roster,
+        () => this.settings.runner.testSource?.() ?? machinery!.testSource,
+      );
     withPristineBuiltins(() => {
       let settled: Settled = { obsolete: [], unchecked: [], removed: [] };
       let problem = blindness?.message;

@@ -15,7 +15,7 @@ export interface UnusedEntries {
 export async function findUnusedEntries(
   keys: Iterable<string>,
   roster: Roster,
-  testSource: string,
+  testSource: () => string,
 ): Promise<UnusedEntries> {
   const { obsolete: undeclared, unchecked } = withPristineBuiltins(() =>
     sortUnused(keys, roster, testSource)
@@ -23,7 +23,7 @@ export async function findUnusedEntries(
   if (undeclared.length === 0) return { obsolete: [], unchecked };
   const { mayDeclare } = await detached(() => import("./computed_tests.ts"));
   return withPristineBuiltins(() => {
-    const isPossible = mayDeclare(testSource);
+    const isPossible = mayDeclare(testSource());
     const started = new Set([...roster.ran].flatMap((key) => [...ancestorsOf(key), key]));
     const { absent = [], obsolete = [] } = Object.groupBy(undeclared, (key) => {
       const parent = ancestorsOf(key).findLast((path) => started.has(path));
@@ -34,7 +34,7 @@ export async function findUnusedEntries(
   });
 }
 
-function sortUnused(keys: Iterable<string>, roster: Roster, testSource: string): UnusedEntries {
+function sortUnused(keys: Iterable<string>, roster: Roster, testSource: () => string): UnusedEntries {
   const unclaimed = [...keys].filter((key) => !roster.isClaimed(key));
   const unchecked = unclaimed.filter((key) => roster.ran.has(key) && !roster.failed.has(key));
   if (unclaimed.length === unchecked.length || !roster.hasSeenAll || roster.usesNoSnapshot) {
@@ -42,7 +42,7 @@ function sortUnused(keys: Iterable<string>, roster: Roster, testSource: string):
   }
 
   const ranOfName = Map.groupBy(roster.ran, (key) => key.split(SEPARATOR).at(-1)!.replace(TWIN_SUFFIX, ""));
-  const written = Map.groupBy(namesWritten(testSource), (name) => name);
+  const written = Map.groupBy(namesWritten(testSource()), (name) => name);
   const suites = new Set([...roster.ran].flatMap(ancestorsOf));
   // A test that is declared only on another platform is still written in the file.
   const mayExist = (key: string): boolean => {
@@ -61,7 +61,7 @@ function ancestorsOf(key: string): string[] {
 }
 
 const NAME_LITERAL =
-  /(?:\b(?:test|it|step|describe|suite|only|ignore|skip|todo)\(|\bname:)\s*(["'`])((?:\\.|(?!\1).)*)\1/g;
+  /(?:\b(?:test|it|step|describe|suite|only|ignore|skip|todo|concurrent|sequential|fails)\(|\bname:)\s*(["'`])((?:\\.|(?!\1).)*)\1/g;
 
 function namesWritten(source: string): string[] {
   const code = source.replace(/^\s*(?:\/\/.*|\/\*[^]*?\*\/)/gm, "");

@@ -77,6 +77,12 @@ export class Loader {
     Reflect.set(Module, "_load", new Proxy(load, { apply }));
   }
 
+  /** For a test runner that evaluates modules itself: one with its probes. Undefined if it gets none. */
+  withProbes(path: string, source: string, restore: SourceModule["restore"]): string | undefined {
+    const module = this.filter.classify(path);
+    return module && this.#withProbes(pathToFileURL(path).href, path, source, module, { restore });
+  }
+
   /** The project module that V8 names by this URL or path, if it runs with no probes. */
   escapee(script: string): FilteredModule | undefined {
     const path = pathOfScript(script);
@@ -160,7 +166,7 @@ export class Loader {
    */
   #transform(url: string, path: string, { source, format }: Script, isLexed: boolean): string | undefined {
     const module = this.filter.classify(path);
-    const probed = module && this.#withProbes(url, path, source, module, isLexed);
+    const probed = module && this.#withProbes(url, path, source, module, { isLexed });
     if (!this.adapters.awaits(url, path)) return probed;
     return (probed ?? source) + this.adapters.epilogue(url, source, format);
   }
@@ -170,7 +176,7 @@ export class Loader {
     path: string,
     source: string,
     module: FilteredModule,
-    isLexed: boolean,
+    form: Pick<SourceModule, "isLexed" | "restore">,
   ): string | undefined {
     const { file, role, isOptional } = module;
     this.events.onSource(source, url);
@@ -178,7 +184,7 @@ export class Loader {
     try {
       const readMap = (map: URL): string => readText(this.runtime, fileURLToPath(map));
       const name = nameOfModule(this.runtime.files, this.places, path, file);
-      const code = this.#instrument({ url, source, role, readMap, file, isLexed }, name);
+      const code = this.#instrument({ url, source, role, readMap, file, ...form }, name);
       // Data that a hook has made a module of is no source of the project's.
       if (!SCRIPT.test(path) && !HAS_PROBES.test(code)) return undefined;
       this.probed.set(path, { ...module, path, code });
@@ -200,9 +206,9 @@ export class Loader {
   /** @param name What snapshots call the module. */
   #instrument(module: SourceModule & { file: string }, name: string): string {
     const { file: _, ...unnamed } = module;
-    const { url, source, role, isLexed } = module;
+    const { url, source, role, isLexed, restore } = module;
     const { code, probesName, sites } = this.cache.get(
-      url,
+      restore ? `restored ${url}` : url,
       `${role} ${name} ${isLexed} ${source}${separateMapOf(module)}`,
       () =>
         loadNow("instrument/instrument").instrument(

@@ -45,6 +45,8 @@ export interface FilteredModule {
 
 /** Decides which modules get probes. */
 export class ModuleFilter {
+  /** More files that the runner takes for tests or for their setup, whatever their names. */
+  readonly tests: Set<string> = new Set();
   readonly #includes: ((file: string) => boolean) | undefined;
   readonly #includesHelper: ((file: string) => boolean) | undefined;
   readonly #excludes: ((file: string) => boolean) | undefined;
@@ -85,7 +87,7 @@ export class ModuleFilter {
     if (local === undefined || NOT_OURS.test(local)) return undefined;
 
     const isExcluded = this.#excludes?.(local) ?? false;
-    const isTest = path === entry || TEST_FILE.test(local)
+    const isTest = path === entry || this.tests.has(path) || TEST_FILE.test(local)
       || TEST_HELPER.test(local) && !this.#includesHelper?.(local);
     if (isTest) return { file: local, role: "hidden", isOptional: isExcluded };
     if (isExcluded) return undefined;

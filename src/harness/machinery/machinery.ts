@@ -28,6 +28,8 @@ export interface MachinerySettings {
   testFile?: string | undefined;
   /** Wraps the body of a `node:test` test as it is declared. */
   nodeTest?(body: unknown): unknown;
+  /** What to do about a module that got no probes, where there is no preload. */
+  escapeRemedy?(file: string): string;
   /** Makes a second recorder, for a file with entries of an earlier format. */
   shadow?: ((places: Places) => Shadow) | undefined;
   /** Given every reading of V8's coverage, which is then taken block by block. */
@@ -150,6 +152,12 @@ export class Machinery {
       const what = `${
         ran.functionName ? `\`${ran.functionName}\`` : "a function"
       } in "${module.file}" ran with no probes`;
+      if (this.settings.escapeRemedy) {
+        return {
+          cause: `${what}: the module was loaded before tracing began`,
+          remedy: this.settings.escapeRemedy(module.file),
+        };
+      }
       if (this.loader.probed.size === 0) {
         return {
           cause: `${what}, and the load hook saw no module at all`,

@@ -33,4 +33,6 @@ export interface TestRunner {
   run(session: Session, invocation: Invocation): unknown;
   /** Returns the body to declare in place of one that is being given to `node:test`. */
   wrapNodeTest(session: Session, body: unknown): unknown;
+  /** The test file as JavaScript, if the load hook does not see it so. */
+  testSource?(): string;
 }

@@ -1,0 +1,82 @@
+// Vitest evaluates the project's modules itself, past Node's load hook. They get their probes here, after every Vite
+// plugin, so that mocks are hoisted and coverage is counted in the code as it was written.
+
+import { Buffer } from "node:buffer";
+import { dirname, extname, isAbsolute } from "node:path";
+import { fileURLToPath, pathToFileURL } from "node:url";
+import type { Machinery } from "../harness/machinery/machinery.ts";
+import { restoreViteModule } from "../instrument/vite_code.ts";
+import { unrecorded } from "../record/lifecycle.ts";
+import { withForwardSlashes } from "../record/masks.ts";
+import { withPristineBuiltins } from "../record/pristine.ts";
+import type { ModuleNode, ModuleRunner } from "./api.ts";
+
+const MAP_PREFIX = "\n//# sourceMappingURL=data:application/json;base64,";
+const HOME = withForwardSlashes(dirname(fileURLToPath(new URL("..", import.meta.url))));
+const ENTRIES = ["mod", "src/rules/mod", "reporters/mod"].map((name) =>
+  `${HOME}/${name}${extname(import.meta.url)}`
+);
+
+export class Evaluation {
+  /** Until it is set, modules get no probes. */
+  machinery: Machinery | undefined;
+  readonly #hooked = new WeakSet<object>();
+  /** What to run for each module that Vitest has fetched. It may run one again, as for `vi.mock`. */
+  readonly #codes = new WeakMap<object, string>();
+  /** By the name of each script. */
+  readonly #scripts = new Map<string, string>();
+
+  hook({ evaluator }: ModuleRunner): void {
+    if (!evaluator || this.#hooked.has(evaluator)) return;
+    this.#hooked.add(evaluator);
+    const run = evaluator.runInlinedModule.bind(evaluator);
+    // A module runs once, in whichever test imports it first, so what it does while loading is in no trace.
+    evaluator.runInlinedModule = (context, code, module) =>
+      unrecorded(() =>
+        withPristineBuiltins(() => ENTRIES.includes(module.file))
+          ? shareOwnModule(module.file, context.__vite_ssr_exports__)
+          : run(context, withPristineBuiltins(() => this.#transform(code, module)), module)
+      );
+  }
+
+  /** The code of a script, if it has probes. */
+  codeOf(script: string): string | undefined {
+    return this.#scripts.get(withForwardSlashes(script)) ?? this.machinery?.loader.probed.get(script)?.code;
+  }
+
+  #transform(code: string, module: ModuleNode): string {
+    const { machinery } = this;
+    const { meta, file } = module;
+    if (!machinery || !isAbsolute(file ?? "")) return code;
+    if (this.#codes.has(meta)) return this.#codes.get(meta)!;
+    const url = pathToFileURL(file);
+    const path = fileURLToPath(url);
+    const { loader, adapters } = machinery;
+    const probed = loader.filter.classify(path)
+      && loader.withProbes(path, withMap(code, meta), restoreViteModule);
+    if (probed) {
+      this.#scripts.set(module.id.replace(/^mock:/, ""), probed);
+      // Where Vitest looks for the map when it writes a stack trace.
+      Object.assign(meta, { code: probed, sourceMap: undefined });
+      module.map = undefined;
+    }
+    const epilogue = adapters.awaits(url.href, path)
+      ? `\n;{const module={exports:__vite_ssr_exports__}${adapters.epilogue(url.href, code, "commonjs")}}`
+      : "";
+    this.#codes.set(meta, (probed ?? code) + epilogue);
+    return this.#codes.get(meta)!;
+  }
+}
+
+/** Ends a module in its source map, which Vitest 5 keeps apart. */
+function withMap(code: string, { sourceMap }: ModuleNode["meta"]): string {
+  const at = code.lastIndexOf(MAP_PREFIX);
+  if (sourceMap) return code + MAP_PREFIX + Buffer.from(sourceMap).toString("base64");
+  const end = at < 0 ? -1 : code.indexOf("\n", at + 1);
+  return end < 0 ? code : code.slice(0, end);
+}
+
+/** A tracelock that is linked or inlined would be evaluated anew, and that copy would know of no session. */
+async function shareOwnModule(path: string, exports: object): Promise<void> {
+  Object.assign(exports, await import(pathToFileURL(path).href));
+}

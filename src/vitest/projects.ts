@@ -1,0 +1,98 @@
+// In Vitest's own process: gives each project that is to be traced our runner, and what that must know.
+
+import { dirname, extname, join } from "node:path";
+import { fileURLToPath, pathToFileURL } from "node:url";
+import { Blindness } from "../harness/machinery/blindness.ts";
+import { readEnvironment } from "../harness/options/environment.ts";
+import { CONFIG_FILES } from "../harness/project.ts";
+import { cannotTraceInPool, cannotTraceUnder } from "../harness/runners/current.ts";
+import { withForwardSlashes } from "../record/masks.ts";
+import { currentRuntime } from "../runtime/current.ts";
+import { versionObstacle } from "../runtime/node.ts";
+import type { Project, Vitest } from "./api.ts";
+import { HANDOFF, type Handoff, type PluginOptions } from "./handoff.ts";
+
+export interface PluginApi extends PluginOptions, Pick<Handoff, "hasReporters"> {
+  attach(vitest: Vitest): Promise<void>;
+  /** The command has added this plugin, for a configuration that has none. */
+  isFallback?: boolean;
+}
+
+// Vitest loads these by their paths. Written out as imports so that they are in the module graph, and get packed.
+const MODULES = {
+  global_setup: () => import("./global_setup.ts"),
+  runner: () => import("./runner.ts"),
+};
+
+const OWN_SOURCES = withForwardSlashes(fileURLToPath(new URL("..", import.meta.url)));
+
+export function pathOf(module: keyof typeof MODULES): string {
+  return withForwardSlashes(join(dirname(fileURLToPath(import.meta.url)), module + extname(import.meta.url)));
+}
+
+export async function attach(vitest: Vitest): Promise<void> {
+  const environment = readEnvironment(currentRuntime());
+  const chosen = chooseProjects(vitest);
+  if (environment.isOff || chosen.keys().some(({ config }) => config.runner === pathOf("runner"))) return;
+  const specifications = (await vitest.globTestSpecifications())
+    .filter(({ project, pool }) => chosen.has(project) && pool !== "typescript");
+  const byFile = Map.groupBy(
+    specifications.filter(({ project }) => !obstacleIn(project)),
+    (spec) => spec.moduleId,
+  );
+  const shared = Object.fromEntries(
+    [...byFile].filter(([, all]) => all.length > 1).map((
+      [file, all],
+    ) => [file, all.map(({ project }) => project.name)]),
+  );
+  const isStrict = environment.isStrict || !!environment.run
+    || vitest.config.snapshotOptions.updateSnapshot === "all";
+  const obstacles = new Set(specifications.flatMap(({ project }) => obstacleIn(project) ?? []));
+  for (const message of obstacles) new Blindness(message, isStrict).tell(undefined);
+
+  const hasReporters = apisOf(vitest.getRootProject()).some((api) => api.hasReporters);
+  for (const [project, { options, inFile }] of chosen) {
+    if (obstacleIn(project)) continue;
+    const { config } = project;
+    const url = pathToFileURL(join(vitest.distPath, "index.js")).href;
+    const handoff: Handoff = { options, inFile, vitest: url, runner: config.runner, shared, hasReporters };
+    project.provide(HANDOFF, handoff);
+    config.runner = pathOf("runner");
+    const { onStackTrace } = config;
+    config.onStackTrace = (error, frame) =>
+      !frame.file.startsWith(OWN_SOURCES) && onStackTrace?.(error, frame);
+  }
+  vitest.config.forceRerunTriggers.push(...CONFIG_FILES.map((name) => `**/${name}`));
+}
+
+/** Each project to trace, with its own plugin or else that at the top of the configuration. */
+function chooseProjects(vitest: Vitest): Map<Project, PluginApi> {
+  const projects = vitest.projects.filter(({ config }) =>
+    config.mode !== "benchmark" && !config.benchmark?.enabled
+  );
+  const choose = (isWanted: (api: PluginApi) => boolean): [Project, PluginApi][] =>
+    projects.flatMap((project) => {
+      const api = [vitest.getRootProject(), project].flatMap(apisOf).findLast(isWanted);
+      return api ? [[project, api]] : [];
+    });
+  const configured = choose(({ isFallback }) => !isFallback);
+  return new Map(configured.length > 0 ? configured : choose(() => true));
+}
+
+function apisOf({ vite }: Project): PluginApi[] {
+  return vite.config.plugins.filter(({ name }) => name === "tracelock").map(({ api }) => api as PluginApi);
+}
+
+/** Why none of a project's tests can be traced, if that is so. */
+function obstacleIn({ config: { browser, pool }, vitest: { version } }: Project): string | undefined {
+  const [major = 0, minor = 0] = version.split(".").map(Number);
+  if (major < 4 || major === 4 && minor < 1) {
+    return `tracelock needs Vitest 4.1 or later, and this is ${version}: upgrade it, or set TRACELOCK=off.`;
+  }
+  const old = "Deno" in globalThis ? undefined : versionObstacle(process.versions.node);
+  if (old) return `tracelock cannot trace these tests: ${old.cause}.\n${old.remedy}`;
+  if (browser.enabled) {
+    return cannotTraceUnder("Vitest's browser mode", "give the plugin only to projects that run in Node");
+  }
+  return pool.startsWith("vm") ? cannotTraceInPool(pool) : undefined;
+}

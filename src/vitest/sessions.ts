@@ -1,0 +1,152 @@
+// A session for each test file of one worker, all on one machinery.
+
+import type { Profiler } from "node:inspector";
+import { builtinModules } from "node:module";
+import { dirname, join } from "node:path";
+import { pathToFileURL } from "node:url";
+import { plugin, READ_ONLY } from "../harness/api/setup.ts";
+import { Session } from "../harness/life/session.ts";
+import { Machinery, type MachinerySettings } from "../harness/machinery/machinery.ts";
+import { readEnvironment } from "../harness/options/environment.ts";
+import type { Config } from "../harness/options/options.ts";
+import { CONFIG_FILES, findRoot, readText } from "../harness/project.ts";
+import type { VitestRunner } from "../harness/runners/vitest.ts";
+import { withForwardSlashes } from "../record/masks.ts";
+import { currentRuntime } from "../runtime/current.ts";
+import type { Obstacle, Runtime } from "../runtime/runtime.ts";
+import { TracelockError } from "../shared/error.ts";
+import { type ModuleRunner, workerState } from "./api.ts";
+import { type Handoff, notInFile } from "./handoff.ts";
+import { Evaluation } from "./modules.ts";
+import { SharedCoverage, withoutWrappers } from "./v8_coverage.ts";
+
+export class Sessions {
+  readonly #runtime: Runtime = {
+    ...currentRuntime(),
+    entry: () => this.#entry,
+    obstacle: () => this.#obstacle,
+  };
+  readonly #evaluation = new Evaluation();
+  #entry = "";
+  #obstacle: Obstacle | undefined;
+  #machinery: Machinery | undefined;
+  /** Takes the readings of the file that is running, for `tracelock test --coverage`. */
+  #onCoverage: MachinerySettings["onCoverage"];
+
+  static async prepare(handoff: Handoff): Promise<Sessions> {
+    const { enabled, provider } = workerState().config.coverage ?? {};
+    return new Sessions(handoff, enabled && provider === "v8" ? await SharedCoverage.start() : undefined);
+  }
+
+  private constructor(readonly handoff: Handoff, readonly coverage: SharedCoverage | undefined) {}
+
+  /** Starts the session of a test file, before its setup files load. */
+  async start(runner: VitestRunner, modules: ModuleRunner): Promise<void> {
+    const runtime = this.#runtime;
+    const environment = readEnvironment(runtime, runner);
+    if (environment.run && !environment.run.side && this.handoff.hasReporters) {
+      environment.run.isQuiet = false;
+    }
+    const root = environment.run?.side?.root ?? findRoot(runtime, dirname(runner.path));
+    this.#entry = pathToFileURL(runner.path).href;
+    this.#obstacle = this.#obstacleTo(runner.path, root);
+    this.#evaluation.hook(modules);
+    const { config, preload } = this.#machinery?.settings ?? await this.#loadConfig(root, modules);
+    const session = plugin.session = await Session.start(
+      { runtime, runner, environment, config, preload },
+      (settings) => this.#machineryFor(settings),
+    );
+    const { machinery } = session;
+    if (!machinery) return;
+    // A file that has `import.meta.vitest` holds its own tests, and is itself what they test.
+    const isInSource = readText(runtime, runner.path).includes("import.meta.vitest");
+    for (const path of [...workerState().config.setupFiles, ...isInSource ? [] : [runner.path]]) {
+      machinery.loader.filter.tests.add(withForwardSlashes(path).normalize());
+    }
+  }
+
+  #obstacleTo(path: string, root: string): Obstacle | undefined {
+    const projects = this.handoff.shared[path];
+    if (projects) {
+      return {
+        cause: `the projects ${
+          projects.map((name) => `"${name}"`).join(" and ")
+        } run it, and it has one snapshot`,
+        remedy: "Give the plugin to only one of them, or pick one with --project.",
+      };
+    }
+    if (this.#machinery && this.#machinery.settings.root !== root) {
+      return { cause: `its worker has run a test file of ${this.#machinery.settings.root}`, remedy: ISOLATE };
+    }
+    return process.env.NODE_V8_COVERAGE && !this.coverage
+      ? {
+        cause: "NODE_V8_COVERAGE is set, and tracing would corrupt that report",
+        remedy: "Use Vitest's --coverage.",
+      }
+      : undefined;
+  }
+
+  async #loadConfig(
+    root: string,
+    modules: ModuleRunner,
+  ): Promise<Pick<MachinerySettings, "config" | "preload">> {
+    const preload = CONFIG_FILES.map((name) => join(root, name)).find((path) =>
+      this.#runtime.files.stat(path)
+    );
+    const own = preload ? await readConfig(plugin.configFile = preload, modules) : {};
+    const { options, inFile } = this.handoff;
+    const lacking = inFile.find((name) => Reflect.get(own, name) === undefined);
+    if (lacking) throw notInFile(lacking);
+    const limits = options.limits && { limits: { ...own.limits, ...options.limits } };
+    return { config: { ...own, ...options, ...limits }, preload };
+  }
+
+  async #machineryFor(settings: MachinerySettings): Promise<Machinery> {
+    const { coverage } = this;
+    this.#onCoverage = settings.onCoverage;
+    if (this.#machinery) {
+      if (settings.shadow && !this.#machinery.shadow) throw new TracelockError(`${NO_SHADOW} ${ISOLATE}`);
+      return this.#machinery;
+    }
+    const onCoverage = (reading: Profiler.ScriptCoverage[]): void => {
+      coverage?.keep(reading);
+      this.#onCoverage?.(withoutWrappers(reading));
+    };
+    await coverage?.save();
+    const machinery = this.#machinery = await Machinery.start({
+      ...settings,
+      testFile: undefined,
+      onCoverage: (coverage || settings.onCoverage) && onCoverage,
+      escapeRemedy: (file) =>
+        `Import it in no tracelock.config.ts, environment, runner or snapshot serializer, or add "${file}" to "exclude".`,
+    });
+    this.#evaluation.machinery = machinery;
+    if (coverage) coverage.codeOf = (path) => this.#evaluation.codeOf(path);
+    attachToLoadedBuiltIns(machinery);
+    return machinery;
+  }
+}
+
+const ISOLATE = "Run it with `isolate: true`.";
+const NO_SHADOW = "tracelock cannot check a snapshot of format 1 in a worker that has run another test file.";
+
+async function readConfig(path: string, modules: ModuleRunner): Promise<Config> {
+  Reflect.set(globalThis, READ_ONLY, true);
+  try {
+    const { default: config } = await modules.import(path);
+    if (typeof config === "object" && config !== null) return config;
+    throw new TracelockError(`${path} must export what setup() returns: \`export default await setup();\``);
+  } finally {
+    Reflect.deleteProperty(globalThis, READ_ONLY);
+  }
+}
+
+/** Vitest keeps a module that it has imported, so the resolve hook may never hear of it. */
+function attachToLoadedBuiltIns({ adapters }: Machinery): void {
+  const loaded: string[] = Reflect.get(process, "moduleLoadList") ?? [];
+  for (const name of builtinModules.map((name) => name.replace(/^node:/, ""))) {
+    if (adapters.adapts(`node:${name}`) && loaded.includes(`NativeModule ${name}`)) {
+      process.getBuiltinModule(`node:${name}`);
+    }
+  }
+}
