@@ -65,7 +65,7 @@ export interface Task {
 export interface Collector {
   type: "collector";
   tasks: (Collector | Task)[];
-  test: { fn(name: unknown, ...rest: unknown[]): void };
+  test: (() => void) & { fn(name: unknown, ...rest: unknown[]): void };
 }
 
 export interface ModuleNode {

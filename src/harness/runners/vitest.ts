@@ -80,14 +80,15 @@ export class VitestRunner implements TestRunner {
   adopt(collector: Collector): void {
     if (adopted.has(collector)) return;
     adopted.add(collector);
-    const { test, test: { fn }, tasks } = collector;
-    test.fn = function(name, ...rest): void {
-      apply(fn, this, [
-        name,
-        ...rest.map((item) => typeof item === "function" ? wrap(item as TestBody) : item),
-      ]);
+    const { test, tasks } = collector;
+    // Every `test` and `it` ends in the `fn` of the current collector's own, which is read-only.
+    const fn = function(this: unknown, name: unknown, ...rest: unknown[]): void {
+      const wrapped = rest.map((item) => typeof item === "function" ? wrap(item as TestBody) : item);
+      apply(test.fn, this, [name, ...wrapped]);
       wrappedTests.add(tasks.at(-1)!);
     };
+    const standIn = Object.defineProperty(test.bind(undefined), "fn", { value: fn });
+    collector.test = Object.setPrototypeOf(standIn, test);
     const wrap = (body: TestBody): TestBody => {
       const wrapper = function(this: unknown, ...args: unknown[]): unknown {
         return current.#enter((args[0] as { task: Task }).task, {
