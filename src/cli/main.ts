@@ -55,7 +55,7 @@ async function dispatch([name = "help", ...words]: string[]): Promise<number> {
     return CLEAN;
   }
   return await command.run(args).catch((error) => {
-    if (!(error instanceof ImportError) || args.text("runtime") === "node") throw error;
+    if (!(error instanceof ImportError) || /^(?:node|vitest)$/.test(args.text("runtime") ?? "")) throw error;
     return relaunch([name, ...words], args.rest, error);
   });
 }

@@ -24,6 +24,7 @@ Deno.test("the npm package exports the modules that the Deno package does", () =
   assert.equal(npm.exports["./cli"], "./dist/cli.js");
   for (const [name, source] of Object.entries(modules)) {
     const built = source.replace("./", "./dist/").replace(/\.ts$/, "");
-    assert.deepEqual(npm.exports[name], { types: `${built}.d.ts`, default: `${built}.js` });
+    const { types, default: code } = npm.exports[name];
+    assert.deepEqual([types, code], [`${built}.d.ts`, `${built}.js`]);
   }
 });

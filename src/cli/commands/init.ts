@@ -7,8 +7,9 @@ import { editorOffer, type Offer, testTaskOffer } from "../install/offers.ts";
 import { Plan } from "../install/plan.ts";
 import { addDenoTasks, addNodeScripts } from "../install/tasks.ts";
 import { VENDORED } from "../install/vendored_copy.ts";
+import { pluginOffer } from "../install/vitest_plugin.ts";
 import { findConfig } from "../project/project.ts";
-import { RUNTIME } from "../runner/runners.ts";
+import { TEST_RUNTIME, testRuntimeOf } from "../runner/runners.ts";
 import { isInteractive, print, Prompt } from "../terminal/output.ts";
 
 export const init: Command = {
@@ -20,15 +21,16 @@ export const init: Command = {
   ],
   options: {
     all: { help: "Configure it to trace every test, with no traced()" },
-    "test-task": { help: "Add the preload to the project's test task, without asking" },
+    "test-task": { help: "Add the preload to the test task, or the plugin to Vitest, without asking" },
     editor: { help: "Make \"Run test\" in VS Code trace, without asking" },
-    runtime: RUNTIME,
+    runtime: TEST_RUNTIME,
   },
   examples: ["tracelock init --all"],
 
   async run(args) {
-    const isDeno = args.choice("runtime", ["deno", "node"]) === "deno";
     const plan = new Plan(findRoot(currentRuntime(), process.cwd()));
+    const runtime = testRuntimeOf(args, plan.root);
+    const isDeno = runtime === "deno";
     // Node takes a `.ts` file for CommonJS unless the package says otherwise.
     const isModule = isDeno || plan.npmManifest.get("type") === "module";
     const config = plan.text(
@@ -36,13 +38,15 @@ export const init: Command = {
     );
     const options = `{ ${args.has("all") ? "all: true, " : ""}failOn: "flow" }`;
     config.text ||= `import { setup } from "tracelock";\n\nexport default await setup(${options});\n`;
-    const { record, check } = isDeno ? addDenoTasks(plan) : addNodeScripts(plan);
+    const { record, check } = isDeno ? addDenoTasks(plan) : addNodeScripts(plan, runtime);
     plan.addPattern(".gitignore", `${WORK_FOLDER}/`);
     // Snapshots are not marked as generated, which would hide them in pull requests.
     plan.addPattern(".gitattributes", "**/__traces__/*.trace text eol=lf");
 
     const offers = [
-      testTaskOffer(plan, config.path, args.has("test-task"), isDeno),
+      runtime === "vitest"
+        ? pluginOffer(plan, isModule)
+        : testTaskOffer(plan, config.path, args.has("test-task"), isDeno),
       isDeno ? editorOffer(plan, config.path, args.has("editor")) : undefined,
     ].filter((offer) => offer !== undefined);
     const open = offers.filter(({ flag }) => !args.has(flag));

@@ -24,14 +24,11 @@ import { Watcher } from "../runner/watch.ts";
 import { valueIn } from "../terminal/arguments.ts";
 import { note, printWarning } from "../terminal/output.ts";
 
-/** Formats of `deno test --reporter` that share no name with one of ours. */
-const DENO_FORMATS = ["dot", "tap"];
-
 export const test: Command = {
   summary: "Run the tests, and compare their flows with the snapshots",
   operands: "[arguments for deno test]",
   details: [
-    "Runs `deno test` with the preload, and reports on the whole run. It needs no configuration file.",
+    "Runs `deno test` with the preload, or Vitest, and reports on the whole run. It needs no configuration file.",
     "Other arguments are passed on. Unless a flag or deno.json states the permissions, -A is added.",
   ],
   options: {
@@ -57,12 +54,13 @@ export const test: Command = {
   async run(args) {
     const project = await Project.open();
     const folder = args.text("coverage");
+    const suite = new Suite(project, args);
+    const { formats } = suite.runner;
     const reporting = await Reporting.load(
       project,
-      args.list("reporter").filter((name) => !DENO_FORMATS.includes(name)),
+      args.list("reporter").filter((name) => !formats.includes(name)),
       args.has("coverage") ? [folder ? `lcov=${join(folder, "lcov.info")}` : "lcov"] : [],
     );
-    const suite = new Suite(project, args);
     const thresholds = thresholdsOf(suite);
     const { isUpdating, isOff } = readEnvironment(currentRuntime());
     const settings: RunSettings = {
@@ -72,10 +70,8 @@ export const test: Command = {
       coverage: reporting.needsCoverage,
       output: reporting.needsStdout && !isOff ? "stderr" : "through",
       flags: [
-        ...args.list("reporter").filter((name) => DENO_FORMATS.includes(name)).map((name) =>
-          `--reporter=${name}`
-        ),
-        ...isOff ? denoCoverageFlags(suite) : [],
+        ...args.list("reporter").filter((name) => formats.includes(name)).map((name) => `--reporter=${name}`),
+        ...isOff ? ownCoverageFlags(suite) : [],
       ],
     };
     if (args.has("watch")) return keepTesting(suite, reporting, settings, thresholds);
@@ -99,8 +95,9 @@ function thresholdsOf(suite: Suite): Thresholds {
   };
 }
 
-/** With tracelock switched off, coverage is Deno's to measure and to judge. */
-function denoCoverageFlags({ args, runner }: Suite): string[] {
+/** With tracelock switched off, coverage is the runner's to measure and to judge. */
+function ownCoverageFlags({ args, runner }: Suite): string[] {
+  if (runner.name === "vitest") return args.has("coverage") ? ["--coverage.enabled=true"] : [];
   return ["coverage", "coverage-threshold"].filter((name) => runner.name === "deno" && args.has(name))
     .map((name) => args.text(name) ? `--${name}=${args.text(name)}` : `--${name}`);
 }

@@ -30,9 +30,9 @@ export function addDenoTasks(plan: Plan): Usage {
   return addTasks(manifest, "tasks", `${command} test`, runner, `${runner} tracelock test`);
 }
 
-export function addNodeScripts(plan: Plan): Usage {
+export function addNodeScripts(plan: Plan, runtime: "node" | "vitest"): Usage {
   requirePackage(plan);
-  const command = "tracelock test --runtime node";
+  const command = `tracelock test --runtime ${runtime}`;
   return addTasks(plan.npmManifest, "scripts", command, "npm run", `npx ${command}`);
 }
 

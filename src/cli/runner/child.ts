@@ -51,7 +51,7 @@ export function runChild(
       if (text) progress.erase();
       (index === 0 && output === "through" ? process.stdout : process.stderr).write(text);
     };
-    feed(stream, sieves?.[index]?.({ show, pass: (name) => progress.pass(name) }) ?? { take: show });
+    feed(stream, sieves?.[index]?.({ show, pass: progress.pass.bind(progress) }) ?? { take: show });
   }
 
   let received: NodeJS.Signals | undefined;

@@ -8,6 +8,7 @@ import { pathToFileURL } from "node:url";
 import { currentRuntime } from "../../runtime/current.ts";
 import { TracelockError } from "../../shared/error.ts";
 import { DenoConfig } from "../project/deno_config.ts";
+import { usesVitest } from "../project/vitest_project.ts";
 import { type Arguments, operandsIn, type Option } from "../terminal/arguments.ts";
 import { type Access, permissionFlags } from "./deno_permissions.ts";
 import { testRounds } from "./deno_rounds.ts";
@@ -15,13 +16,17 @@ import { findDeno, findProgram } from "./programs.ts";
 import { denoNoticeSieve, DenoSieve } from "./quiet/deno_sieve.ts";
 import { NODE_REPORTER, nodeSieve } from "./quiet/node_reporter.ts";
 import type { Sieves } from "./quiet/sieve.ts";
+import { vitestSieve } from "./quiet/vitest_sieve.ts";
 import { VALUE_FLAGS } from "./value_flags.ts";
+import { vitestLauncher } from "./vitest_launcher.ts";
+
+export type RuntimeName = "deno" | "node" | "vitest";
 
 export interface Runner {
-  name: "deno" | "node";
+  name: RuntimeName;
   program: string;
   /** The arguments that run the tests, once for each process that it takes. They go before the user's own. */
-  testLeads(preload: string, args: string[], access: Access, cwd: string): string[][];
+  testLeads(preload: () => string, args: string[], access: Access, cwd: string): string[][];
   /** The same for a script, by its absolute path. */
   scriptLead(preload: string, args: string[], access: Access, script: string): string[];
   /** The arguments that shuffle the tests. None if this version cannot. */
@@ -39,6 +44,8 @@ export interface Runner {
   failureFlags: string[];
   /** The flag that picks one of the runner's own reporters. */
   reporterFlag: string;
+  /** Those of its reporters that `--reporter` passes on, as they share no name with one of ours. */
+  formats: string[];
   /** Flags that let a copy of another commit run, each with the flags by which the user decides otherwise. */
   lenience: [flag: string, ...names: string[]][];
   /** A path as an argument that cannot be taken for a glob. */
@@ -51,6 +58,22 @@ export interface Runner {
 
 export const RUNTIME: Option = { value: "deno|node", help: "The runtime to use (default: deno)" };
 
+export const TEST_RUNTIME: Option = {
+  value: "deno|node|vitest",
+  help: "What runs the tests (default: vitest in a Vitest project, or else deno)",
+};
+
+export function testRuntimeOf(args: Arguments, root: string): RuntimeName {
+  return !args.has("runtime") && usesVitest(root)
+    ? "vitest"
+    : args.choice("runtime", ["deno", "node", "vitest"]);
+}
+
+export function chooseTestRunner(args: Arguments, root: string): Runner {
+  return { deno: denoRunner, node: nodeRunner, vitest: vitestRunner }[testRuntimeOf(args, root)]();
+}
+
+/** For a script. */
 export function chooseRunner(args: Arguments): Runner {
   return args.choice("runtime", ["deno", "node"]) === "deno" ? denoRunner() : nodeRunner();
 }
@@ -68,7 +91,7 @@ function denoRunner(): Runner {
     program,
     testLeads: (preload, args, access, cwd) =>
       testRounds(cwd, args, operandsIn(args, VALUE_FLAGS.deno), access)
-        .map((flags) => ["test", ...flags, "--preload", preload]),
+        .map((flags) => ["test", ...flags, "--preload", preload()]),
     scriptLead(preload, args, access, script): string[] {
       const config = DenoConfig.find(process.cwd(), args, dirname(script));
       return ["run", ...permissionFlags("run", args, config, access), "--preload", preload];
@@ -81,6 +104,7 @@ function denoRunner(): Runner {
     valueFlags: VALUE_FLAGS.deno,
     failureFlags: ["fail-fast", "junit-path"],
     reporterFlag: "reporter",
+    formats: ["dot", "tap"],
     lenience: [
       ["--no-check", "check", "no-check"],
       ["--frozen=false", "frozen", "frozen-lockfile", "no-lock"],
@@ -102,7 +126,7 @@ function nodeRunner(): Runner {
   return {
     name: "node",
     program,
-    testLeads: (preload) => [["--import", pathToFileURL(preload).href, "--test"]],
+    testLeads: (preload) => [["--import", pathToFileURL(preload()).href, "--test"]],
     scriptLead: (preload) => ["--import", pathToFileURL(preload).href],
     shuffle: (seed) => canShuffle() ? [`--test-random-seed=${seed}`] : [],
     related: () => [],
@@ -112,6 +136,7 @@ function nodeRunner(): Runner {
     valueFlags: VALUE_FLAGS.node,
     failureFlags: ["test-rerun-failures"],
     reporterFlag: "test-reporter",
+    formats: ["dot", "tap"],
     lenience: [],
     literal: (path) => path.replace(/[[*?(]/g, "[$&]"),
     command: "node --test",
@@ -120,10 +145,38 @@ function nodeRunner(): Runner {
       writeFileSync(reporter, NODE_REPORTER);
       return {
         flags: [`--test-reporter=${pathToFileURL(reporter).href}`],
-        // As Node would set it, if it still saw the terminal.
-        env: currentRuntime().hasColors() ? { FORCE_COLOR: "1" } : {},
+        env: colors(),
         sieves: [nodeSieve, ({ show }) => ({ take: show })],
       };
     },
   };
+}
+
+function vitestRunner(): Runner {
+  const launcher = vitestLauncher();
+  return {
+    ...nodeRunner(),
+    name: "vitest",
+    testLeads(_preload, _args, { folders: [folder] }): string[][] {
+      const path = join(folder!, "vitest.mjs");
+      writeFileSync(path, launcher);
+      return [[path]];
+    },
+    shuffle: (seed) => [`--sequence.seed=${seed}`, "--sequence.shuffle.tests=true"],
+    filterFlags: ["t", "testNamePattern", "test-name-pattern", "tagsFilter"],
+    shardFlag: "shard",
+    narrowingFlags: ["p", "project", "exclude", "changed", "dir"],
+    valueFlags: VALUE_FLAGS.vitest,
+    failureFlags: ["bail"],
+    reporterFlag: "reporter",
+    formats: ["default", "verbose", "tree", "minimal", "dot", "tap", "tap-flat", "blob", "github-actions"],
+    literal: (path) => path,
+    command: "vitest run",
+    hush: () => ({ flags: [], env: colors(), sieves: [vitestSieve, ({ show }) => ({ take: show })] }),
+  };
+}
+
+/** As the runner would set it, if it still saw the terminal. */
+function colors(): Record<string, string> {
+  return currentRuntime().hasColors() ? { FORCE_COLOR: "1" } : {};
 }

@@ -26,14 +26,13 @@ import {
 } from "../terminal/arguments.ts";
 import { overlookedByChanged } from "./changed.ts";
 import { type Exit, type Launch, runChild } from "./child.ts";
-import { chooseRunner, type Runner, RUNTIME } from "./runners.ts";
-
-const NODE_BAD_OPTION = 9;
+import { chooseTestRunner, type Runner, TEST_RUNTIME } from "./runners.ts";
+import { BAD_OPTION } from "./vitest_launcher.ts";
 
 /** The options of every command that runs the tests. */
 export const SUITE_OPTIONS: Record<string, Option> = {
   all: { help: "Trace every test, with no traced()" },
-  runtime: RUNTIME,
+  runtime: TEST_RUNTIME,
 };
 
 export interface RunSettings
@@ -68,7 +67,7 @@ export class Suite {
   readonly runner: Runner;
 
   constructor(readonly project: Project, readonly args: Arguments) {
-    this.runner = chooseRunner(args);
+    this.runner = chooseTestRunner(args, project.root);
   }
 
   /** For the commands that run the tests only to look, and out of sight. */
@@ -125,7 +124,7 @@ export class Suite {
       snapshots: update ? () => snapshotFolders(this.project, this.paths) : undefined,
     };
     const leads = runner.testLeads(
-      configFile ?? writeDefaultPreload(root),
+      () => configFile ?? writeDefaultPreload(root),
       words,
       access,
       copy?.cwd ?? process.cwd(),
@@ -196,9 +195,9 @@ export class Suite {
 
   /** Deno gives a flag that it does not know the exit code of a failed test. */
   async #checkArguments({ code }: Exit): Promise<void> {
-    const { runner: { name, program }, args } = this;
-    if (name === "node" && code === NODE_BAD_OPTION) {
-      throw args.misuse("Neither tracelock nor `node --test` takes these arguments.");
+    const { runner: { name, program, command }, args } = this;
+    if (name !== "deno" && code === BAD_OPTION) {
+      throw args.misuse(`Neither tracelock nor \`${command}\` takes these arguments.`);
     }
     if (name !== "deno") return;
     const probe = await runChild({

@@ -13,9 +13,16 @@ const NODE = `
   unhandled-rejections watch-path
   test-(?:.*-pattern|coverage-.*|reporter.*|concurrency|timeout|shard|isolation|global-setup|rerun-failures|random-seed)`;
 
-export const VALUE_FLAGS: Record<"deno" | "node", RegExp> = {
+const VITEST = `
+  root config testNamePattern test-name-pattern dir outputFile.* mode browser pool execArgv vmMemoryLimit maxWorkers
+  environment shard changed sequence\\.(?:seed|hooks|setupFiles) .*Timeout bail retry.* repeats diff exclude project
+  slowTestThreshold maxConcurrency fsModuleCachePath attachmentsDir configLoader tagsFilter
+  coverage\\.(?:provider|include|exclude|reporter|reportsDirectory)`;
+
+export const VALUE_FLAGS: Record<"deno" | "node" | "vitest", RegExp> = {
   deno: flagPattern("[APRWINESqr]*[cL]", DENO),
   node: flagPattern("[rC]", NODE),
+  vitest: flagPattern("[rctp]", VITEST),
 };
 
 function flagPattern(short: string, long: string): RegExp {

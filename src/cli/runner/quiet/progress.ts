@@ -10,9 +10,9 @@ export class Progress {
   #isDrawn = false;
   #count = 0;
 
-  pass(name: string): void {
+  pass(name: string, count = 1): void {
     if (!this.#isLive) return;
-    const text = `${counted(++this.#count, "test")} so far: ${printable(name)}`;
+    const text = `${counted(this.#count += count, "test")} so far: ${printable(name)}`;
     // A line that wraps cannot be erased, and any character beyond ASCII may take two columns.
     let room = (process.stderr.columns || 80) - 1;
     const fitting = [...text].filter((char) => (room -= char > "~" ? 2 : 1) >= 0).join("");

@@ -2,8 +2,8 @@
 export interface Sifted {
   /** Text that the user must see. */
   show(text: string): void;
-  /** A test has ended well. */
-  pass(name: string): void;
+  /** A test has ended well, or as many as `count` under one name. */
+  pass(name: string, count?: number): void;
 }
 
 /** Takes out of one stream of a runner what the report will say better. It lets through all that it does not know. */
