@@ -29,7 +29,7 @@ import { record, traced } from "tracelock";
 import { api, later, one, order, ping, slow, two } from "./lib.js";\n${text}\n`;
 }
 
-const TWO = "two\n  one ×2";
+const TWO = "two\n  2× one";
 
 Deno.test("each kind of test has its own flow in its entry, in both pools and without isolation", async () => {
   using project = await vitestProject(
@@ -89,21 +89,21 @@ Deno.test("each kind of test has its own flow in its entry, in both pools and wi
   expectCode(await project.vitest(["-u"]), 0, "recorded in __traces__/a.test.js.trace");
   assert.deepEqual(project.flows("a.test.js"), {
     "by name": "one",
-    "concurrent 1": `await\n${TWO}`,
-    "concurrent 30": "await\none",
+    "concurrent 1": TWO,
+    "concurrent 30": "one",
     "each one": "one",
     "each two": TWO,
     fixture: "one",
     for: "one",
     hooks: "one",
-    imports: "await\nlate",
-    "imports again": "await\nlate",
-    records: "await",
+    imports: "late",
+    "imports again": "late",
+    records: "",
     repeats: "one",
     retries: "one",
-    snapshots: "one\nawait\none",
+    snapshots: "2× one",
     spies: "api.read\n  one",
-    "stubs fetch": "await ping\n  return fetch GET http://127.0.0.1:9/ping [effect]",
+    "stubs fetch": "await ping\n  return fetch GET http://localhost/ping [effect]",
     timers: `later\n${TWO}`,
     "traced fixture": "one",
     "twins #2 > a": `options: {"depth":1}\ntwo`,
@@ -112,7 +112,7 @@ Deno.test("each kind of test has its own flow in its entry, in both pools and wi
     "twins > own": "one",
   });
   assert.ok(project.read("a.test.js").includes("toMatchInlineSnapshot(`1`)"));
-  assert.deepEqual(project.flows("mock.test.js"), { mocked: "order\n  one\n  two\n    one ×2" });
+  assert.deepEqual(project.flows("mock.test.js"), { mocked: "order\n  one\n  two\n    2× one" });
   assert.deepEqual(project.flows("spy.test.js"), { spied: "order\n  one\n  save\n    write" });
   assert.match(project.flows("inline.js")["in source"], /inner/);
 
@@ -178,7 +178,7 @@ Deno.test("drift fails each attempt, and a test that fails reports its own error
 Deno.test("a run that leaves tests out loses no entry, and only a whole one removes those of deleted tests", async () => {
   const tests = (first, rest = "") =>
     suite(`vi.mock("./store.js");\n${first};
-      describe("group", () => { for (const name of ["b", "c"]) it.skipIf(process.env.SKIP)(name, () => void one()); });
+      describe("group", () => { it.each(["b", "c"])("row %s", () => void one()); });
       ${rest}`);
   const names = ["only", "skip", "gone", "broken", "hook"];
   using project = await vitestProject({
@@ -192,7 +192,7 @@ Deno.test("a run that leaves tests out loses no entry, and only a whole one remo
   });
   const entries = () => Object.fromEntries(names.map((name) => [name, project.flows(`${name}.test.js`)]));
   expectCode(await project.vitest(["-u"]), 0);
-  const all = { a: "one", d: "one", "group > b": "one", "group > c": "one" };
+  const all = { a: "one", d: "one", "group > row b": "one", "group > row c": "one" };
   const whole = Object.fromEntries(names.map((name) => [name, all]));
   assert.deepEqual(entries(), whole);
 
@@ -244,7 +244,7 @@ Deno.test("watch mode checks again after an edit of a module, and of the configu
     assert.match(await round(() => {}), /1 passed/);
     const lib = LIB.replace("one() + one()", "one() + api.read()");
     assert.match(await round(() => project.write({ "lib.js": lib })), /Tests +1 failed/);
-    const lenient = "export default { all: true, snapshot: false };";
+    const lenient = "export default { all: false };";
     assert.match(await round(() => project.write({ "tracelock.config.js": lenient })), /Tests +1 passed/);
   } finally {
     watcher.kill();
