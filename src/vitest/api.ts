@@ -1,5 +1,7 @@
 // The parts of Vitest that tracelock uses, as 4.1 and 5 have them. Vitest is an optional peer, so nothing imports it.
 
+import { withForwardSlashes } from "../record/masks.ts";
+
 export interface Vitest {
   version: string;
   distPath: string;
@@ -41,6 +43,11 @@ export interface WorkerState {
 
 export function workerState(): WorkerState {
   return Reflect.get(globalThis, "__vitest_worker__");
+}
+
+/** Where a module's code starts in its script. */
+export function startOf(path: string): number {
+  return workerState().moduleExecutionInfo.get(withForwardSlashes(path))?.startOffset ?? 0;
 }
 
 export interface Task {

@@ -2,10 +2,10 @@
  * The plugin that traces a Vitest suite. `vitest` then checks the flows, and `vitest -u` records them.
  *
  * @example
- * ```ts
+ * ```js
  * import { tracelock } from "tracelock/vitest";
  *
- * // vitest.config.ts
+ * // vitest.config.js
  * export default { plugins: [tracelock({ all: true })] };
  * ```
  *
@@ -28,7 +28,7 @@ export interface TracelockPlugin {
  * Makes the plugin. At the top of a configuration with `projects`, it traces them all.
  *
  * @example
- * ```ts
+ * ```js
  * import { tracelock } from "tracelock/vitest";
  *
  * export default { plugins: [tracelock()] };

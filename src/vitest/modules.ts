@@ -9,9 +9,12 @@ import { restoreViteModule } from "../instrument/vite_code.ts";
 import { unrecorded } from "../record/lifecycle.ts";
 import { withForwardSlashes } from "../record/masks.ts";
 import { withPristineBuiltins } from "../record/pristine.ts";
-import type { ModuleNode, ModuleRunner } from "./api.ts";
+import { pathOfScript } from "../runtime/script_url.ts";
+import { type ModuleNode, type ModuleRunner, startOf } from "./api.ts";
 
 const MAP_PREFIX = "\n//# sourceMappingURL=data:application/json;base64,";
+/** The getters that Vite starts a module with. */
+const EXPORTS = /^(?:__vite_ssr_exportName__\(.*\n)*/;
 const HOME = withForwardSlashes(dirname(fileURLToPath(new URL("..", import.meta.url))));
 const ENTRIES = ["mod", "src/rules/mod", "reporters/mod"].map((name) =>
   `${HOME}/${name}${extname(import.meta.url)}`
@@ -25,6 +28,8 @@ export class Evaluation {
   readonly #codes = new WeakMap<object, string>();
   /** By the name of each script. */
   readonly #scripts = new Map<string, string>();
+  /** By the name of each script: up to where the witness need not look at its code. */
+  readonly #madeUp = new Map<string, number>();
 
   hook({ evaluator }: ModuleRunner): void {
     if (!evaluator || this.#hooked.has(evaluator)) return;
@@ -44,9 +49,20 @@ export class Evaluation {
     return this.#scripts.get(withForwardSlashes(script)) ?? this.machinery?.loader.probed.get(script)?.code;
   }
 
+  hasMadeUp(script: string, offset: number): boolean {
+    const name = withForwardSlashes(pathOfScript(script) ?? "");
+    return offset < startOf(name) + (this.#madeUp.get(name) ?? 0);
+  }
+
+  remedy(file: string): string {
+    return `Import it in no tracelock.config.ts, environment, runner or snapshot serializer, or add "${file}" to "exclude".`;
+  }
+
   #transform(code: string, module: ModuleNode): string {
     const { machinery } = this;
     const { meta, file } = module;
+    const script = module.id.replace(/^mock:/, "");
+    if (!machinery) this.#madeUp.set(script, EXPORTS.exec(code)![0].length);
     if (!machinery || !isAbsolute(file ?? "")) return code;
     if (this.#codes.has(meta)) return this.#codes.get(meta)!;
     const url = pathToFileURL(file);
@@ -54,8 +70,10 @@ export class Evaluation {
     const { loader, adapters } = machinery;
     const probed = loader.filter.classify(path)
       && loader.withProbes(path, withMap(code, meta), restoreViteModule);
+    // Data needs no probes, and the loader knows a module by its file, not by the query that it was imported with.
+    if (!loader.failure(path)) this.#madeUp.set(script, Infinity);
     if (probed) {
-      this.#scripts.set(module.id.replace(/^mock:/, ""), probed);
+      this.#scripts.set(script, probed);
       // Where Vitest looks for the map when it writes a stack trace.
       Object.assign(meta, { code: probed, sourceMap: undefined });
       module.map = undefined;

@@ -117,8 +117,7 @@ export class Sessions {
       ...settings,
       testFile: undefined,
       onCoverage: (coverage || settings.onCoverage) && onCoverage,
-      escapeRemedy: (file) =>
-        `Import it in no tracelock.config.ts, environment, runner or snapshot serializer, or add "${file}" to "exclude".`,
+      evaluator: this.#evaluation,
     });
     this.#evaluation.machinery = machinery;
     if (coverage) coverage.codeOf = (path) => this.#evaluation.codeOf(path);

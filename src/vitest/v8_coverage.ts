@@ -3,11 +3,10 @@
 
 import type { Profiler } from "node:inspector";
 import { splitAfterEdits, withoutProbes } from "../instrument/markers.ts";
-import { withForwardSlashes } from "../record/masks.ts";
 import { withPristineBuiltins } from "../record/pristine.ts";
 import { Witness } from "../record/witness.ts";
 import { pathOfScript } from "../runtime/script_url.ts";
-import { workerState } from "./api.ts";
+import { startOf } from "./api.ts";
 
 type Reading = Profiler.ScriptCoverage[];
 
@@ -67,11 +66,6 @@ export function withoutWrappers(reading: Reading): Reading {
     const start = startOf(pathOfScript(script.url) ?? "");
     return start > 0 ? moved(script, (offset) => Math.max(0, offset - start)) : script;
   });
-}
-
-/** Where a module's code starts in its script. */
-function startOf(path: string): number {
-  return workerState().moduleExecutionInfo.get(withForwardSlashes(path))?.startOffset ?? 0;
 }
 
 /** Leaves out the ranges of which nothing is left. */

@@ -74,6 +74,11 @@ Deno.test("each kind of test has its own flow in its entry, in both pools and wi
       });
       it("imports", async () => (await vi.importActual("./late.js")).late());
       it("imports again", async () => { vi.resetModules(); (await import("./late.js")).late(); });
+      it("data", async () => {
+        expect((await import("./package.json")).type).toBe("module");
+        expect((await import("./late.js?raw")).default).toContain("late");
+        (await import("./late.js?copy")).late();
+      });
       it("snapshots", async () => {
         await expect(one()).toMatchFileSnapshot("./one.txt");
         expect(one()).toMatchInlineSnapshot();
@@ -91,6 +96,7 @@ Deno.test("each kind of test has its own flow in its entry, in both pools and wi
     "by name": "one",
     "concurrent 1": TWO,
     "concurrent 30": "one",
+    data: "late",
     "each one": "one",
     "each two": TWO,
     fixture: "one",

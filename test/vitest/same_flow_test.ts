@@ -74,6 +74,9 @@ const tests = (runner) => `import { describe, it } from "${runner}";
 Deno.test("a flow has the entry that it has under node:test, and Vitest's coverage is as untraced", async (t) => {
   using project = await vitestProject(FILES);
   cpSync(join(REPO, "test/fixtures/shop/src"), project.path("src"), { recursive: true });
+  // Vite compiles `using` away, and Node a member of an enum.
+  project.edit("src/checkout.ts", "using _lock", "const _lock");
+  project.edit("src/cart.ts", "sum + Limit.Bulk", "sum + 3");
   const snapshot = "__traces__/a.test.ts.trace";
   const broken = ["places many", "noNPlusOne()", /at src\/orders\.ts:29/];
   project.write({ "a.test.ts": tests("node:test") });

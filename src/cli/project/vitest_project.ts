@@ -16,8 +16,8 @@ export function findVitestConfig(folder: string): string | undefined {
 }
 
 /** Whether a project has the plugin, or else has Vitest and no sign of Deno. */
-export function usesVitest(root: string): boolean {
-  const folders = [...new Set([process.cwd(), root])];
+export function usesVitest(root: string, cwd: string = process.cwd()): boolean {
+  const folders = [...new Set([cwd, root])];
   const configs = folders.flatMap((folder) => findVitestConfig(folder) ?? []);
   if (configs.some((path) => readText(currentRuntime(), path).includes("tracelock/vitest"))) return true;
   const manifests = folders.map((folder) => JsonFile.lenient(join(folder, "package.json")));

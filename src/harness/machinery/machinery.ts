@@ -28,8 +28,13 @@ export interface MachinerySettings {
   testFile?: string | undefined;
   /** Wraps the body of a `node:test` test as it is declared. */
   nodeTest?(body: unknown): unknown;
-  /** What to do about a module that got no probes, where there is no preload. */
-  escapeRemedy?(file: string): string;
+  /** Where a test runner evaluates the modules itself. */
+  evaluator?: {
+    /** Whether the function at an offset of a script is none of the project's. */
+    hasMadeUp(script: string, offset: number): boolean;
+    /** What to do about a module that got no probes. */
+    remedy(file: string): string;
+  };
   /** Makes a second recorder, for a file with entries of an earlier format. */
   shadow?: ((places: Places) => Shadow) | undefined;
   /** Given every reading of V8's coverage, which is then taken block by block. */
@@ -138,6 +143,7 @@ export class Machinery {
 
   /** What a reading of V8's coverage shows to have run with no probes, if anything. */
   findEscape(reading: Profiler.ScriptCoverage[]): Obstacle | undefined {
+    const { evaluator } = this.settings;
     for (const { url, functions } of reading) {
       const failure = this.loader.failure(url);
       if (failure && functions.some(({ ranges: [range] }) => range!.count > 0)) return failure;
@@ -146,16 +152,17 @@ export class Machinery {
       // The function that starts at 0 and has no name is the module's top level.
       const ran = functions.find(({ functionName, ranges: [range] }) =>
         range!.count > 0 && (functionName || range!.startOffset > 0)
+        && !evaluator?.hasMadeUp(url, range!.startOffset)
       );
       const module = ran && this.loader.escapee(url);
       if (!module) continue;
       const what = `${
         ran.functionName ? `\`${ran.functionName}\`` : "a function"
       } in "${module.file}" ran with no probes`;
-      if (this.settings.escapeRemedy) {
+      if (evaluator) {
         return {
           cause: `${what}: the module was loaded before tracing began`,
-          remedy: this.settings.escapeRemedy(module.file),
+          remedy: evaluator.remedy(module.file),
         };
       }
       if (this.loader.probed.size === 0) {
