@@ -11,6 +11,7 @@ import { withForwardSlashes } from "../record/masks.ts";
 import { withPristineBuiltins } from "../record/pristine.ts";
 import { pathOfScript } from "../runtime/script_url.ts";
 import { type ModuleNode, type ModuleRunner, startOf } from "./api.ts";
+import { withoutGuards } from "./v8_coverage.ts";
 
 const MAP_PREFIX = "\n//# sourceMappingURL=data:application/json;base64,";
 /** The getters that Vite starts a module with. */
@@ -30,6 +31,9 @@ export class Evaluation {
   readonly #scripts = new Map<string, string>();
   /** By the name of each script: up to where the witness need not look at its code. */
   readonly #madeUp = new Map<string, number>();
+
+  /** @param isCovered Vitest takes V8's coverage. */
+  constructor(readonly isCovered: boolean) {}
 
   hook({ evaluator }: ModuleRunner): void {
     if (!evaluator || this.#hooked.has(evaluator)) return;
@@ -68,11 +72,12 @@ export class Evaluation {
     const url = pathToFileURL(file);
     const path = fileURLToPath(url);
     const { loader, adapters } = machinery;
-    const probed = loader.filter.classify(path)
+    let probed = loader.filter.classify(path)
       && loader.withProbes(path, withMap(code, meta), restoreViteModule);
     // Data needs no probes, and the loader knows a module by its file, not by the query that it was imported with.
     if (!loader.failure(path)) this.#madeUp.set(script, Infinity);
     if (probed) {
+      if (this.isCovered) probed = withoutGuards(probed);
       this.#scripts.set(script, probed);
       // Where Vitest looks for the map when it writes a stack trace.
       Object.assign(meta, { code: probed, sourceMap: undefined });

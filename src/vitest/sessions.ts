@@ -26,7 +26,7 @@ export class Sessions {
     entry: () => this.#entry,
     obstacle: () => this.#obstacle,
   };
-  readonly #evaluation = new Evaluation();
+  readonly #evaluation: Evaluation;
   #entry = "";
   #obstacle: Obstacle | undefined;
   #machinery: Machinery | undefined;
@@ -38,7 +38,9 @@ export class Sessions {
     return new Sessions(handoff, enabled && provider === "v8" ? await SharedCoverage.start() : undefined);
   }
 
-  private constructor(readonly handoff: Handoff, readonly coverage: SharedCoverage | undefined) {}
+  private constructor(readonly handoff: Handoff, readonly coverage: SharedCoverage | undefined) {
+    this.#evaluation = new Evaluation(!!coverage);
+  }
 
   /** Starts the session of a test file, before its setup files load. */
   async start(runner: VitestRunner, modules: ModuleRunner): Promise<void> {

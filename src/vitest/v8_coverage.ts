@@ -4,11 +4,19 @@
 import type { Profiler } from "node:inspector";
 import { splitAfterEdits, withoutProbes } from "../instrument/markers.ts";
 import { withPristineBuiltins } from "../record/pristine.ts";
+import type { Probes } from "../record/probes.ts";
 import { Witness } from "../record/witness.ts";
 import { pathOfScript } from "../runtime/script_url.ts";
 import { startOf } from "./api.ts";
 
 type Reading = Profiler.ScriptCoverage[];
+
+/** A probe between two statements, which runs only in a recorded call. */
+const GUARDED_PROBE = /(__tl\d*)(_f\d+|\.state\.mode)&&\1\.(statement|poll)\(/g;
+const CALL_IF = "__tl$";
+
+/** One of the globals that hold the probes, which are the same in all. */
+let probesName = "";
 
 export class SharedCoverage {
   /** The code of a script, if it has probes. */
@@ -17,6 +25,7 @@ export class SharedCoverage {
 
   static async start(): Promise<SharedCoverage> {
     const coverage = new SharedCoverage(await Witness.start(true));
+    Object.defineProperty(globalThis, CALL_IF, { value: callIf });
     // The witness has the session of `node:inspector`, and Vitest this one.
     const { prototype } = process.getBuiltinModule("node:inspector/promises").Session;
     prototype.post = new Proxy(prototype.post, {
@@ -58,6 +67,25 @@ export class SharedCoverage {
     withPristineBuiltins(() => this.keep(last));
     return this.#kept.splice(0);
   }
+}
+
+/**
+ * After `a && b`, V8 goes back to the count of the whole block and forgets any `return` before it, so a probe of that
+ * form would have dead code read as covered. Each becomes a plain call of the same length, and the source map holds.
+ */
+export function withoutGuards(code: string): string {
+  return code.replace(
+    GUARDED_PROBE,
+    (whole, probes, guard, name) =>
+      `${CALL_IF}(${probesName = probes}${guard},${+(name === "poll")},`.padEnd(whole.length),
+  );
+}
+
+function callIf(isRecorded: unknown, isPoll: number, id: number): void {
+  if (!isRecorded) return;
+  const probes: Probes = (globalThis as never)[probesName];
+  if (isPoll) probes.poll();
+  else probes.statement(id);
 }
 
 /** A reading as it would be if each module were a script by itself. */

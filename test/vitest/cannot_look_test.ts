@@ -33,9 +33,9 @@ Deno.test("each module is traced or named, and so is a file that two projects ru
   using project = await vitestProject({
     "vitest.config.js": vitestConfig(
       "{ all: true, ignore: [/^inner$/] }",
-      `projects: ["./one.config.js", { test: { name: "two", include: ["shared.test.js"] } }]`,
+      `projects: ["./vitest.one.config.js", { test: { name: "two", include: ["shared.test.js"] } }]`,
     ),
-    "one.config.js": `export default { test: ${project1} };`,
+    "vitest.one.config.js": `export default { test: ${project1} };`,
     "tracelock.config.js": `import "./early.js";\nimport "./constants.js";\n${config()}`,
     ...Object.fromEntries(
       modules.flatMap((name) => [[`${name}.js`, LIB], [`${name}.test.js`, testOf(name)]]),

@@ -36,7 +36,7 @@ Deno.test("the example matches its traces, and the command tells and accepts the
     sentence,
     "Ran 2 tests\n",
   );
-  assert.doesNotMatch(output, /passed|FAIL/);
+  assert.doesNotMatch(output, /passed|✓|TraceDriftError/);
   assert.match(
     project.read("coverage/lcov.info"),
     /SF:src\/signup\.ts\n[^]*FNDA:2,signUp\n[^]*DA:7,2\nDA:8,1\n/,
@@ -76,7 +76,7 @@ Deno.test("init sets a Vitest project up, and compare and stability work, with a
 
   project.edit(...SWAP);
   expectCode(
-    await project.tracelock(["compare", "--runs=1"]),
+    await project.tracelock(["compare", "--runs=1", "--fail-on=flow"]),
     1,
     "now calls `sendMail` before `createAccount`",
   );

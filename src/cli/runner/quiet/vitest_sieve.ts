@@ -3,8 +3,8 @@ import type { Sieve, Sifted } from "./sieve.ts";
 
 const ROUTINE = /^ +(?:RUN {2}v\d|↓ .*\(\d+ tests?\b|(?:Test Files|Start at|Duration) {2}\d)/;
 const PASSED_FILE = /^ ✓ (.*) \((\d+) tests?\b/;
-/** Under a file, Vitest lists the tests that were slow. */
-const PASSED_TEST = /^ {3,}✓ .* \d+ms$/;
+/** Under a file, Vitest lists the tests that were slow, and their suites. */
+const PASSED_TEST = /^ {3,}✓ .* (?:\d+ms|\(\d+\))$/;
 const TOTALS = /^ {6}Tests {2}(.*) \((\d+)\)$/;
 
 /** For the standard output of Vitest's default reporter. Its count of passes would belie the drift told after it. */
