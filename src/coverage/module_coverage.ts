@@ -24,7 +24,7 @@ export function moduleCoverage(code: string, counts: ScriptCounts, file: string)
   const text = new ProbedText(code);
   const program = parseModuleOrScript(text.plain);
   const byOffset = counts.byOffset(code.length);
-  const hits = hitsByNode(program, (offset) => byOffset[text.probedOffset(offset)]!);
+  const hits = hitsByNode(program, (offset) => byOffset[text.countedOffset(offset)]!);
   const survey = new Survey(text, hits, defaultNamer(program, file, { file }));
   survey.visit({ node: program, parent: undefined });
   return text.sources.map(({ name, text }, index) => {

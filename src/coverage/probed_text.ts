@@ -2,6 +2,8 @@ import { Buffer } from "node:buffer";
 import { decode } from "npm:@jridgewell/sourcemap-codec@^1.6.0";
 import { splitAfterEdits, withoutProbes } from "../instrument/markers.ts";
 
+const GUARDED_PROBE = /&&__tl\d*\.(?:statement|poll)\(/;
+
 /** A place in a file that the user wrote. */
 export interface Place {
   /** An index into `sources`. */
@@ -17,6 +19,8 @@ export class ProbedText {
   /** The user's files, as the source map names them. */
   readonly sources: { name: string; text: string }[];
   readonly #probedOffsets: Uint32Array;
+  /** For each statement that follows a probe of the form `a && b`, where its `a` is. */
+  readonly #guards = new Map<number, number>();
   readonly #places = new Map<number, Place>();
 
   constructor(code: string) {
@@ -36,6 +40,8 @@ export class ProbedText {
       const kept = withoutProbes(piece);
       for (let i = 0; i < kept.length; i++) this.#probedOffsets[this.plain.length + i] = pieceStart + i;
       this.plain += kept;
+      const guard = piece.search(GUARDED_PROBE);
+      if (guard > 0) this.#guards.set(this.plain.length, pieceStart + guard - 1);
       pieceStart += piece.length;
     }
     // A map that carries no text is one that was made for plain JavaScript.
@@ -48,6 +54,11 @@ export class ProbedText {
   /** Where a character is in the text that V8 ran. */
   probedOffset(offset: number): number {
     return this.#probedOffsets[offset]!;
+  }
+
+  /** Where V8's count tells how often a character was reached. Past `a && b`, it forgets any `return` before that. */
+  countedOffset(offset: number): number {
+    return this.#guards.get(offset) ?? this.probedOffset(offset);
   }
 
   /** The first place in a range that the user wrote. Undefined if the transpiler made all of it up. */

@@ -24,6 +24,7 @@ export function neverCalled(n: number) { // 0
 
 export function alwaysLeaves(n: number) { // 1
   if (n) return 1; // 1 | 1 0
+  String(n); // 0
   const fallback = n || 2; // 0 | 0 0
   return fallback; // 0
 }
