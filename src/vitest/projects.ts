@@ -43,7 +43,7 @@ export async function attach(vitest: Vitest): Promise<void> {
   const shared = Object.fromEntries(
     [...byFile].filter(([, all]) => all.length > 1).map((
       [file, all],
-    ) => [file, all.map(({ project }) => project.name)]),
+    ) => [file, all.map(({ project }) => project.name).sort()]),
   );
   const isStrict = environment.isStrict || !!environment.run
     || vitest.config.snapshotOptions.updateSnapshot === "all";

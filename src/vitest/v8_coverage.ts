@@ -92,7 +92,9 @@ function callIf(isRecorded: unknown, isPoll: number, id: number): void {
 export function withoutWrappers(reading: Reading): Reading {
   return reading.map((script) => {
     const start = startOf(pathOfScript(script.url) ?? "");
-    return start > 0 ? moved(script, (offset) => Math.max(0, offset - start)) : script;
+    if (start === 0) return script;
+    const functions = script.functions.filter(({ ranges: [whole] }) => whole!.startOffset > 0);
+    return moved({ ...script, functions }, (offset) => Math.max(0, offset - start));
   });
 }
 

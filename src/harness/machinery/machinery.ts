@@ -122,7 +122,8 @@ export class Machinery {
 
   /** Whether a routine reading is affordable now. One is taken regardless before anything is reported or written. */
   get isReadingDue(): boolean {
-    return now() >= this.#nextReadingAt;
+    // V8 may inline what has been in a reading, and then leaves some of its calls uncounted.
+    return !this.settings.onCoverage && now() >= this.#nextReadingAt;
   }
 
   /**
