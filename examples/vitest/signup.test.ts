@@ -4,7 +4,7 @@ import { signUp } from "./src/signup";
 
 beforeEach(() => {
   vi.useFakeTimers();
-  vi.stubGlobal("fetch", vi.fn(async () => new Response()));
+  vi.stubGlobal("fetch", vi.fn(() => Promise.resolve(new Response())));
 });
 
 afterEach(() => {
