@@ -41,7 +41,7 @@ Deno.test("the example matches its traces, and the command tells and accepts the
     project.read("coverage/lcov.info"),
     /signup\.ts\n[^]*FNDA:2,signUp\n[^]*DA:4,1\nDA:6,2\nDA:7,2\nDA:8,1\n/,
   );
-  expectCode(await project.tracelock(["review"]), 2, "tracelock accept");
+  expectCode(await project.tracelock(["review"]), 1, sentence);
   expectCode(await project.tracelock(["accept"]), 0);
   assert.match(project.read(SNAPSHOT), /sendMail[^]*createAccount/);
 

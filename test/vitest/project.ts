@@ -27,7 +27,7 @@ export async function vitestProject(files = {}, { isLinked = false } = {}) {
   const link = (target, name) => symlinkSync(target, project.path(`node_modules/${name}`), "junction");
   mkdirSync(project.path("node_modules"), { recursive: true });
   for (const name of ["vitest", "@vitest"]) link(join(VITEST_HOME, name), name);
-  link(join(locateLibraries(), "@electric-sql"), "@electric-sql");
+  link(join(locateLibraries(), "better-sqlite3"), "better-sqlite3");
   if (isLinked) link(built.root, "tracelock");
   else {
     const tarball = built.path(readdirSync(built.root).find((name) => name.endsWith(".tgz")));

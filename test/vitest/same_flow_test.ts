@@ -26,13 +26,13 @@ const FILES = {
   "src/lazy.js": "export default async function() { return 1; }\n",
   "src/unused.ts": "export const never = (n: number) => n ? 1 : 2;\n",
   "src/orders.ts": `import { readFileSync as read } from "node:fs";
-    import { DatabaseSync } from "node:sqlite";
+    import Database from "better-sqlite3";
     import { setTimeout as sleep } from "node:timers/promises";
     import isNegative, { Base, isBig as isLarge, most } from "./limits.js";
     import * as limits from "./limits.js";
     import { mailer } from "./mail.js";
     export * from "./limits.js";
-    const db = new DatabaseSync(":memory:");
+    const db = new Database(":memory:");
     db.exec("create table orders (id integer)");
     export class Order extends Base {
       size = () => ({ most });
