@@ -6,9 +6,20 @@ export interface Vitest {
   version: string;
   distPath: string;
   projects: Project[];
-  config: { forceRerunTriggers: string[]; snapshotOptions: { updateSnapshot: string } };
+  config: {
+    coverage: { exclude?: string[] };
+    forceRerunTriggers: string[];
+    snapshotOptions: { updateSnapshot: string };
+  };
   getRootProject(): Project;
-  globTestSpecifications(): Promise<{ moduleId: string; project: Project; pool: string }[]>;
+  globTestSpecifications(): Promise<Specification[]>;
+}
+
+/** One test file, in one project. */
+export interface Specification {
+  moduleId: string;
+  project: Project;
+  pool: string;
 }
 
 export interface Project {
@@ -30,6 +41,7 @@ export interface Project {
 /** A project's configuration, as a worker has it. */
 export interface WorkerConfig {
   setupFiles: string[];
+  snapshotSerializers: string[];
   coverage?: { enabled?: boolean; provider?: string };
   snapshotOptions: { updateSnapshot: string; snapshotEnvironment: Record<string, unknown> };
 }

@@ -59,7 +59,7 @@ export class Evaluation {
   }
 
   remedy(file: string): string {
-    return `Import it in no tracelock.config.ts, environment, runner or snapshot serializer, or add "${file}" to "exclude".`;
+    return `Import it in no tracelock.config.ts, runner or snapshot serializer, or add "${file}" to "exclude".`;
   }
 
   #transform(code: string, module: ModuleNode): string {

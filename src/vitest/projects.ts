@@ -1,15 +1,17 @@
 // In Vitest's own process: gives each project that is to be traced our runner, and what that must know.
+// It also runs under a Node that is too old to trace, and must get as far as saying so.
 
 import { dirname, extname, join } from "node:path";
 import { fileURLToPath, pathToFileURL } from "node:url";
 import { Blindness } from "../harness/machinery/blindness.ts";
 import { readEnvironment } from "../harness/options/environment.ts";
 import { CONFIG_FILES } from "../harness/project.ts";
-import { cannotTraceInPool, cannotTraceUnder } from "../harness/runners/current.ts";
+import { cannotTraceInPool, cannotTraceUnder, REFUSAL } from "../harness/runners/current.ts";
 import { withForwardSlashes } from "../record/masks.ts";
 import { currentRuntime } from "../runtime/current.ts";
 import { versionObstacle } from "../runtime/node.ts";
-import type { Project, Vitest } from "./api.ts";
+import { upsert } from "../shared/upsert.ts";
+import type { Project, Specification, Vitest } from "./api.ts";
 import { HANDOFF, type Handoff, type PluginOptions } from "./handoff.ts";
 
 export interface PluginApi extends PluginOptions, Pick<Handoff, "hasReporters"> {
@@ -24,6 +26,7 @@ const MODULES = {
   runner: () => import("./runner.ts"),
 };
 
+const CONFIG_GLOBS = CONFIG_FILES.map((name) => `**/${name}`);
 const OWN_SOURCES = withForwardSlashes(fileURLToPath(new URL("..", import.meta.url)));
 
 export function pathOf(module: keyof typeof MODULES): string {
@@ -33,36 +36,40 @@ export function pathOf(module: keyof typeof MODULES): string {
 export async function attach(vitest: Vitest): Promise<void> {
   const environment = readEnvironment(currentRuntime());
   const chosen = chooseProjects(vitest);
-  if (environment.isOff || chosen.keys().some(({ config }) => config.runner === pathOf("runner"))) return;
+  // As Vitest leaves its own configuration out. Ours runs in the workers, where it would be counted.
+  vitest.config.coverage.exclude?.push(...CONFIG_GLOBS);
+  if (environment.isOff || [...chosen.keys()].some(({ config }) => config.runner === pathOf("runner"))) {
+    return;
+  }
   const specifications = (await vitest.globTestSpecifications())
     .filter(({ project, pool }) => chosen.has(project) && pool !== "typescript");
-  const byFile = Map.groupBy(
-    specifications.filter(({ project }) => !obstacleIn(project)),
-    (spec) => spec.moduleId,
-  );
-  const shared = Object.fromEntries(
-    [...byFile].filter(([, all]) => all.length > 1).map((
-      [file, all],
-    ) => [file, all.map(({ project }) => project.name).sort()]),
-  );
   const isStrict = environment.isStrict || !!environment.run
     || vitest.config.snapshotOptions.updateSnapshot === "all";
   const obstacles = new Set(specifications.flatMap(({ project }) => obstacleIn(project) ?? []));
   for (const message of obstacles) new Blindness(message, isStrict).tell(undefined);
 
+  const shared = sharedFiles(specifications.filter(({ project }) => !obstacleIn(project)));
   const hasReporters = apisOf(vitest.getRootProject()).some((api) => api.hasReporters);
   for (const [project, { options, inFile }] of chosen) {
-    if (obstacleIn(project)) continue;
-    const { config } = project;
-    const url = pathToFileURL(join(vitest.distPath, "index.js")).href;
-    const handoff: Handoff = { options, inFile, vitest: url, runner: config.runner, shared, hasReporters };
-    project.provide(HANDOFF, handoff);
-    config.runner = pathOf("runner");
-    const { onStackTrace } = config;
-    config.onStackTrace = (error, frame) =>
-      !frame.file.startsWith(OWN_SOURCES) && onStackTrace?.(error, frame);
+    const refusal = obstacleIn(project);
+    if (refusal) project.provide(REFUSAL, refusal);
+    else giveRunner(project, { options, inFile, shared, hasReporters });
   }
-  vitest.config.forceRerunTriggers.push(...CONFIG_FILES.map((name) => `**/${name}`));
+  vitest.config.forceRerunTriggers.push(...CONFIG_GLOBS);
+}
+
+function giveRunner(project: Project, wishes: Omit<Handoff, "vitest" | "runner">): void {
+  const { config, config: { runner, onStackTrace } } = project;
+  const vitest = pathToFileURL(join(project.vitest.distPath, "index.js")).href;
+  project.provide(HANDOFF, { ...wishes, vitest, runner } satisfies Handoff);
+  config.runner = pathOf("runner");
+  config.onStackTrace = (error, frame) => !frame.file.startsWith(OWN_SOURCES) && onStackTrace?.(error, frame);
+}
+
+function sharedFiles(specifications: Specification[]): Handoff["shared"] {
+  const names = new Map<string, string[]>();
+  for (const { moduleId, project } of specifications) upsert(names, moduleId, () => []).push(project.name);
+  return Object.fromEntries([...names].filter(([, all]) => all.sort().length > 1));
 }
 
 /** Each project to trace, with its own plugin or else that at the top of the configuration. */

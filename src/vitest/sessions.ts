@@ -62,7 +62,9 @@ export class Sessions {
     if (!machinery) return;
     // A file that has `import.meta.vitest` holds its own tests, and is itself what they test.
     const isInSource = readText(runtime, runner.path).includes("import.meta.vitest");
-    for (const path of [...workerState().config.setupFiles, ...isInSource ? [] : [runner.path]]) {
+    const { setupFiles, snapshotSerializers } = workerState().config;
+    const tests = [setupFiles, snapshotSerializers, this.handoff.runner ?? [], isInSource ? [] : runner.path];
+    for (const path of tests.flat()) {
       machinery.loader.filter.tests.add(withForwardSlashes(path).normalize());
     }
   }

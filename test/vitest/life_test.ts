@@ -37,8 +37,10 @@ Deno.test("each kind of test has its own flow in its entry, in both pools and wi
       ...FILES,
       "vitest.config.js": vitestConfig(
         "{ all: true }",
-        `setupFiles: ["./prepare.js"], includeSource: ["inline.js"]`,
+        `setupFiles: ["./prepare.js"], includeSource: ["inline.js"], runner: "./runner.js"`,
       ),
+      "runner.js": `import { TestRunner } from "vitest";
+      export default class extends TestRunner { onCollected() { globalThis.isOwnRunner = true; } }`,
       "prepare.js": "globalThis.helper = function helper(work) { return work(); };\n",
       "inline.js": `export function inner() {}
       if (import.meta.vitest) import.meta.vitest.it("in source", () => inner());`,
@@ -47,7 +49,7 @@ Deno.test("each kind of test has its own flow in its entry, in both pools and wi
       beforeEach(() => (two(), () => void two()));
       afterEach(() => { two(); vi.useRealTimers(); vi.restoreAllMocks(); vi.unstubAllGlobals(); });
       aroundEach(async (run) => { two(); await run(); });
-      it("hooks", () => void helper(one));
+      it("hooks", () => { helper(one); expect(isOwnRunner).toBe(true); });
       it.each([["one", one], ["two", two]])("each %s", (_, call) => void call());
       it.concurrent.each([[30, one], [1, two]])("concurrent %i", traced(async (ms, call) => {
         await new Promise((done) => setTimeout(done, ms));

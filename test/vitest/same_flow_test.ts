@@ -8,7 +8,7 @@ import { vitestConfig, vitestProject } from "./project.ts";
 
 const FILES = {
   "vitest.config.ts": `import config from "./tracelock.config.ts";\n${
-    vitestConfig("config", "coverage: { reporter: ['json'], include: ['src/**'] }")
+    vitestConfig("config", "coverage: { reporter: ['json'], include: ['src/**', '*.config.ts'] }")
   }`,
   "tracelock.config.ts": `import { defineAdapter, setup } from "tracelock";
     import { noNPlusOne } from "tracelock/rules";

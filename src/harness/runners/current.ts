@@ -3,6 +3,9 @@ import { DenoRunner } from "./deno.ts";
 import { NodeRunner } from "./node.ts";
 import type { TestRunner } from "./runner.ts";
 
+/** The key under which the plugin tells Vitest's workers why it has left their project alone. */
+export const REFUSAL = "tracelock.refusal";
+
 let runner: TestRunner | undefined;
 
 export function currentRunner(): TestRunner {
@@ -16,7 +19,9 @@ export function isViteProcess(): boolean {
 
 /** What to tell the user of a test runner that tracelock cannot follow. */
 export function unsupportedRunner(): string | undefined {
-  const pool: string | undefined = Reflect.get(globalThis, "__vitest_worker__")?.ctx?.pool;
+  const vitest = Reflect.get(globalThis, "__vitest_worker__");
+  if (vitest?.providedContext?.[REFUSAL]) return vitest.providedContext[REFUSAL];
+  const pool: string | undefined = vitest?.ctx?.pool;
   if (pool?.startsWith("vm")) return cannotTraceInPool(pool);
   const name = program();
   if (pool || name === "vitest") {
