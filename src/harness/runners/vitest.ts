@@ -69,6 +69,8 @@ export class VitestRunner implements TestRunner {
   }
 
   run(session: Session, invocation: Invocation): unknown {
+    // Without isolation, a module may have wrapped the function while an earlier file ran.
+    if (this !== current) return current.run(current.#session, invocation);
     const task = withPristineBuiltins(() => this.#calling ?? this.#taskOf(invocation.args));
     if (task?.fails) return apply(invocation.body, invocation.self, invocation.args);
     const test = task && withPristineBuiltins(() => this.#tries.get(task)?.test);
