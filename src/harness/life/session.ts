@@ -48,6 +48,8 @@ export class Session {
   readonly refusals: Map<string, Error> = new Map();
   #obstacle: Obstacle | undefined;
   #blindness: Blindness | undefined;
+  #mismatches = 0;
+  readonly #unwitnessed: Take[] = [];
   #hasToldOfTimeout = false;
   #warmUp: Promise<unknown> | undefined;
   readonly #verdictErrors = new Set<unknown>();
@@ -121,6 +123,15 @@ export class Session {
     return this.#blindness = new Blindness(obstacleMessage(this.file, obstacle), isStrict);
   }
 
+  /**
+   * Whether a test that does not match may be judged with no reading of the witness, as one for each of thousands would
+   * be quadratic. It may where nothing comes of the verdict before the file's last reading.
+   */
+  mayPutOffReading(): boolean {
+    const { run, isUpdating } = this.settings.environment;
+    return ++this.#mismatches > PROMPT_READINGS && !!(isUpdating || run?.isQuiet || run?.observe);
+  }
+
   /** Marks an error as one by which tracelock itself fails a test. */
   asVerdict(error: unknown): unknown {
     this.roster.hasFailed = true;
@@ -154,7 +165,7 @@ export class Session {
     );
   }
 
-  resultOf(take: Take, { entries: _, subjects: __, ...verdict }: Verdict): TestResult {
+  resultOf(take: Take, { entries: _, subjects: __, isUnwitnessed: ___, ...verdict }: Verdict): TestResult {
     return {
       file: this.file,
       name: take.key,
@@ -224,6 +235,9 @@ export class Session {
     withPristineBuiltins(() => {
       let settled: Settled = { obsolete: [], unchecked: [], removed: [] };
       let problem = blindness?.message;
+      for (const take of blindness ? this.#unwitnessed : []) {
+        this.#results.note(this.resultOf(take, { ...MATCHED, status: "untraced", message: problem! }), {});
+      }
       try {
         if (blindness && !blindness.hasTold) blindness.tell(this);
         if (unused) settled = this.#writeSnapshot(unused);
@@ -240,6 +254,7 @@ export class Session {
     const result = this.resultOf(take, verdict);
     this.snapshot?.settle(take.key, verdict);
     this.#results.note(result, this.settings.environment.run ? verdict : {});
+    if (verdict.isUnwitnessed) this.#unwitnessed.push(take);
     return result;
   }
 
@@ -300,6 +315,9 @@ export class Session {
     await this.machinery?.consultWitness(true);
   }
 }
+
+/** So many tests of a file that do not match learn at once if they could not be traced. */
+const PROMPT_READINGS = 10;
 
 const UNFINISHED = "The test had not ended when the runner went on.";
 

@@ -19,6 +19,8 @@ export type Verdict =
     subjects?: SubjectUse[];
     /** What the snapshot holds, and what it would hold if the flow were accepted. */
     entries?: Entries;
+    /** It holds only if a later reading of the witness finds nothing amiss. */
+    isUnwitnessed?: boolean;
   };
 
 export interface Entries {
