@@ -42,6 +42,11 @@ export class SourcePositions {
     return line < (this.#vouchedLines ??= this.#countVouchedLines(this.#segments!)) ? undefined : line + 1;
   }
 
+  /** Takes code of which the map says nothing for the user's. */
+  distrustSilence(): void {
+    this.#vouchedLines = 0;
+  }
+
   /** Whether the map, if there is one, knows of any part of a range. */
   isMapped(range: Range): boolean {
     return this.#mappedLine(range) !== undefined;

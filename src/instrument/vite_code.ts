@@ -15,6 +15,8 @@ const DEFAULT_EXPORT = "__vite_ssr_export_default__";
 
 /** Returns the code to put the probes into, which is as long as `positions.code`. */
 export function restoreViteModule(program: acorn.Program, positions: SourcePositions): string {
+  // A plugin may move code and give no map.
+  positions.distrustSilence();
   program.body = program.body.filter((statement) => !onlyLinks(statement));
   // Vite ends every statement with a semicolon, also one that ends in a brace.
   rewrite(program, (node, isListed) => isListed && node.type === "EmptyStatement" ? undefined : node);

@@ -27,7 +27,7 @@ Deno.test("the plugin refuses an option that cannot reach a worker, and names it
 });
 
 Deno.test("each module is traced or named, and so is a file that two projects run", async () => {
-  const modules = ["external", "early", "constants", "shared"];
+  const modules = ["external", "moved", "early", "constants", "shared"];
   const project1 =
     `{ name: "one", include: ["*.test.js"], server: { deps: { external: [/external\\.js/] } } }`;
   using project = await vitestProject({
@@ -35,16 +35,23 @@ Deno.test("each module is traced or named, and so is a file that two projects ru
       "{ all: true, ignore: [/^inner$/] }",
       `projects: ["./vitest.one.config.js", { test: { name: "two", include: ["shared.test.js"] } }]`,
     ),
-    "vitest.one.config.js": `export default { test: ${project1} };`,
+    "vitest.one.config.js": `const mover = {
+        name: "mover",
+        transform: (code, id) => id.endsWith("moved.ts") ? "\\n".repeat(9) + code : undefined,
+      };
+      export default { plugins: [mover], test: ${project1} };`,
     "tracelock.config.js": `import "./early.js";\nimport "./constants.js";\n${config()}`,
     ...Object.fromEntries(
       modules.flatMap((name) => [[`${name}.js`, LIB], [`${name}.test.js`, testOf(name)]]),
     ),
+    "moved.js": `export * from "./moved.ts";`,
+    "moved.ts": LIB,
     "constants.js": "export const size = 1, run = Number;",
   });
   const { tests } = expectCode(await project.outcomes(["-u"]), 1);
   assert.deepEqual([tests.external, tests.constants], ["passed", "passed"]);
   assert.deepEqual(project.flows("external.test.js"), { external: `options: {"ignore":["/^inner$/"]}\nrun` });
+  assert.equal(project.flows("moved.test.js").moved, project.flows("external.test.js").external);
   assert.match(tests.early, /`run` in "early.js" ran with no probes.*\nImport it in no tracelock.config.ts/);
   assert.match(tests.shared, /the projects "one" and "two" run it.*\n.*--project/);
   assert.ok(!project.exists("__traces__/early.test.js.trace"));
