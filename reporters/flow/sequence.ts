@@ -50,6 +50,8 @@ export function sequenceAt(root: Row, detail: number, most: number): Sequence {
   const ways = waysToChanges(root);
   let size = 0;
   let isCut = false;
+  /** The worker or child process in which the present row runs. */
+  let side = 0;
 
   function indexOf(party: Party): number {
     const index = parties.findIndex(({ name, isOutside }) =>
@@ -112,9 +114,12 @@ export function sequenceAt(root: Row, detail: number, most: number): Sequence {
         mark,
       }));
     } else {
-      const to = indexOf(partyOf(line));
+      const outer = side;
+      const to = line.kind === "effect" && line.name === "reply" ? side : indexOf(partyOf(line));
+      if (line.kind === "effect" && /^(?:worker|process) /.test(line.name)) side = to;
       events = versions((line, mark) => callOf(line, at, to, mark, ellipsis));
       const inner = under(to);
+      side = outer;
       if (inner.length > 0) events.push({ type: "busy", at: to, text: "", mark, events: inner });
       events.push(...versions((line, mark) => endOf(line, to, at, mark)));
     }
@@ -153,6 +158,9 @@ export function endOf(line: Line, from: number, to: number, mark: Mark): Event |
 
 export function partyOf({ kind, name, file = "" }: Line): Party {
   if (kind === "function") return { name: file, isOutside: false };
+  const [, side, script] =
+    kind === "effect" && /^(worker|process) (?:start |message |terminate )?(.+)/.exec(name) || [];
+  if (side) return { name: `${side} ${script}`, isOutside: true };
   const host = /^(?:fetch|http) \S+ \w+:\/\/([^/]+)/.exec(name)?.[1];
   const family = name.split(kind === "spy" ? "." : /[. ]/)[0]!;
   const families = new Map([

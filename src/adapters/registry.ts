@@ -49,6 +49,11 @@ export class AdapterRegistry {
     );
   }
 
+  /** Adds an adapter for a built-in module that no code has asked for yet. What it patches is outermost. */
+  add(adapter: Adapter & { module: string }): void {
+    this.#targets.push({ adapter, hooks: this.settings.createHooks(adapter), module: adapter.module });
+  }
+
   /** Whether any adapter is for this built-in module. */
   adapts(url: string): boolean {
     return this.#targets.some(({ module }) => module === url);

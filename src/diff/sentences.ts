@@ -67,7 +67,12 @@ export function summarize(change: ChangeDetail): string {
     case "branch":
       return `${who(change.caller)} ${change.entered ? "now" : "no longer"} enters \`${change.label}\``;
     case "value": {
-      const answers = change.callee.kind === "effect" ? "now answers" : "now returns";
+      const { kind, name } = change.callee;
+      const answers = kind !== "effect"
+        ? "now returns"
+        : name.startsWith("serve ")
+        ? "now answers"
+        : "now ends with";
       const verb = change.of === "args" ? "is now called with" : answers;
       return `${who(change.callee)} ${verb} ${value(change.now)}, not ${value(change.was)}`;
     }

@@ -82,6 +82,7 @@ class Builder {
       ...joins.flatMap(({ known }) => this.#trusted(known, source)),
       ...collects.flatMap(({ start }): Source[] => start instanceof Frame ? [start] : rootsOf(start)),
       ...handovers.flatMap(rootsOf),
+      ...attached.flatMap((call) => call.extra!.isInStrand ? [] : this.#knownAtStart(call)),
       ...attached.toReversed(),
     ];
   }
@@ -97,14 +98,17 @@ class Builder {
     const { store } = this.recording;
     const [site, note] = [store.siteOf(id), store.noteOf(id)];
     const declared = functionAt(site);
-    const { unfinished = false, overflowed, status } = frame?.extra ?? {};
+    const { unfinished = false, overflowed, status, abroad } = frame?.extra ?? {};
     const own = new OwnSteps(this.#context, frame && !overflowed ? this.#wovenInto(frame) : NOT_WOVEN, end);
     const steps = own.read(id);
+    if (abroad && !this.shownHashOf) { for (const step of abroad.flow(this.nodes)) steps.push(step); }
     return this.nodes.make({
       kind: site === HIDDEN ? "task" : site === EFFECT ? "effect" : site === SPY ? "spy" : "function",
       site,
       name: note.name ?? declared?.name ?? "",
-      note,
+      note: abroad?.result ? { ...note, result: abroad.result } : note,
+      isBeside: !!abroad?.isBeside,
+      abroad: this.shownHashOf && abroad?.steps,
       isAsync: own.hasReturnedPromise || (site === HIDDEN ? !note.leftOut : declared?.async ?? !!note.async),
       unfinished,
       rejection: frame && linksOf(frame).rejection,
@@ -146,7 +150,10 @@ class Builder {
       const position = this.shownHashOf
         ? frame.count
         : closures?.[functionAt(stray.site)?.statement ?? 0] ?? 0;
-      for (const node of this.#nodesOf([stray])) at(position).sequences.push(start(node, { isStray: true }));
+      const after = this.#nodesOf(this.#knownAtStart(stray));
+      for (const node of this.#nodesOf([stray])) {
+        at(position).sequences.push(start(node, { isStray: true, after }));
+      }
     }
     if (this.shownHashOf) return all;
     for (const { at: position, known } of joins) {
@@ -183,7 +190,7 @@ class Builder {
     const steps: FlowStep[] = [wait(NO_NODES, this.#nodesOf(this.#knownAtStart(call)))];
     if (whole && reached === STARTED) steps.push(start(whole));
     else if (whole && reached === FINISHED) steps.push(wait([whole]));
-    else if (whole) steps.push(rounds(1, this.#ofCall(call.call, call, reached).steps));
+    else if (reached >= 0 && call.call) steps.push(rounds(1, this.#ofCall(call.call, call, reached).steps));
     return this.nodes.make({ kind: "task", isAsync: true, steps });
   }
 

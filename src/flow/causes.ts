@@ -3,10 +3,11 @@
 // This runs inside the user's code, so it calls no method that a test could have replaced.
 
 import { types } from "node:util";
-import { type Stack, takeStack } from "../record/call_site.ts";
+import { readStack, type Stack, type StackLine, takeStack } from "../record/call_site.ts";
 import { frameOf, isWithin } from "../record/fates.ts";
 import { currentHandover, running } from "../record/handovers.ts";
 import { COUNT, stack } from "../record/memory.ts";
+import { delivery } from "../record/placement.ts";
 import { type CauseListener, Frame, type Handover, LATER, noteOf, type Strand } from "../record/recording.ts";
 import { driving } from "../record/relays.ts";
 import { EFFECT, FIRST_SITE, functionAt, HIDDEN } from "../record/sites.ts";
@@ -33,12 +34,17 @@ function isOfLastCall(frame: Frame, value: unknown): boolean {
 
 /** Where a caller makes a call. */
 export interface Place {
-  stack: Stack;
+  /** From a worker or a child, it comes as it was read there. */
+  stack: Stack | StackLine[];
   /** The stack starts inside the function that is called. */
   isInCallee: boolean;
   statement: number;
   /** The caller makes the call in other statements too. */
   isAmbiguous: boolean;
+}
+
+export function linesOf({ stack }: Place): StackLine[] {
+  return Array.isArray(stack) ? stack : readStack(stack);
 }
 
 /** Listens to one recording. */
@@ -55,6 +61,20 @@ export class Causes implements CauseListener {
     return this.#places[caller]?.[callee];
   }
 
+  get places(): [caller: number, callee: number | string, place: Place][] {
+    return Object.entries(this.#places).flatMap(([caller, places]) =>
+      Object.entries(places).map(([callee, place]): [number, number | string, Place] => [
+        Number(caller),
+        /^\d+$/.test(callee) ? Number(callee) : callee,
+        place,
+      ])
+    );
+  }
+
+  addPlace(caller: number, callee: number | string, place: Place): void {
+    (this.#places[caller] ??= emptyRecord())[callee] ??= place;
+  }
+
   onStart(frame: Frame, name: string, strand?: Strand): void {
     if (this.isForRules && (!frame.hidden || frame.isLeftOut)) this.#notePlace(frame, name, strand);
     if (frame.index !== LATER) return;
@@ -62,6 +82,8 @@ export class Causes implements CauseListener {
     if (strand) {
       linksOf(frame).known = union(knownIn(strand), knownByContext(strand.handover));
       linksOf(strand).known = started;
+    } else if (delivery.strand && delivery.strand === running.strand) {
+      linksOf(frame).known = knownIn(delivery.strand);
     }
     // A queue calls a job in a strand that is not the job's own.
     const actual = running.strand;

@@ -50,11 +50,13 @@ class Projection {
   }
 
   #project(node: FlowNode): readonly Step[] {
-    const { kind, name, site, note, status, unfinished } = node;
+    const { kind, name, site, note, status, unfinished, abroad = [] } = node;
     const thread = new Thread(this, kind === "sequence");
     thread.addAll(node.steps);
     const steps = thread.finish();
-    if (kind === "task" || kind === "sequence" || note.leftOut) return steps;
+    if (kind === "task" || kind === "sequence" || note.leftOut) {
+      return abroad.length > 0 ? [...steps, ...abroad] : steps;
+    }
     const { transaction, args, result, throws, resumed } = note;
     if (transaction === "begin" || transaction === "end") this.#edges.set(name, transaction);
     const scrub = (text: string | undefined): string | undefined =>
@@ -69,8 +71,8 @@ class Projection {
       transaction: transaction === "inside" || transaction === "end" ? "inside" : undefined,
       throws: throws ?? (kind === "function" ? node.rejection : undefined),
       args: scrub(args),
-      result: kind === "effect" ? status || undefined : scrub(result),
-      steps: this.finish(steps),
+      result: kind === "effect" ? status || result : scrub(result),
+      steps: [...this.finish(steps), ...abroad],
     })];
   }
 }

@@ -2,6 +2,7 @@
 // stored, so it is free to hold more than a snapshot may. Equal nodes are one object, and loops stay folded.
 
 import type { Note } from "../record/call_store.ts";
+import { hashSteps, type Step } from "../reduce/trace.ts";
 import { Hasher } from "../shared/hash.ts";
 
 export interface FlowNode {
@@ -22,6 +23,10 @@ export interface FlowNode {
   readonly status: string | undefined;
   /** Set for a transaction, which is no call but a part of its caller's steps, or of a sequence. */
   readonly groups: "steps" | "sequence" | undefined;
+  /** Its steps are a worker's or a child's, and go on beside the caller, which has no promise for them. */
+  readonly isBeside: boolean;
+  /** In a flow that is to be stored: what a worker or a child did for it, in its final form. */
+  readonly abroad: readonly Step[] | undefined;
   readonly steps: readonly FlowStep[];
   readonly hash: number;
   /** Greater than that of each node that its steps name. */
@@ -103,13 +108,15 @@ export class Nodes {
       rejection,
       status,
       groups,
+      isBeside = false,
+      abroad,
     } = fields;
     const hash = hashAll(
       steps,
       new Hasher().text(kind).word(site).text(name).text(rejection).text(status).text(groups).text(
         note.throws,
       ).text(note.args)
-        .text(note.result).text(note.transaction)
+        .text(note.result).text(note.transaction).integer(abroad ? hashSteps(abroad) : +isBeside)
         .word(
           +isAsync | +unfinished << 1 | +!!note.leftOut << 2 | +!!note.promised << 3 | +!!note.resumed << 4,
         ),
@@ -126,6 +133,8 @@ export class Nodes {
       rejection,
       status,
       groups,
+      isBeside,
+      abroad,
       steps,
       hash,
       rank: this.all.length,

@@ -121,7 +121,7 @@ function isOutOfScope(site: number, parent: Frame): boolean {
 /** The probes cannot tell a test's own call from one that a library makes for it, as a router does of a handler. */
 function isOwnCall(site: number, parent: Frame): boolean {
   const { options, ownCalls } = parent.recording;
-  if (!parent.hidden || parent.isLeftOut) return false;
+  if (!parent.hidden || parent.isLeftOut || options.isAbroad) return false;
   if (state.base === 0 || functionAt(site)!.role === "library") return !!options.ambient;
   const key = `${parent.site} ${stack[parent.base + STATE]! >> FLAG_BITS} ${site}`;
   return ownCalls[key] ??= withPristineBuiltins(() => readStack(takeStack())[1]?.role === "hidden");

@@ -87,9 +87,14 @@ export const PLAIN: RecordingOptions = {
 const nowhere = new Recording(PLAIN, undefined);
 nowhere.closed = true;
 
-/** Calls `body` so that neither it nor the work that it starts is in any trace. */
+/** Calls `body` so that neither it nor the work that it starts is in any test's trace. A script's has all. */
 export function unrecorded<T>(body: () => T): T {
-  if (state.open === 0 || fallback.ambient) return body();
+  return fallback.ambient ? body() : asOurOwn(body);
+}
+
+/** Likewise for tracelock's own work, which is in no trace at all. */
+export function asOurOwn<T>(body: () => T): T {
+  if (state.open === 0) return body();
   const frame = new Frame(nowhere, undefined, 0, HIDDEN, true);
   return carrying(undefined, () => within(frame, body));
 }

@@ -17,6 +17,12 @@ import { EFFECT, functionAt } from "./sites.ts";
 /** Where calls go that belong to no test. Only a script has such a place. */
 export const fallback: { ambient: Handover | undefined } = { ambient: undefined };
 
+/** The strand in which a message from another thread or process is being handed to its listeners. */
+export const delivery: { strand: Strand | undefined; takesClosures: boolean } = {
+  strand: undefined,
+  takesClosures: false,
+};
+
 /**
  * A call belongs to the strand that makes it. But a queue or a pool runs a closure in the strand of whoever woke
  * it, which is a matter of timing. Such a closure goes back to the statement that it was written in, or else to
@@ -27,6 +33,9 @@ export const fallback: { ambient: Handover | undefined } = { ambient: undefined 
 export function placeOf(site: number, creator: Frame | undefined): Strand | Frame | undefined {
   const strand = runningStrand();
   if (!creator) return strand ?? (fallback.ambient && new Strand(fallback.ambient, ++clock.now));
+  if (strand && strand === delivery.strand) {
+    return delivery.takesClosures || creator.recording !== strand.handover.frame.recording ? strand : creator;
+  }
   const { statement, ordering } = functionAt(site)!;
   if (ordering === "listener") return creator;
   const handover = strand?.handover;

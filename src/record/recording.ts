@@ -1,5 +1,6 @@
 // A recording while it is open, with its frames and strands. They all point at each other, and so are one module.
 
+import type { Abroad } from "./abroad.ts";
 import { CallStore, LEFT_OUT, type Note } from "./call_store.ts";
 import type { Limits, Selection } from "./selection.ts";
 import { HIDDEN } from "./sites.ts";
@@ -8,6 +9,8 @@ export interface RecordingOptions extends Selection {
   causes?: CauseListener | undefined;
   /** Told each time a shown call starts or stops running. */
   timeline?: (edge: "enter" | "leave", frame: Frame) => void;
+  /** Told when a call that came from the event loop has ended, and at other times. */
+  onAttach?: () => void;
 }
 
 /** Hears what is needed to tell which call could only start after which. It changes nothing of the call tree. */
@@ -93,6 +96,7 @@ export class Recording {
         frame.call = this.store.intern(HIDDEN, LEFT_OUT, [this.blank, frame.count], 0, 2);
       }
     }
+    this.options.onAttach?.();
   }
 
   expect(handover: Handover, promise: object): void {
@@ -197,6 +201,8 @@ export class Extra {
   arrival = 0;
   /** For a request that was served: gives the status, once there is one. */
   status: (() => number | undefined) | undefined = undefined;
+  /** For an effect: what it has led to in a worker or a child process. */
+  abroad: Abroad | undefined = undefined;
   /** For `depth` and `scope`: the level and the file of the nearest call that is shown. */
   level = 0;
   file = "";

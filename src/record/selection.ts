@@ -27,6 +27,8 @@ export interface Selection {
   limits: Limits;
   /** Take every call in the process, in the order it came. For scripts, which have no test around them. */
   ambient?: boolean;
+  /** It is in a worker or a child process, where no call is the test's own. */
+  isAbroad?: boolean;
 }
 
 export interface Limits {

@@ -30,11 +30,37 @@ const sites: (LoadedFunction | LoadedArm)[] = [];
 /** Of the project's files that have probes, by their paths from the root. */
 export const roles: Record<string, Role> = Object.create(null);
 
+/** The sites of one module, which have the ids from `base` on. */
+export interface SiteTable {
+  file: string;
+  role: Role;
+  base: number;
+  table: readonly Site[];
+}
+
+/** In the order of their ids. */
+export const siteTables: SiteTable[] = [];
+
+/** A module counts once, however many workers and child processes load it too. */
+const listed: (LoadedFunction | LoadedArm)[] = [];
+const listedFrom: Record<string, "here" | "abroad"> = Object.create(null);
+
 /** Gives a module's sites their ids, and returns the first. */
-export function registerSites(table: readonly Site[], file: string, role: Role): number {
+export function registerSites(
+  table: readonly Site[],
+  file: string,
+  role: Role,
+  from: "here" | "abroad" = "here",
+): number {
   const base = FIRST_SITE + sites.length;
   if (role !== "library") roles[file] = role;
-  for (const site of table) sites.push({ ...site, file, role });
+  const isListed = role === "library" || !listedFrom[file] || from === "here" && listedFrom[file] === from;
+  listedFrom[file] ??= from;
+  for (const site of table) {
+    sites.push({ ...site, file, role });
+    if (isListed) listed.push(sites.at(-1)!);
+  }
+  siteTables.push({ file, role, base, table });
   return base;
 }
 
@@ -48,5 +74,5 @@ export function armAt(id: number): LoadedArm {
 }
 
 export function loadedSites(): readonly (LoadedFunction | LoadedArm)[] {
-  return sites;
+  return listed;
 }

@@ -66,8 +66,8 @@ class Reducer {
       for (const frame of extra?.attached ?? []) if (!this.#byFrame.has(frame)) frames.push(frame);
     }
     for (const frame of frames.reverse()) {
-      const { attached, unfinished, status } = frame.extra ?? {};
-      const isPlain = frame.parent && !attached && !unfinished && !status;
+      const { attached, unfinished, status, abroad } = frame.extra ?? {};
+      const isPlain = frame.parent && !attached && !unfinished && !status && !abroad;
       this.#byFrame.set(frame, isPlain ? this.#stored(frame.call) : this.#reduce(frame.call, frame));
     }
     return this.#byFrame.get(top)!;
@@ -91,7 +91,7 @@ class Reducer {
     const quiet =
       !!(isHidden || deepest || declared?.role !== "traced" || options.modulesOnly || options.effectsOnly);
     const level = new Level({ counts: this.counts, quiet, edges: this.#edges });
-    const { attached, overflowed, unfinished, status } = frame?.extra ?? {};
+    const { attached, overflowed, unfinished, status, abroad } = frame?.extra ?? {};
     const woven = attached && !overflowed
       ? new AsyncSteps(
         frame!,
@@ -102,6 +102,7 @@ class Reducer {
       : undefined;
     this.#addOwnSteps(level, id, woven);
     woven?.finish();
+    if (abroad) level.addSteps(abroad.steps);
     const height = level.height + (isHidden ? 0 : 1);
     if (height > options.limits.depth) throw limitError(this.recording, "depth");
     const steps = level.finish();
@@ -124,7 +125,7 @@ class Reducer {
         transaction: transaction === "inside" || transaction === "end" ? "inside" : undefined,
         throws,
         args: scrub(args),
-        result: site === EFFECT ? status?.()?.toString() : scrub(result),
+        result: site === EFFECT ? abroad?.result ?? status?.()?.toString() : scrub(result),
         steps,
       }),
     };

@@ -23,26 +23,31 @@ interface Scan {
   atEnd: Facts;
   /** Undefined if it never waits. */
   atFirstWait: Facts | undefined;
+  /** What workers and children have been set to do. No promise stands for it, so any later wait is taken to. */
+  beside: Facts;
 }
 
 export class Order {
   readonly #scans = new Map<readonly FlowStep[], Map<Facts, Scan>>();
   /** What a caller learns once a call has returned, and once it has finished. */
-  readonly #taught: (node: FlowNode) => { early: Facts; done: Facts };
+  readonly #taught: (node: FlowNode) => { early: Facts; done: Facts; beside: Facts };
 
   constructor(nodes: Nodes, matchers: readonly ((node: FlowNode) => boolean)[]) {
-    this.#taught = matchers.length === 0 ? () => ({ early: 0, done: 0 }) : byNode(nodes, (node) => {
-      const { placed, atEnd, atFirstWait = atEnd } = this.#scanOf(node);
-      const hasSucceeded = !node.note.throws && !node.rejection && !node.unfinished;
-      let done = matchers.reduce(
-        (facts, matches, i) => hasSucceeded && matches(node) ? facts | 3 << 2 * i : facts,
-        atEnd,
-      );
-      for (const { start: { node: callee } } of placed.values()) {
-        if (callee.status !== undefined) done |= this.#taught(callee).done & AT_ALL;
-      }
-      return { early: node.isAsync ? atFirstWait : done, done };
-    });
+    this.#taught = matchers.length === 0
+      ? () => ({ early: 0, done: 0, beside: 0 })
+      : byNode(nodes, (node) => {
+        const { placed, atEnd, atFirstWait = atEnd, beside } = this.#scanOf(node);
+        const hasSucceeded = !node.note.throws && !node.rejection && !node.unfinished;
+        let done = matchers.reduce(
+          (facts, matches, i) => hasSucceeded && matches(node) ? facts | 3 << 2 * i : facts,
+          atEnd,
+        );
+        for (const { start: { node: callee } } of placed.values()) {
+          if (callee.status !== undefined) done |= this.#taught(callee).done & AT_ALL;
+        }
+        if (node.isBeside) return { early: 0, done: done | beside, beside: done | beside };
+        return { early: node.isAsync ? atFirstWait : done, done: done | beside, beside };
+      });
   }
 
   /** The starts of a node, as they first occur. */
@@ -59,7 +64,7 @@ export class Order {
     const scans = this.#scans.get(steps) ?? this.#scans.set(steps, new Map()).get(steps)!;
     const known = scans.get(first);
     if (known) return known;
-    const scan: Scan = { placed: new Map(), atEnd: first, atFirstWait: undefined };
+    const scan: Scan = { placed: new Map(), atEnd: first, atFirstWait: undefined, beside: 0 };
     const place = (start: Start, facts: Facts, times: number): void => {
       const key = `${start.hash} ${facts}`;
       const placed = scan.placed.get(key);
@@ -69,17 +74,19 @@ export class Order {
     for (const step of steps) {
       if (step.kind === "wait") {
         scan.atFirstWait ??= scan.atEnd;
-        scan.atEnd |= this.#taughtBy(step.finished);
+        scan.atEnd |= this.#taughtBy(step.finished) | scan.beside;
       } else if (step.kind === "start") {
         place(step, scan.atEnd | this.#taughtBy(step.after), 1);
         if (!isUnordered && !step.isStray) scan.atEnd |= this.#taught(step.node).early;
+        if (!step.isStray) scan.beside |= this.#taught(step.node).beside;
       } else {
         // Every round after the first knows the same.
         for (const times of step.count > 1 ? [1, step.count - 1] : [1]) {
           const round = this.#scan(step.steps, scan.atEnd, isUnordered);
           for (const placed of round.placed.values()) place(placed.start, placed.facts, placed.times * times);
           scan.atFirstWait ??= round.atFirstWait;
-          scan.atEnd = round.atEnd;
+          scan.atEnd = round.atEnd | (round.atFirstWait === undefined ? 0 : scan.beside);
+          scan.beside |= round.beside;
         }
       }
     }

@@ -1,9 +1,9 @@
 // One flow as one rule sees it: what holds of a node wherever it stands.
 
 import { buildFlow } from "../flow/build.ts";
-import type { Causes } from "../flow/causes.ts";
+import { type Causes, linesOf } from "../flow/causes.ts";
 import { byNode, type FlowNode, Nodes, type Start, startsIn } from "../flow/tree.ts";
-import { readStack, type StackLine } from "../record/call_site.ts";
+import type { StackLine } from "../record/call_site.ts";
 import type { Recording } from "../record/recording.ts";
 import { functionAt } from "../record/sites.ts";
 import { limitError } from "../reduce/limits.ts";
@@ -44,7 +44,7 @@ export class Tree {
     if (!place) return { lines: [], isCertain: false };
     if (!this.#stacks.has(place)) {
       const isOwnLine = place.isInCallee && functionAt(site)!.role !== "library";
-      this.#stacks.set(place, readStack(place.stack).slice(isOwnLine ? 1 : 0));
+      this.#stacks.set(place, linesOf(place).slice(isOwnLine ? 1 : 0));
     }
     return { lines: this.#stacks.get(place)!, isCertain: !place.isAmbiguous };
   }

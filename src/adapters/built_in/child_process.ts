@@ -1,4 +1,5 @@
 import { labelProgram, labelShellCommand } from "../../labels/shell.ts";
+import { border } from "../../record/abroad.ts";
 import type { Adapter, MethodCall } from "../adapter.ts";
 import type { OwnHooks } from "../hooks.ts";
 import { option, pathOf, textOf, withSyncTwins } from "../reading.ts";
@@ -18,7 +19,9 @@ export const attach: Adapter["attach"] = (module, hooks: OwnHooks) => {
 
 function labelRun({ args: [program, args, options] }: MethodCall): string {
   const usesShell = option(options, "shell") || option(args, "shell");
-  return `run ${usesShell ? labelShellCommand(textOf(program)) : labelProgram(pathOf(program))}`;
+  return `run ${
+    usesShell ? labelShellCommand(textOf(program)) : labelProgram(pathOf(border.program ?? program))
+  }`;
 }
 
 function labelExec({ args: [command] }: MethodCall): string {

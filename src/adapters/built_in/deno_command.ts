@@ -1,4 +1,5 @@
 import { labelProgram } from "../../labels/program.ts";
+import { border } from "../../record/abroad.ts";
 import type { Adapter } from "../adapter.ts";
 import { pathOf, withSyncTwins } from "../reading.ts";
 import { commandWithPrograms } from "../stand_ins.ts";
@@ -22,5 +23,5 @@ export const denoCommand: Adapter = {
 };
 
 function labelRun(program: unknown): string {
-  return `run ${labelProgram(pathOf(program))}`;
+  return `run ${labelProgram(pathOf(border.program ?? program))}`;
 }

@@ -1,5 +1,6 @@
 import { types } from "node:util";
 import { labelUrl } from "../../labels/url.ts";
+import { border } from "../../record/abroad.ts";
 import type { AnyFunction } from "../../record/effects/patch.ts";
 import { type Incoming, serve } from "../../record/effects/requests.ts";
 import { unrecorded } from "../../record/lifecycle.ts";
@@ -17,6 +18,7 @@ export const denoServe: Adapter = {
   attach(_, hooks): void {
     hooks.replace(Deno, "serve", (start: typeof Deno.serve) =>
       serveWithHandlers(start, () => {
+        border.onListen?.();
         const starter = state.recording;
         return (handler) => served(handler, starter);
       }));
@@ -29,14 +31,20 @@ function served(handler: AnyFunction, starter: Recording | undefined): AnyFuncti
     get: (target, key) => key === "length" ? target.length || 1 : Reflect.get(target, key),
     apply(target, self, args): unknown {
       let status: number | undefined;
+      let request: Incoming | undefined;
       const note = (response: unknown): void => {
         // Deno answers for a handler that fails.
         status = isA(response, Response) ? (response as Response).status : 500;
+        request?.onAnswer?.();
       };
-      return serve(() => describe(args[0], () => status), starter, (isRecorded) => {
-        status = 500;
-        const result = apply(target, self, args);
-        status = undefined;
+      return serve(() => request = describe(args[0], () => status), starter, (isRecorded) => {
+        let result: unknown;
+        try {
+          result = apply(target, self, args);
+        } catch (error) {
+          note(undefined);
+          throw error;
+        }
         if (!isRecorded) return result;
         // Deno handles a rejection itself, so this handler hides none.
         if (types.isPromise(result)) unrecorded(() => apply(then, result, [note, note]));

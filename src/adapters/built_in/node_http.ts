@@ -1,5 +1,6 @@
 import type { IncomingMessage, ServerResponse } from "node:http";
 import { labelUrl } from "../../labels/url.ts";
+import { border } from "../../record/abroad.ts";
 import { continueEvents, continuing } from "../../record/effects/emitters.ts";
 import type { AnyFunction } from "../../record/effects/patch.ts";
 import { type Incoming, serve } from "../../record/effects/requests.ts";
@@ -34,12 +35,27 @@ export const attach: Adapter["attach"] = (module, hooks: OwnHooks) => {
   for (const { prototype } of [ClientRequest, IncomingMessage, ServerResponse]) {
     hooks.replace(prototype, "emit", (emit) => continuing(emit));
   }
-  hooks.effect(
-    ServerResponse.prototype,
-    "end",
-    () => isCalledByProject() ? { label: "respond", listens: true } : undefined,
-  );
+  hooks.replace(ServerResponse.prototype, "end", (end: AnyFunction) =>
+    hooks.watch(
+      border.host ? preceded(end, (response) => answers.get(response)?.()) : end,
+      () => isCalledByProject() ? { label: "respond", listens: true } : undefined,
+    ));
+  if (border.onListen) {
+    hooks.replace(module.Server.prototype, "listen", (listen) => preceded(listen, border.onListen!));
+  }
 };
+
+/** In a followed process: what to call when a response is about to end. */
+const answers = new WeakMap<object, () => void>();
+
+function preceded(method: AnyFunction, first: (self: object) => void): AnyFunction {
+  return new Proxy(method, {
+    apply(target, self, args): unknown {
+      first(self);
+      return apply(target, self, args);
+    },
+  });
+}
 
 /** Where a handler answers by a call, rather than by returning, it matters what it has done by then. */
 function isCalledByProject(): boolean {
@@ -87,12 +103,20 @@ function servingRequests(emit: AnyFunction): AnyFunction {
 
 function describeIncoming(request: IncomingMessage, response: ServerResponse): Incoming {
   const { method = "GET", url = "/" } = request;
-  return {
+  let isEnding = false;
+  const incoming: Incoming = {
     method,
     port: request.socket.localPort ?? 0,
     target: url,
     headers: () => request.headers,
     label: `${method} ${labelUrl(url, String)}`,
-    status: () => response.headersSent ? response.statusCode : undefined,
+    status: () => response.headersSent || isEnding ? response.statusCode : undefined,
   };
+  if (border.host) {
+    answers.set(response, () => {
+      isEnding = true;
+      incoming.onAnswer?.();
+    });
+  }
+  return incoming;
 }

@@ -5,8 +5,8 @@ import process from "node:process";
 import { READ_ONLY } from "../../harness/api/setup.ts";
 import { type PackedEntry, packEntry } from "../../harness/life/file_report.ts";
 import { Machinery } from "../../harness/machinery/machinery.ts";
+import { following } from "../../harness/machinery/recorder.ts";
 import { type Config, mergeOptions, type TraceOptions } from "../../harness/options/options.ts";
-import { closeRecording } from "../../record/lifecycle.ts";
 import { state } from "../../record/memory.ts";
 import { withPristineBuiltins } from "../../record/pristine.ts";
 import { finish, unwindTo } from "../../record/stack.ts";
@@ -40,6 +40,8 @@ export async function traceScript(
   importConfig: () => Promise<{ default: Config }>,
 ): Promise<void> {
   const runtime = currentRuntime();
+  // Under Node, the script's threads and forks inherit this preload.
+  if (!runtime.files.claimFolder(`${reportFile}.taken`)) return;
   const write = (path: string, text: string): void =>
     runtime.files.write(path, new TextEncoder().encode(text));
   const giveUp = (problem: string): never => {
@@ -70,7 +72,7 @@ export async function traceScript(
     }
     // An exit in the middle of a call leaves that call and its callers on the stack.
     while (state.base !== 0) finish(unwindTo(state.base));
-    closeRecording(recorder.recording);
+    recorder.stop();
     if (!timeline || recorder.recording.exceeded) return { entry: packEntry(toEntry(recorder.trace())) };
     write(timelineFile!, timeline.render(script));
     return { dropped: timeline.dropped };
@@ -85,6 +87,7 @@ export async function traceScript(
       } catch (error) {
         write(reportFile, JSON.stringify({ problem: messageOf(error) }));
       }
+      following.follower?.close();
     });
   // Each runtime has ways to end that only one of these hears of.
   globalThis.addEventListener?.("unload", end);

@@ -1,5 +1,6 @@
 import { flowSupport, loadFlowSupport } from "../../flow/support.ts";
 import { withPristineBuiltins } from "../../record/pristine.ts";
+import { siteTables } from "../../record/sites.ts";
 import type { Trace } from "../../reduce/trace.ts";
 import type { TestResult } from "../../report/report.ts";
 import { messageOf, TracelockError } from "../../shared/error.ts";
@@ -128,7 +129,7 @@ async function compare(
   let observed!: Observed;
   const matches = withPristineBuiltins(() => {
     roster.claim(key, run.test.attempt);
-    checkInclude(session, run.options?.include);
+    checkInclude(run.options?.include);
     if (!hasSnapshot) return !!roster.withoutSnapshot.add(key);
     const trace = recorder.trace();
     let shadow: Trace | undefined;
@@ -150,10 +151,8 @@ async function compare(
 }
 
 /** Modules get their probes as they load, so one test cannot ask for more than the configuration traces. */
-function checkInclude({ machinery }: Session, include: readonly string[] = []): void {
-  const traced = include.length > 0
-    ? [...machinery!.loader.probed.values()].filter(({ role }) => role === "traced")
-    : [];
+function checkInclude(include: readonly string[] = []): void {
+  const traced = include.length > 0 ? siteTables.filter(({ role }) => role === "traced") : [];
   const stray = include.find((item) => !traced.map(({ file }) => file).some(testIncludes([item])));
   if (stray === undefined) return;
   throw new TracelockError(

@@ -23,8 +23,25 @@ import type { Shadow, ShadowRecorder } from "./shadow.ts";
 /** Options that only `tracelock run` sets. */
 export type ScriptOptions = Pick<RecordingOptions, "ambient" | "timeline">;
 
+/** What the option `follow` needs to hear of each recorder. */
+export interface Follower {
+  onOpen(recorder: Recorder): void;
+  /** Its recording is about to close. */
+  onStop(recorder: Recorder): void;
+  /** Waits for the workers and children that it has set to work. Undefined if there are none. */
+  settle(recorder: Recorder): Promise<void> | undefined;
+  /** Puts what they have done into its recording. */
+  gather(recorder: Recorder): void;
+  /** The process is ending. */
+  close(): void;
+}
+
+export const following: { follower?: Follower } = {};
+
 export interface RecorderExtras {
   script?: ScriptOptions;
+  /** For a recorder in a worker or a child process. */
+  abroad?: Pick<RecordingOptions, "ambient" | "onAttach">;
   shadow?: Shadow | undefined;
   /** The test's entry, for the shadow. */
   stored?: Entry | undefined;
@@ -43,7 +60,7 @@ export class Recorder {
     readonly options: TraceOptions,
     readonly project: Config,
     places: Places,
-    { script, shadow, stored, isForRules = false }: RecorderExtras,
+    { script, abroad, shadow, stored, isForRules = false }: RecorderExtras,
   ) {
     const spies = this.#spies;
     try {
@@ -75,7 +92,9 @@ export class Recorder {
       redact: redactor(options.redact ?? []),
       limits: { ...DEFAULT_LIMITS, ...options.limits },
       ...script,
+      ...abroad && { ...abroad, isAbroad: true },
     });
+    following.follower?.onOpen(this);
     // Format 1 did not look at effects that it left out.
     const seen = { ...this.recording.options, effects: options.effects ?? true };
     this.#shadow = shadow?.recorder(
@@ -87,18 +106,24 @@ export class Recorder {
 
   /** Runs `body` to its end, and stops recording however it ends. */
   async run<T>(body: () => T): Promise<Awaited<T>> {
+    const shadow = this.#shadow;
+    let value: Awaited<T>;
     try {
-      const shadow = this.#shadow;
-      return await runRecorded(this.recording, shadow ? () => shadow.run(body) : body);
+      value = await runRecorded(this.recording, shadow ? () => shadow.run(body) : body);
     } finally {
       this.stop();
     }
+    const settling = following.follower?.settle(this);
+    if (settling) await settling;
+    following.follower?.gather(this);
+    return value;
   }
 
   /** What the body does from now on goes unrecorded. */
   stop(): void {
     if (this.recording.closed) return;
     withPristineBuiltins(() => {
+      following.follower?.onStop(this);
       closeRecording(this.recording);
       this.#shadow?.close();
       for (const spy of this.#spies) spy.stop();
@@ -108,6 +133,7 @@ export class Recorder {
   /** Throws if the trace is past a limit. */
   trace(): Trace {
     const { options, recording } = this;
+    following.follower?.gather(this);
     const isToEffects = recording.options.effectsOnly && recording.options.causes && !recording.exceeded;
     const reduce = isToEffects ? flowSupport.loaded!.reduceToEffects : reduceCalls;
     return withPristineBuiltins(() => ({

@@ -1,6 +1,7 @@
 // A request that the program serves stands under the call that sent it. Nothing is added to a request to mark it,
 // so the two are matched by what was sent.
 
+import { border } from "../abroad.ts";
 import { admitLater } from "../admit.ts";
 import { end, fail } from "../call_probes.ts";
 import { detached } from "../context.ts";
@@ -27,7 +28,12 @@ export interface Incoming extends Message {
   /** For the trace: `POST /orders`. */
   label: string;
   status(): number | undefined;
+  /** Where it is set, the server calls it once it has the answer, and before the client can. */
+  onAnswer?(): void;
 }
+
+/** It is given a way to run the request's later events as part of it, if the request is recorded. */
+export type RequestHandler<T> = (run?: ReturnType<typeof continuation>) => T;
 
 interface Sent {
   message: Message;
@@ -40,6 +46,7 @@ const MOST_UNANSWERED = 4096;
 let unanswered: Sent[] = [];
 
 export function noteSent(frame: Frame, message: Message): void {
+  border.onSend?.(frame, message);
   if (unanswered.length >= 2 * MOST_UNANSWERED) {
     unanswered = withPristineBuiltins(() => unanswered.slice(MOST_UNANSWERED));
   }
@@ -50,16 +57,18 @@ export function noteSent(frame: Frame, message: Message): void {
  * Runs a server's handler as a served request.
  *
  * @param starter The test that started the server, which takes requests that no other can be found for.
- * @param handle Is given a way to run the request's later events as part of it.
  */
 export function serve<T>(
   describe: () => Incoming,
   starter: Recording | undefined,
-  handle: (run?: ReturnType<typeof continuation>) => T,
+  handle: RequestHandler<T>,
 ): T {
   if (state.open === 0) return handle();
   return apart(() => {
-    const frame = withPristineBuiltins(() => startServing(describe(), starter));
+    const request = withPristineBuiltins(describe);
+    const sent = withPristineBuiltins(() => takeSender(request));
+    if (!sent && border.host) return border.host(request, handle);
+    const frame = withPristineBuiltins(() => startServing(request, sent, starter));
     if (!frame) return detached(handle);
     try {
       enterHandover(handoverIn(frame));
@@ -75,8 +84,20 @@ export function serve<T>(
   });
 }
 
-function startServing(request: Incoming, starter: Recording | undefined): Frame | undefined {
-  const sent = takeSender(request);
+/** Gives a request that another process has served its place, with nothing under it yet. */
+export function servedElsewhere(request: Incoming, starter: Recording | undefined): Frame | undefined {
+  return apart(() => {
+    const frame = startServing(request, takeSender(request), starter);
+    if (frame) end(frame);
+    return frame;
+  });
+}
+
+function startServing(
+  request: Incoming,
+  sent: Sent | undefined,
+  starter: Recording | undefined,
+): Frame | undefined {
   const parent = sent?.frame ?? (soleRecording() ?? starter)?.root;
   if (!parent) return undefined;
   const { effects, redact = (name) => name } = parent.recording.options;

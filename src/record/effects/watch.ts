@@ -1,6 +1,7 @@
 // Calls that are recorded from outside, as leaves: effects and spied methods.
 
 import { types } from "node:util";
+import { border } from "../abroad.ts";
 import { admit, callingFrame, isInsideLeaf } from "../admit.ts";
 import { args as noteArgs, end, fail } from "../call_probes.ts";
 import { addMember, frameOf, isWithin } from "../fates.ts";
@@ -50,6 +51,7 @@ export function recordCalls<F extends AnyFunction>(
       const frame = startLeaf(site, leaf.name, caller.recording);
       if (!frame) return apply(target, self, args);
       leaf.onStart?.(frame);
+      border.onEffect?.(frame);
       for (let i = 0; leaf.parts && i < leaf.parts.length; i++) {
         const part = startLeaf(site, leaf.parts[i]!, frame.recording);
         if (part) end(part);

@@ -11,7 +11,7 @@ export interface NPlusOneOptions extends RuleOptions {
 }
 
 const NO_ROUND_TRIP =
-  /^(?:Deno\.|fs\.|run |serve |respond$|\S+ (?:BEGIN|START TRANSACTION|COMMIT|ROLLBACK|SAVEPOINT|RELEASE|transaction)\b)/;
+  /^(?:Deno\.|fs\.|run |serve |respond$|worker |process |reply$|\S+ (?:BEGIN|START TRANSACTION|COMMIT|ROLLBACK|SAVEPOINT|RELEASE|transaction)\b)/;
 
 function isRoundTrip({ kind, name }: CallInfo): boolean {
   return kind === "effect" && !NO_ROUND_TRIP.test(name);

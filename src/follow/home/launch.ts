@@ -1,0 +1,210 @@
+// Whether a command runs the project's code, and how to start it so that it is followed.
+
+import { basename, extname, parse, resolve } from "node:path";
+import { fileURLToPath } from "node:url";
+import { VALUE_FLAGS } from "../../cli/runner/value_flags.ts";
+import { tokenizeShell } from "../../labels/shell_tokens.ts";
+import { versionObstacle } from "../../runtime/deno.ts";
+import { disk } from "../aside.ts";
+import { BOOT } from "./first_module.ts";
+import type { Side } from "./side.ts";
+import type { Script, Sides } from "./sides.ts";
+
+export interface Command {
+  program: string;
+  args: readonly string[];
+  cwd: string | undefined;
+  /** What the child would have for NODE_OPTIONS. */
+  nodeOptions(): string | undefined;
+  /** Deno's `node:child_process` takes Node's flags for its own executable. */
+  isTranslated: boolean;
+  /** It is given a `uid`, and so may be unable to read our files. */
+  hasUser: boolean;
+}
+
+/** What to start in its place. */
+export interface Launch {
+  side: Side;
+  program: string;
+  args: readonly string[];
+  /** Those of the arguments that are tracelock's. */
+  added?: readonly string[];
+  /** Set if that variable is to change. */
+  nodeOptions?: string;
+}
+
+/** What Deno's `node:child_process` makes of a command with no flags. It would drop ours. */
+const AS_NODE = ["-A", "--unstable-bare-node-builtins", "--unstable-detect-cjs"];
+const EXECUTABLE = 1;
+const RUNNERS = /^(?:deno|node(?:js|\d+)?|tsx|ts-node|bun)$/;
+const SHELLS = /^(?:(?:ba|da|z)?sh|cmd)$/;
+const OTHER_COMMANDS = /^(?:serve|test|bench|task|x|watch)$/;
+
+/** Undefined for a command that is left alone, with no word said. */
+export function launchOf(sides: Sides, command: Command): Launch | undefined {
+  const { program, args, cwd = "." } = command;
+  const name = nameOf(program);
+  const scriptAt = (path: string | undefined): Script | undefined =>
+    path ? sides.scriptAt(path.startsWith("file:") ? fileURLToPath(path) : resolve(cwd, path)) : undefined;
+  const untraced = (file: string | undefined, reason: string): Launch | undefined =>
+    file === undefined ? undefined : { program, args, side: sides.untraced("process", file, reason) };
+  const scriptAmong = (words: readonly string[]): string | undefined =>
+    words.values().filter((word) => /\.[cm]?[jt]sx?$/.test(word)).map(scriptAt).find(Boolean)?.file;
+
+  if (SHELLS.test(name)) {
+    const words = [...tokenizeShell(args.at(-1) ?? "")].map(({ text }) => text);
+    const isRun = words.some((word) => RUNNERS.test(nameOf(word))) || /[\\/]/.test(words[0] ?? "");
+    return isRun && args.length > 1
+      ? untraced(scriptAmong(words), "it is started through a shell")
+      : undefined;
+  }
+  const isOwn = program === process.execPath;
+  const runtime = isOwn ? "Deno" in globalThis ? "deno" : "node" : name.replace(/^node(?:js|\d+)$/, "node");
+  if (runtime !== "deno" && runtime !== "node") {
+    if (RUNNERS.test(name)) return untraced(scriptAmong(args), `it is run by ${name}`);
+    const script = /[\\/]/.test(program) ? scriptAt(program) : undefined;
+    return script && byShebang(sides, command, script);
+  }
+
+  const [subcommand = ""] = args.slice(operandAt(args, 0, VALUE_FLAGS.deno));
+  const isNodeLike = runtime === "node" || isOwn && command.isTranslated && subcommand !== "run";
+  const flags = VALUE_FLAGS[isNodeLike ? "node" : "deno"];
+  let at = operandAt(args, 0, flags);
+  if (runtime === "deno" && OTHER_COMMANDS.test(args[at] ?? "")) {
+    const file = args[at] === "task" ? "<task>" : scriptAmong(args);
+    return untraced(file, `it is run by \`deno ${args[at]}\`, and not by \`deno run\``);
+  }
+  const flagsAt = !isNodeLike && args[at] === "run" ? at + 1 : 0;
+  at = operandAt(args, flagsAt, flags);
+  const script = scriptAt(args[at])
+    ?? (runtime === "node" && args[at] ? scriptAt(`${args[at]}.js`) : undefined);
+  const given = args.slice(0, at);
+  if (
+    !script
+    || isNodeLike && given.some((flag) => /^(?:-[epc]|-pe|--(?:eval|print|check|run))(?:=|$)/.test(flag))
+  ) return undefined;
+  const obstacle = given.find((flag) =>
+    /^(?:--(?:watch|watch-hmr|hmr|test|permission|permission-set|inspect-brk|inspect-wait|coverage)|-[A-Za-z]*P[A-Za-z]*)(?:=|$)/
+      .test(flag)
+  );
+  if (obstacle) return untraced(script.file, `it is run with ${obstacle.replace(/=.*/s, "")}`);
+  if (command.hasUser) return untraced(script.file, "it runs as another user");
+
+  if (runtime === "node") {
+    if (!BOOT.startsWith("file:") || extname(BOOT) !== ".js") {
+      return untraced(script.file, "Node can load tracelock only from its npm package");
+    }
+    const nodeOptions = command.nodeOptions();
+    const side = sides.prepare("process", script, { runtime, nodeOptions });
+    if (!side.files) return { program, args, side };
+    return {
+      program,
+      args,
+      side,
+      nodeOptions: `--require ${JSON.stringify(side.files.first)} ${nodeOptions ?? ""}`,
+    };
+  }
+  if (isNodeLike && given.length > 0) return untraced(script.file, "Deno is given Node's flags for it");
+  const tooOld = isOwn ? undefined : versionObstacle(versionOf(program));
+  if (tooOld) return untraced(script.file, "its runtime is too old");
+  const loans = isNodeLike ? [] : loansFor(given, !!sides.machinery.settings.config.adapters?.length);
+  if (!loans) return untraced(script.file, "its --allow-sys has a list, which cannot take in the inspector");
+  const side = sides.prepare("process", script, { runtime }, loans.map(({ permission }) => permission));
+  if (!side.files) return { program, args, side };
+  // Before any preload of the program's own, which must not have what is lent.
+  const added = [`--preload=${side.files.first}`, ...loans.map(({ flag }) => flag)];
+  const all = isNodeLike ? ["run", ...added, ...AS_NODE, ...args] : args.toSpliced(flagsAt, 0, ...added);
+  return { program, args: all, added, side };
+}
+
+const versions = new Map<string, string>();
+
+/** An old Deno would refuse the flags that it is given. */
+function versionOf(deno: string): string {
+  if (!versions.has(deno)) {
+    const output = "Deno" in globalThis
+      ? new TextDecoder().decode(new Deno.Command(deno, { args: ["-V"] }).outputSync().stdout)
+      : process.getBuiltinModule("node:child_process").spawnSync(deno, ["-V"], { encoding: "utf8" }).stdout;
+    versions.set(deno, /\d+\.\d+/.exec(output ?? "")?.[0] ?? "0");
+  }
+  return versions.get(deno)!;
+}
+
+function nameOf(program: string): string {
+  return basename(program).replace(/\.exe$/i, "");
+}
+
+function operandAt(args: readonly string[], from: number, valueFlags: RegExp): number {
+  let at = from;
+  while (args[at]?.startsWith("-") && args[at] !== "-") at += valueFlags.test(args[at]!) ? 2 : 1;
+  return at;
+}
+
+/** Does what the kernel would, so as to add to the interpreter's arguments. */
+function byShebang(sides: Sides, command: Command, script: Script): Launch | undefined {
+  const path = fileURLToPath(script.url);
+  disk.accessSync(path, EXECUTABLE);
+  const head = new TextDecoder().decode(sides.machinery.settings.runtime.files.read(path)?.subarray(0, 256));
+  const words = /^#!(.*)\n/.exec(head)?.[1]?.trim().split(/\s+/) ?? [];
+  const isEnv = nameOf(words[0] ?? "") === "env";
+  const isSplit = isEnv && words[1] === "-S";
+  const [program = "", ...flags] = words.slice(isSplit ? 2 : isEnv ? 1 : 0);
+  if (!RUNNERS.test(nameOf(program))) return undefined;
+  if (/["'$\\]/.test(words.join("")) || !isSplit && flags.length > (isEnv ? 0 : 1)) {
+    return {
+      program: command.program,
+      args: command.args,
+      side: sides.untraced("process", script.file, "its #! line is not a plain list of words"),
+    };
+  }
+  const args = [...flags, command.program, ...command.args];
+  const launch = launchOf(sides, { ...command, program, args, isTranslated: false });
+  if (!launch || launch.args === args) {
+    return launch && { ...launch, program: command.program, args: command.args };
+  }
+  return isEnv ? { ...launch, program: words[0]!, args: [program, ...launch.args] } : launch;
+}
+
+/**
+ * What tracelock needs while it loads, and a child of Deno's has not been given. To revoke a path also revokes the
+ * folders above it, so it is the top one that is lent.
+ */
+function loansFor(
+  flags: readonly string[],
+  loadsConfig: boolean,
+): { flag: string; permission: object }[] | undefined {
+  const top = parse(process.execPath).root;
+  const [read, write, sys] = [["read", "R"], ["write", "W"], ["sys", "S"]].map(([name, letter]) =>
+    grantOf(flags, name!, letter!)
+  );
+  // The inspector is in no list that a flag can give, and a grant of all cannot be taken back in part.
+  if (sys !== "all" && sys!.length > 0) return undefined;
+  const path = (name: string, grant: Grant): { flag: string; permission: object }[] =>
+    grant === "all" || grant.includes(top)
+      ? []
+      : [{ flag: `--allow-${name}=${top}`, permission: { name, path: top } }];
+  return [
+    ...path("read", read!),
+    ...path("write", write!),
+    ...sys === "all" ? [] : [{ flag: "--allow-sys", permission: { name: "sys" } }],
+    // A configuration that was refused the environment would leave it denied for the program, or would prompt.
+    ...loadsConfig && grantOf(flags, "env", "E").length === 0
+      ? [{ flag: "--allow-env", permission: { name: "env" } }]
+      : [],
+  ];
+}
+
+type Grant = "all" | string[];
+
+function grantOf(flags: readonly string[], name: string, letter: string): Grant {
+  const items: string[] = [];
+  let isNamed = false;
+  for (const flag of flags) {
+    const [, long, short = "", list] = /^(?:--allow-(\w+)|-([A-Za-z]+))(?:=(.*))?$/s.exec(flag) ?? [];
+    if (long === "all" || short.includes("A")) return "all";
+    if (long !== name && !short.includes(letter)) continue;
+    isNamed = true;
+    if (list && (long || short.endsWith(letter))) items.push(...list.split(","));
+  }
+  return isNamed && items.length === 0 ? "all" : items;
+}

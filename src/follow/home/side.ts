@@ -1,0 +1,169 @@
+// One worker or child process, as its starter knows it.
+
+import type { Frame } from "../../record/recording.ts";
+import { FIRST_SITE, registerSites, type SiteTable } from "../../record/sites.ts";
+import { digest } from "../../shared/hash.ts";
+import { aside, disk, now } from "../aside.ts";
+import { appendLine, LineReader } from "../line_file.ts";
+import {
+  encode,
+  type Order,
+  type Report,
+  type RequestLine,
+  START_UP,
+  type UnitOptions,
+  type Version,
+} from "../protocol.ts";
+
+/** A unit of a side's work that some test shows. */
+export interface Work {
+  side: Side;
+  unit: number;
+  /** The effect that it stands under. */
+  frame: Frame;
+  /** The effect returns at once, and with no promise. */
+  isBeside: boolean;
+  versions: Version[];
+  /** How many of its replies the starter has been given. */
+  heard: number;
+}
+
+/** How a side has ended, as far as its starter has been told. */
+export type End = { code: number } | { signal: string } | "terminated" | "crashed" | "unstarted";
+
+/** By a digest of their sites: the first ids of the modules that sides have loaded. */
+const adopted = new Map<string, number>();
+
+export class Side {
+  readonly works: Map<number, Work> = new Map();
+  end: End | undefined;
+  /** Why nothing of it is traced. */
+  untraced: string | undefined;
+  /** The starter has sent it a signal. */
+  isKilled = false;
+  bootedAt: number | undefined;
+  isEnding = false;
+  hasListened = false;
+  isReady = false;
+  /** How many messages it has been sent, and how many the starter has been given. */
+  posted = 0;
+  heard = 0;
+  /** The last message that it is known to have been given. */
+  received = 0;
+  /** Whether it has reported all that it had done when it was last asked. */
+  isCaughtUp = false;
+  #isAsked = false;
+  #options = "";
+  readonly #replies: (number | undefined)[] = [];
+  readonly #tables: { base: number; here: number }[] = [];
+  #reports: LineReader<Report> | undefined;
+
+  /**
+   * @param script From the project root.
+   * @param files Absent if it runs untouched.
+   * @param onRequest Gives a request that it has served its place, if some test is to show it.
+   */
+  constructor(
+    readonly kind: "worker" | "process",
+    readonly script: string,
+    readonly files: { first: string; reports: string; orders: string } | undefined,
+    readonly onRequest: (side: Side, unit: number, request: RequestLine) => void,
+  ) {
+    this.#reports = files && new LineReader(files.reports);
+  }
+
+  /** Whether it may still report. */
+  get isLive(): boolean {
+    return !!this.#reports && !this.end && !this.untraced;
+  }
+
+  /** Counts a message, and returns its unit. */
+  post(options: UnitOptions | undefined): number {
+    const text = encode(options ?? "");
+    if (text !== this.#options) this.order({ type: "messages", from: this.posted + 1, options });
+    this.#options = text;
+    return this.posted + 1;
+  }
+
+  /** Counts a reply, and returns the work that it comes from. */
+  hear(): Work | undefined {
+    if (++this.heard > this.#replies.length) this.read();
+    const work = this.works.get(this.#replies[this.heard - 1] ?? NaN);
+    if (work) work.heard++;
+    return work;
+  }
+
+  /** Asks for all that it has done, unless the last such question is still open. */
+  ask(): void {
+    if (this.#isAsked) return;
+    this.#isAsked = true;
+    this.order({ type: "ask" });
+  }
+
+  order(order: Order): void {
+    if (this.isLive) aside(() => appendLine(this.files!.orders, order));
+  }
+
+  /** Takes in what it has reported since the last time. */
+  read(): void {
+    for (const report of aside(() => this.#reports?.read() ?? [])) this.#take(report);
+  }
+
+  /** Its files are no longer needed. */
+  close(): void {
+    this.#reports = undefined;
+    aside(() => Object.values(this.files ?? {}).forEach((file) => disk.rmSync(file, { force: true })));
+  }
+
+  /** The id here of a site of the side's. */
+  readonly siteOf = (id: number): number => {
+    const table = id < FIRST_SITE ? undefined : this.#tables.findLast(({ base }) => base <= id);
+    return table ? id - table.base + table.here : id;
+  };
+
+  #take(report: Report): void {
+    switch (report.type) {
+      case "booted":
+        return void (this.bootedAt = now());
+      case "untraced":
+        return void (this.untraced ??= report.reason);
+      case "sites":
+        return report.tables.forEach((table) => this.#tables.push({ base: table.base, here: adopt(table) }));
+      case "request":
+        return this.onRequest(this, report.unit, report.request);
+      case "reply":
+        return void this.#replies.push(report.unit);
+      case "unsent":
+        this.#replies.pop();
+        return this.#dropUnsent();
+      case "caught up":
+        this.#isAsked = false;
+        return void (this.isCaughtUp = true);
+      case "ending":
+        return void (this.isEnding = true);
+      case "version":
+        this.hasListened ||= report.moment === "listen";
+        this.isReady ||= report.moment === "ready";
+        if (report.unit > START_UP) this.received = Math.max(this.received, report.unit);
+        return this.#keep(report);
+    }
+  }
+
+  #keep(version: Version): void {
+    const versions = this.works.get(version.unit)?.versions;
+    if (version.moment === "latest" && versions?.at(-1)?.moment === "latest") versions.pop();
+    versions?.push(version);
+  }
+
+  #dropUnsent(): void {
+    for (const { versions } of this.works.values()) {
+      if (versions.at(-1)?.replies! > this.#replies.length) versions.pop();
+    }
+  }
+}
+
+function adopt({ file, role, table }: SiteTable): number {
+  const key = digest(`${file} ${role} ${JSON.stringify(table)}`);
+  if (!adopted.has(key)) adopted.set(key, registerSites(table, file, role, "abroad"));
+  return adopted.get(key)!;
+}
