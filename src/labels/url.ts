@@ -1,4 +1,5 @@
 import { fileURLToPath } from "node:url";
+import { upsert } from "../shared/upsert.ts";
 import { maskIds } from "./ids.ts";
 
 const LOOPBACK = /^(?:localhost|127(?:\.\d+){3}|0\.0\.0\.0|\[::1?\])$/;
@@ -26,5 +27,14 @@ function labelFile(url: URL, maskFile: (path: string) => string): string {
 }
 
 function maskSegments(path: string): string {
-  return path.split("/").map(maskIds).join("/");
+  return path.split("/").map(maskSegment).join("/");
+}
+
+const CACHED_SEGMENTS = 500;
+/** A program's paths are made of the same few words, and masking one takes a dozen patterns. */
+const recent = new Map<string, string>();
+
+function maskSegment(segment: string): string {
+  if (recent.size >= CACHED_SEGMENTS) recent.clear();
+  return upsert(recent, segment, () => maskIds(segment));
 }
