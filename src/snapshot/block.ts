@@ -8,6 +8,8 @@
 //     code: a1b2c3
 
 import { type Arm, type Call, call, compareText, isCall, type Step } from "../reduce/trace.ts";
+import { HashTable } from "../shared/hash_table.ts";
+import { upsert } from "../shared/upsert.ts";
 import { renderLine } from "./line.ts";
 
 export const HEAD_PREFIX = "in ";
@@ -98,17 +100,25 @@ export function wayIn(block: Block | undefined, number: number): Way | undefined
 
 /** Turns the steps of a callee in this file into words. Equal steps become one word. */
 export function wording(file: string, wayOf: (call: Call) => number): (steps: readonly Step[]) => Way {
-  const words = new Map<number, Word>();
-  const wordOf = (step: Step): Word => {
-    let word = words.get(step.hash);
-    if (word) return word;
-    word = step.kind === "repeat" ? { count: step.count, round: step.steps.map(wordOf) } : {
-      line: renderLine(step, file),
-      step,
+  const words: Word[] = [];
+  const places = new HashTable();
+  // Steps that differ further down have the same line, and a long trace has thousands of them to each.
+  const lines = new Map<string, Pick<Single, "line" | "callee">>();
+  const singleOf = (step: Step): Single => {
+    const text = renderLine(step, file);
+    const { line, callee } = upsert(lines, text, () => ({
+      line: text,
       callee: isCall(step) ? calleeOf(step) : undefined,
-      way: isCall(step) ? wayOf(step) : 1,
-    };
-    words.set(step.hash, word);
+    }));
+    return { line, step, callee, way: isCall(step) ? wayOf(step) : 1 };
+  };
+  const wordOf = (step: Step): Word => {
+    const place = places.get(step.hash);
+    if (place !== undefined) return words[place]!;
+    const word = step.kind === "repeat"
+      ? { count: step.count, round: step.steps.map(wordOf) }
+      : singleOf(step);
+    places.set(step.hash, words.push(word) - 1);
     return word;
   };
   return (steps) => steps.map(wordOf);

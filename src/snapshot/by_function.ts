@@ -34,18 +34,17 @@ import { findWays } from "./ways.ts";
 export function renderByFunction({ steps, arms }: Pick<Trace, "steps" | "arms">): string[] {
   const { callees, numbers } = findWays(steps);
   const wayOf = (call: Call): number => numbers.get(call.hash)!;
-  const blocks = new Map<string, Block>();
-  for (const { callee, ways } of callees.values()) {
-    if (ways.values().every((steps) => steps.length === 0)) continue;
+  const branched = branchesByHead(arms);
+  const render = (block: Block): string[] => underHead(block.callee.head, renderBlock(block));
+  const calling = new Map([...callees].filter(([, { ways }]) => ways.some((steps) => steps.length > 0)));
+  const listed = new Map<string, { callee: Callee }>([...branched, ...calling]);
+  // One block at a time, since its words take many times the room of its text.
+  const lines = Array.from(listed.values(), ({ callee }) => callee).sort(compareCallees).flatMap((callee) => {
     const wordsOf = wording(callee.file, wayOf);
-    const numbered = new Map(ways.values().map((steps, index) => [index + 1, wordsOf(steps)]));
-    blocks.set(callee.head, blockOf(callee, numbered));
-  }
-  for (const [head, { callee, branches }] of branchesByHead(arms)) {
-    blocks.set(head, { ...blocks.get(head) ?? blockOf(callee), branches });
-  }
-  return [testBlock(steps, wayOf), ...[...blocks.values()].sort((a, b) => compareCallees(a.callee, b.callee))]
-    .flatMap((block) => underHead(block.callee.head, renderBlock(block)));
+    const ways = new Map(calling.get(callee.head)?.ways.map((steps, index) => [index + 1, wordsOf(steps)]));
+    return render({ ...blockOf(callee, ways), branches: branched.get(callee.head)?.branches ?? [] });
+  });
+  return render(testBlock(steps, wayOf)).concat(lines);
 }
 
 /** Reads back an entry that is written by function, less its marks. Throws a LineError. */

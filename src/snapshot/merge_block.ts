@@ -39,8 +39,8 @@ export function mergeBlock(
   }
   const wordsOf = wording(callee.file, numbers.ofCall);
   for (const draft of users.drafts) {
-    for (const [hash, steps] of draft.callees.get(head)!.ways) {
-      const number = numbers.of(head, hash);
+    for (const steps of draft.callees.get(head)!.ways) {
+      const number = numbers.of(head, steps);
       if (!ways.has(number)) ways.set(number, wordsOf(steps));
     }
   }

@@ -5,7 +5,6 @@ import {
   compareBranches,
   NO_STEPS_WORD,
   type Single,
-  singlesOf,
   type Way,
   WAY_SUFFIX,
   type Word,
@@ -43,8 +42,12 @@ export function underHead(head: string, lines: readonly string[]): string[] {
 export function isPlain(ways: Block["ways"]): boolean {
   const only = ways.size === 1 ? ways.get(1) : undefined;
   if (!only) return false;
-  const distinct = new Set(singlesOf([only]).values().map(({ line }) => line));
-  return countLines(only) <= distinct.size + 1 + MOST_REPEATED_LINES;
+  return countLines(only) <= linesOf(only).size + 1 + MOST_REPEATED_LINES;
+}
+
+function linesOf(way: Way, lines: Set<string> = new Set()): Set<string> {
+  for (const word of way) "round" in word ? linesOf(word.round, lines) : lines.add(word.line);
+  return lines;
 }
 
 function renderWays(block: Block, inherited: Block["labels"]): string[] {

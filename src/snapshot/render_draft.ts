@@ -59,8 +59,8 @@ export function renderDraft(draft: Draft, shared: SharedBlocks, numbers: WayNumb
 function ownBlock(callee: Callee, draft: Draft, shared: Block | undefined, numbers: WayNumbers): Block {
   const wordsOf = wording(callee.file, numbers.ofCall);
   const ways = new Map<number, Way>();
-  for (const [hash, steps] of draft.callees.get(callee.head)!.ways) {
-    const [number, way] = [numbers.of(callee.head, hash), wordsOf(steps)];
+  for (const steps of draft.callees.get(callee.head)!.ways) {
+    const [number, way] = [numbers.of(callee.head, steps), wordsOf(steps)];
     if (!isSameWay(way, wayIn(shared, number))) ways.set(number, way);
   }
   const entered = draft.branches.get(callee.head)?.branches ?? [];

@@ -142,8 +142,8 @@ function chooseRewritten(
       : (hasMost || kept.length === 0) && isAdded;
     if (!isFree) continue;
     rewritten.add(head);
-    const ways = new Map(drafts.flatMap(({ callees }) => [...callees.get(head)!.ways]));
-    for (const word of singlesOf(ways.values().map(wording(callee.file, () => 1)))) {
+    const ways = drafts.flatMap(({ callees }) => callees.get(head)!.ways);
+    for (const word of singlesOf(ways.map(wording(callee.file, () => 1)))) {
       if (word.callee) calledByRewritten.add(word.callee.head);
     }
   }

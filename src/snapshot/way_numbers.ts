@@ -1,7 +1,7 @@
 // Numbers the ways of the entries that are being written. An edited way takes the number of the one that it
 // replaces, so that the lines of its callers stay as they are.
 
-import { type Call, hashSteps } from "../reduce/trace.ts";
+import { type Call, hashSteps, type Step } from "../reduce/trace.ts";
 import { calleeOf } from "./block.ts";
 import type { Draft } from "./drafts.ts";
 import type { Reading } from "./shared_blocks.ts";
@@ -43,7 +43,7 @@ export class WayNumbers {
       drafts.flatMap(({ test, callees }) =>
         Array.from(callees, ([head, { ways }]) => ({
           head,
-          hashes: [...ways.keys()],
+          hashes: ways.map((steps) => hashSteps(steps)),
           had: before.get(test)?.get(head),
         }))
       ),
@@ -73,13 +73,13 @@ export class WayNumbers {
     }
   }
 
-  of(head: string, hash: number): number {
-    return this.#byHead.get(head)!.byHash.get(hash)!;
+  of(head: string, steps: readonly Step[]): number {
+    return this.#byHead.get(head)!.byHash.get(hashSteps(steps))!;
   }
 
   readonly ofCall = (call: Call): number => {
     if (!this.#byCall.has(call.hash)) {
-      this.#byCall.set(call.hash, this.of(calleeOf(call).head, hashSteps(call.steps)));
+      this.#byCall.set(call.hash, this.of(calleeOf(call).head, call.steps));
     }
     return this.#byCall.get(call.hash)!;
   };

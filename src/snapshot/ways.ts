@@ -1,18 +1,19 @@
 import { type Call, hashSteps, isCall, type Step } from "../reduce/trace.ts";
+import { HashTable } from "../shared/hash_table.ts";
 import { type Callee, calleeOf } from "./block.ts";
 
 /** A callee, and each distinct list of steps that it took. */
 export interface Taken {
   callee: Callee;
-  /** By their hashes, in the order in which they first occur. */
-  ways: Map<number, readonly Step[]>;
+  /** In the order in which they first occur. */
+  ways: (readonly Step[])[];
 }
 
 export interface Ways {
   /** By head, in the order in which they first occur. */
   callees: Map<string, Taken>;
   /** By the hash of a call, which of its callee's ways it took, from 1. */
-  numbers: ReadonlyMap<number, number>;
+  numbers: Pick<HashTable, "get">;
 }
 
 /**
@@ -20,17 +21,17 @@ export interface Ways {
  * so the callers of an edited function read as before.
  */
 export function findWays(steps: readonly Step[]): Ways {
-  const byName = new Map<string, Taken & { numbers: Map<number, number> }>();
-  const numbers = new Map<number, number>();
+  const byName = new Map<string, Taken & { numbers: HashTable }>();
+  const numbers = new HashTable();
   const levels = [{ steps, next: 0 }];
   const note = (call: Call): void => {
     const key = `${call.kind}\0${call.file}\0${call.name}`;
-    if (!byName.has(key)) byName.set(key, { callee: calleeOf(call), ways: new Map(), numbers: new Map() });
+    if (!byName.has(key)) byName.set(key, { callee: calleeOf(call), ways: [], numbers: new HashTable() });
     const taken = byName.get(key)!;
     // Calls that differ only on their own line, as by their arguments, take the same way.
     const hash = hashSteps(call.steps);
-    if (!taken.ways.has(hash)) {
-      taken.numbers.set(hash, taken.ways.set(hash, call.steps).size);
+    if (!taken.numbers.get(hash)) {
+      taken.numbers.set(hash, taken.ways.push(call.steps));
       levels.push({ steps: call.steps, next: 0 });
     }
     numbers.set(call.hash, taken.numbers.get(hash)!);
@@ -40,7 +41,7 @@ export function findWays(steps: readonly Step[]): Ways {
     const step = level.steps[level.next++];
     if (!step) levels.pop();
     else if (!isCall(step)) levels.push({ steps: step.steps, next: 0 });
-    else if (!numbers.has(step.hash)) note(step);
+    else if (!numbers.get(step.hash)) note(step);
   }
   return { callees: new Map(byName.values().map((taken) => [taken.callee.head, taken])), numbers };
 }
