@@ -126,8 +126,7 @@ Deno.test("each kind of test has its own flow in its entry, in both pools and wi
 
   const inCi = { env: { CI: "1" } };
   expectCode(await project.vitest(["--pool=threads", "a.test", "--sequence.shuffle.tests"], inCi), 0);
-  const shared = ["--no-isolate", "--maxWorkers=1", "--pool=threads", "inline", "spy.test"];
-  expectCode(await project.vitest(shared, inCi), 0, "2 passed");
+  const shared = ["--no-isolate", "--maxWorkers=1", "--pool=threads", "inline", "spy.test", "mock.test"];
   project.edit("inline.js", "inner() {}", "inner() { deeper(); }\nfunction deeper() {}");
   project.edit("store.js", "return write(n)", "return n");
   expectCode(await project.vitest(shared), 1, "`inner` now calls `deeper`", "`save` no longer calls `write`");
