@@ -21,7 +21,7 @@ function slotInStorage(): Slot {
  * record that they share. That record is internal, so it is used only if they and we are seen to keep each other's values.
  */
 function slotInDenoCore(): Slot | undefined {
-  const { getAsyncContext, setAsyncContext } = denoCore() ?? {};
+  const { getAsyncContext, setAsyncContext } = denoCore;
   if (!getAsyncContext || !setAsyncContext) return undefined;
   const slot: Slot = {
     get: () => getAsyncContext<{ tracelock: Strand }>()?.tracelock,

@@ -5,6 +5,6 @@ interface DenoCore {
   setPromiseHooks?(...hooks: unknown[]): void;
 }
 
-export function denoCore(): DenoCore | undefined {
-  return "Deno" in globalThis ? Reflect.get(Deno, Reflect.get(Deno, "internal"))?.core : undefined;
-}
+/** Taken now, before a test can replace `Deno`. Empty under Node. */
+export const denoCore: DenoCore =
+  "Deno" in globalThis && Reflect.get(Deno, Reflect.get(Deno, "internal"))?.core || {};

@@ -9,12 +9,13 @@ import { mark, pause, remark, resume } from "./suspension_probes.ts";
 
 /** Takes each hot probe and hook through its usual paths, in a recording that is thrown away. */
 export function warmUpProbes(): void {
+  const promise = Promise.resolve();
   const recording = openRecording(PLAIN);
   runRecorded(recording, () => {
     const site = registerFunction(true);
     const outer = begin(site)!;
     callPlainly(registerFunction(false));
-    awaitCall(outer, site);
+    awaitCall(outer, site, promise);
     end(outer, 0);
   });
   closeRecording(recording);
@@ -48,9 +49,8 @@ function callPlainly(site: number): void {
 }
 
 /** The hooks are called by hand, as V8 would, since a file with no traced test never has them set. */
-function awaitCall(caller: Frame, site: number): void {
+function awaitCall(caller: Frame, site: number, promise: object): void {
   const { init, before, after } = PROMISE_HOOKS;
-  const promise = Promise.resolve();
   remark(mark(caller), 0);
   init(promise, undefined);
   const callee = begin(site)!;
