@@ -50,8 +50,8 @@ export type Report =
   | { type: "untraced"; reason: string }
   | { type: "sites"; tables: SiteTable[] }
   | { type: "request"; unit: number; request: RequestLine }
-  /** A message to the starter is about to be sent. */
-  | { type: "reply"; unit: number | undefined }
+  /** A message to the starter is about to be sent. `isByLoop`: by a call that has waited, and not by a timer's. */
+  | { type: "reply"; unit: number | undefined; isByLoop: boolean }
   /** It could not be after all. */
   | { type: "unsent" }
   | Version

@@ -13,6 +13,9 @@ const files = {
     `import { parentPort } from "node:worker_threads"; import { init, tidy, work } from "./work.js";
     init();
     parentPort.on("message", function answer(data) { while (data === "spin"); parentPort.postMessage(work(data)); tidy(); });`,
+  "src/loop.js": `import { parentPort } from "node:worker_threads"; import { work } from "./work.js";
+    async function main() { parentPort.postMessage(work(await new Promise((resolve) => parentPort.once("message", resolve)))); }
+    main();`,
   "src/bin.js": `import("./cli.js");`,
   "src/cli.js": `import { execFileSync } from "node:child_process"; import { init, work } from "./work.js";
     function quit(code) { process.exit(code); }
@@ -62,7 +65,10 @@ const files = {
       server.kill("SIGKILL");
       await once(server, "close");
     });
+    const loop = new Thread("./src/loop.js");
+    after(() => loop.terminate());
     test("not followed", async () => {
+      await ask(loop, 2);
       execSync(NODE + " src/cli.js 0");
       execSync("cat src/cli.js");
       spawnSync(DENO, ["run", "--allow-sys=hostname", "src/work.js"]);
@@ -119,6 +125,7 @@ ${under(2, WORK)}
         + (other === "node" ? "\n      respond [effect]" : "")
       ).join("\n"),
     "not followed": dedent(`
+      await worker message src/loop.js [effect] → not traced: a loop that began before this test answers it
       run node [effect]
         process src/cli.js [effect] → exit 0, not traced: it is started through a shell
       run cat [effect]

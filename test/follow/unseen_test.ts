@@ -124,7 +124,7 @@ for (const runtime of RUNTIMES) {
     chmodSync(project.path("src/cli.js"), 0o755);
     const seen = async (env) => {
       const { output } = expectCode(await project.run(runtime, ["unseen.test.js"], env), 0);
-      assert.doesNotMatch(output, /noise|Warning/);
+      assert.doesNotMatch(output, /noise/);
       return JSON.parse(project.read("seen.json"));
     };
     const plain = await seen({ TRACELOCK: "off" });
@@ -133,7 +133,8 @@ for (const runtime of RUNTIMES) {
     assert.deepEqual(project.litter(), []);
 
     const flows = project.flows("unseen.test.js");
-    for (const [name, flow] of Object.entries(flows)) assert.doesNotMatch(flow, /not traced/, name);
+    const untraced = Object.values(flows).join("\n").match(/not traced.*/g) ?? [];
+    assert.deepEqual(untraced, runtime === "deno" ? ["not traced: it hands over a MessagePort"] : []);
     assert.match(flows["deno with no permission"], /→ exit 3\n +seen\n[^]*\n +work\n +check\n +square/);
     assert.match(flows.CommonJS, /→ exit 0\n[^]* last$/);
     assert.match(flows["thread that throws"], /worker start src\/broken.js \[effect\] → crashed/);

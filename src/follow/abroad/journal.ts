@@ -37,8 +37,6 @@ const POLL_MS = 5;
 /** Beyond so many, the oldest units that have answered are closed. */
 const MOST_OPEN = 500;
 
-const ELSEWHERE = "it is handled by a loop that the start-up began";
-
 export class Journal {
   /** Whether the entry module has run, or at least listens for messages. */
   hasStarted: () => boolean = () => true;
@@ -50,7 +48,6 @@ export class Journal {
   readonly #messageOrders: Extract<Order, { type: "messages" }>[] = [];
   readonly #requestOptions = new Map<string | undefined, UnitOptions>();
   #messageOptions: UnitOptions | undefined;
-  #latestMessage: Unit | undefined;
   #messages = 0;
   #requests = 0;
   #replies = 0;
@@ -100,15 +97,12 @@ export class Journal {
   reply<T>(send: () => T): T {
     this.#writing(() => {
       const unit = this.#units.get(currentRecording()!);
-      const latest = this.#latestMessage;
       this.#replies++;
-      // A test that has not started the side would see nothing of that work.
-      if (unit === this.#startUp && latest && !latest.hasCalls) latest.untraced = ELSEWHERE;
       if (unit && unit.replies++ < MOST_REPLY_VERSIONS) this.#write(unit, "reply");
       for (const other of this.#units.values()) {
         if (other.replies === 0 && other.id > START_UP && other.hasNews) this.#write(other, "beside");
       }
-      this.#report({ type: "reply", unit: unit?.id });
+      this.#report({ type: "reply", unit: unit?.id, isByLoop: !unit || unit.recording.suspendedCount > 0 });
     });
     try {
       return send();
@@ -165,7 +159,7 @@ export class Journal {
 
   #nextMessage(): Unit {
     this.checkReady();
-    return this.#latestMessage = aside(() => {
+    return aside(() => {
       const id = ++this.#messages;
       this.#readOrders();
       while (this.#messageOrders[0]?.from! <= id) this.#messageOptions = this.#messageOrders.shift()!.options;

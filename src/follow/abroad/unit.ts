@@ -20,10 +20,6 @@ export class Unit {
     this.recording = recorder.recording;
   }
 
-  get hasCalls(): boolean {
-    return this.recording.attached.length + this.recording.suspendedCount > 0;
-  }
-
   get isBusy(): boolean {
     const { suspended, suspendedCount } = this.recording;
     return suspended.some(({ waiting }, slot) => waiting && slot < suspendedCount);

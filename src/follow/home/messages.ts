@@ -1,5 +1,6 @@
 // The messages between a starter and its sides, of whatever kind those are.
 
+import { isA, option } from "../../adapters/reading.ts";
 import { FINISHED, linksOf, Mark } from "../../flow/links.ts";
 import { border } from "../../record/abroad.ts";
 import type { AnyFunction } from "../../record/effects/patch.ts";
@@ -48,7 +49,8 @@ export function expectReplies({ script }: Side, first: Frame): void {
   });
 }
 
-export function post<T>(sides: Sides, side: Side, send: () => T): T {
+/** @param transfer The list of what is moved with the message, or options with one. */
+export function post<T>(sides: Sides, side: Side, send: () => T, transfer?: unknown): T {
   const recording = currentRecording() ?? fallback.ambient?.frame.recording;
   const unit = withPristineBuiltins(() => side.post(recording && sides.optionsFor(recording, "next")));
   let effect: Frame | undefined;
@@ -56,8 +58,16 @@ export function post<T>(sides: Sides, side: Side, send: () => T): T {
   // A message that cannot be cloned has thrown by now.
   side.posted++;
   sides.assign(side, unit, effect, true);
+  notePorts(side, unit, Array.isArray(transfer) ? transfer : option(transfer, "transfer"));
   if (effect) expectReplies(side, effect);
   return result;
+}
+
+export function notePorts(side: Side, unit: number, transferred: unknown): void {
+  withPristineBuiltins(() => {
+    const work = side.works.get(unit);
+    if (work && Array.isArray(transferred)) work.hasPort = transferred.some((item) => isA(item, MessagePort));
+  });
 }
 
 /**

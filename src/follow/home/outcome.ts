@@ -43,13 +43,18 @@ export function outcomeOf(work: Work, hasWaited: boolean, isPoolAtWork: boolean)
   // Whether a side that was stopped unheard had found that it cannot trace is luck.
   const isKnown = !side.files || !isStopped || side.heard > 0 || side.hasListened;
   const isSilent = isWhole && !version && unit === START_UP && end !== "unstarted" && end !== "crashed";
-  const untraced = (isKnown ? side.untraced : undefined) ?? version?.untraced
+  const untraced = (isKnown ? side.untraced : undefined) ?? version?.untraced ?? lostWorkOf(work)
     ?? (isSilent ? "it ended before its code ran, or with no time to report" : undefined);
   return {
     version: untraced ? undefined : version,
     ending: endingOf(work, version, isCut, !!untraced),
     untraced,
   };
+}
+
+function lostWorkOf({ hasPort, isAnsweredElsewhere, heard }: Work): string | undefined {
+  if (hasPort) return "it hands over a MessagePort";
+  return isAnsweredElsewhere && heard === 0 ? "a loop that began before this test answers it" : undefined;
 }
 
 function noticed({ side, unit, versions }: Work, isPoolAtWork: boolean): Version | undefined {

@@ -26,6 +26,10 @@ export interface Work {
   versions: Version[];
   /** How many of its replies the starter has been given. */
   heard: number;
+  /** While it was open, there came a reply from work that no test shows. */
+  isAnsweredElsewhere?: boolean;
+  /** It was given a MessagePort, over which any amount of work may come unseen. */
+  hasPort?: boolean;
 }
 
 /** How a side has ended, as far as its starter has been told. */
@@ -54,7 +58,7 @@ export class Side {
   isCaughtUp = false;
   #isAsked = false;
   #options = "";
-  readonly #replies: (number | undefined)[] = [];
+  readonly #replies: Extract<Report, { type: "reply" }>[] = [];
   readonly #tables: { base: number; here: number }[] = [];
   #reports: LineReader<Report> | undefined;
 
@@ -88,8 +92,12 @@ export class Side {
   /** Counts a reply, and returns the work that it comes from. */
   hear(): Work | undefined {
     if (++this.heard > this.#replies.length) this.read();
-    const work = this.works.get(this.#replies[this.heard - 1] ?? NaN);
+    const { unit = NaN, isByLoop = false } = this.#replies[this.heard - 1] ?? {};
+    const work = this.works.get(unit);
     if (work) work.heard++;
+    else if (isByLoop) {
+      for (const open of this.works.values()) open.isAnsweredElsewhere = open.unit > START_UP;
+    }
     return work;
   }
 
@@ -132,7 +140,7 @@ export class Side {
       case "request":
         return this.onRequest(this, report.unit, report.request);
       case "reply":
-        return void this.#replies.push(report.unit);
+        return void this.#replies.push(report);
       case "unsent":
         this.#replies.pop();
         return this.#dropUnsent();

@@ -11,7 +11,7 @@ import { functionAt } from "../../record/sites.ts";
 import { topFrame } from "../../record/stack.ts";
 import { around, aside } from "../aside.ts";
 import { START_UP } from "../protocol.ts";
-import { asEffect, expectReplies, post, receive } from "./messages.ts";
+import { asEffect, expectReplies, notePorts, post, receive } from "./messages.ts";
 import type { Side } from "./side.ts";
 import type { Sides } from "./sides.ts";
 
@@ -103,6 +103,7 @@ function starting(
       if (!side) return construct();
       const onStart = (frame: Frame): void => {
         sides.assign(side, START_UP, frame, true);
+        notePorts(side, START_UP, option(args[1], "transferList"));
         expectReplies(side, frame);
       };
       try {
@@ -134,7 +135,7 @@ function watch(
         const side = getSide(worker);
         return side ? call(side, proceed, args) : proceed();
       }));
-  whenFollowed("postMessage", (side, proceed) => post(sides, side, proceed));
+  whenFollowed("postMessage", (side, proceed, [, transfer]) => post(sides, side, proceed, transfer));
   whenFollowed("terminate", (side, proceed) => {
     withPristineBuiltins(() => sides.beforeStop(side));
     side.end ??= "terminated";
