@@ -38,7 +38,7 @@ export interface SiteTable {
   table: readonly Site[];
 }
 
-/** In the order of their ids. */
+/** In the order of their ids. The probes' own warm-up has no file, and is not among them. */
 export const siteTables: SiteTable[] = [];
 
 /** A module counts once, however many workers and child processes load it too. */
@@ -60,7 +60,7 @@ export function registerSites(
     sites.push({ ...site, file, role });
     if (isListed) listed.push(sites.at(-1)!);
   }
-  siteTables.push({ file, role, base, table });
+  if (file !== "") siteTables.push({ file, role, base, table });
   return base;
 }
 
