@@ -1,6 +1,6 @@
 import assert from "node:assert/strict";
 import { versionObstacle } from "../../src/runtime/deno.ts";
-import { config, expectCode } from "./project.ts";
+import { config, expectCode, Project } from "./project.ts";
 import { entries, shop, SNAPSHOT, swapCalls } from "./shop.ts";
 
 const TWO_TESTS = `
@@ -174,5 +174,24 @@ Deno.test("tests that all cannot reach", async () => {
     await project.test([], { env: { CI: "1" } }),
     1,
     "its tests are declared where it cannot wrap them",
+  );
+});
+
+Deno.test("drift that was judged with no reading is withdrawn if the last one shows an escape", async () => {
+  const names = Array.from({ length: 30 }, (_, index) => `test ${index}`);
+  using project = new Project({
+    "early.ts": "export function early() {}",
+    "lib.ts": "export function work() {}\nexport function other() {}",
+    "tracelock.config.ts": `import "./early.ts";\n${config("{ all: true }")}`,
+    "many_test.ts": `import { early } from "./early.ts"; import { other, work } from "./lib.ts";
+      for (const [index, name] of ${JSON.stringify(names)}.entries()) Deno.test(name, () => { work(); });`,
+  });
+  await project.update();
+  project.edit("many_test.ts", "work();", "if (index < 20) other(); else early();");
+  const { stdout } = await project.cli(["test", "--no-check", "--reporter=json"]);
+  const statuses = new Map(JSON.parse(stdout).tests.map(({ name, status }) => [name, status]));
+  assert.deepEqual(
+    names.map((name) => statuses.get(name)),
+    names.map((_, index) => index < 10 ? "drifted" : "untraced"),
   );
 });

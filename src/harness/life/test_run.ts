@@ -140,11 +140,12 @@ async function compare(
     return snapshot!.matches(key, observed);
   });
   const { violations, ...rest } = await checkTestRules(session, recorder.recording, options);
-  if (!matches || violations || machinery!.isReadingDue) await machinery!.consultWitness();
+  const isUnwitnessed = !matches && !violations && session.mayPutOffReading();
+  if (!matches && !isUnwitnessed || violations || machinery!.isReadingDue) await machinery!.consultWitness();
   if (session.blindness) return undefined;
   const failOn = environment.run?.failOn ?? options.failOn;
   const verdict = matches ? MATCHED : await snapshot!.judge(key, observed, failOn, !violations);
-  if (!violations) return { ...verdict, ...rest };
+  if (!violations) return { ...verdict, ...rest, isUnwitnessed };
   // With no entries, there is nothing for `accept` to take.
   const { entries: _, ...drift } = verdict.changes.length > 0 ? verdict : MATCHED;
   return { ...drift, ...rest, status: "violated", violations };
