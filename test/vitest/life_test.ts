@@ -129,7 +129,13 @@ Deno.test("each kind of test has its own flow in its entry, in both pools and wi
   const shared = ["--no-isolate", "--maxWorkers=1", "--pool=threads", "inline", "spy.test", "mock.test"];
   project.edit("inline.js", "inner() {}", "inner() { deeper(); }\nfunction deeper() {}");
   project.edit("store.js", "return write(n)", "return n");
-  expectCode(await project.vitest(shared), 1, "`inner` now calls `deeper`", "`save` no longer calls `write`");
+  expectCode(
+    await project.vitest(shared),
+    1,
+    "`inner` now calls `deeper`",
+    "`save` no longer calls `write`",
+    "2 failed | 1 passed",
+  );
 });
 
 Deno.test("drift fails each attempt, and a test that fails reports its own error and keeps its entry", async () => {
