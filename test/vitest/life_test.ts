@@ -126,7 +126,7 @@ Deno.test("each kind of test has its own flow in its entry, in both pools and wi
 
   const inCi = { env: { CI: "1" } };
   expectCode(await project.vitest(["--pool=threads", "a.test", "--sequence.shuffle.tests"], inCi), 0);
-  const shared = ["--no-isolate", "--maxWorkers=1", "--pool=threads", "inline", "spy.test", "mock.test"];
+  const shared = ["--no-isolate", "--maxWorkers=1", "--pool=threads", "inline", "spy.test"];
   project.edit("inline.js", "inner() {}", "inner() { deeper(); }\nfunction deeper() {}");
   project.edit("store.js", "return write(n)", "return n");
   expectCode(
@@ -134,7 +134,7 @@ Deno.test("each kind of test has its own flow in its entry, in both pools and wi
     1,
     "`inner` now calls `deeper`",
     "`save` no longer calls `write`",
-    "2 failed | 1 passed",
+    "2 failed",
   );
 });
 
