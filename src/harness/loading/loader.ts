@@ -3,7 +3,7 @@ import { fileURLToPath, pathToFileURL } from "node:url";
 import type { AdapterRegistry } from "../../adapters/registry.ts";
 import type { SourceModule } from "../../instrument/instrument.ts";
 import { MAP_COMMENT, type ProbedModule, siteBasePlaceholder } from "../../instrument/table.ts";
-import { unrecorded } from "../../record/lifecycle.ts";
+import { asOurOwn, unrecorded } from "../../record/lifecycle.ts";
 import type { Places } from "../../record/masks.ts";
 import { withPristineBuiltins } from "../../record/pristine.ts";
 import { registerSites } from "../../record/sites.ts";
@@ -59,13 +59,13 @@ export class Loader {
   }
 
   install(): void {
-    const quietly = <T>(work: () => T): T => unrecorded(() => withPristineBuiltins(work));
+    const quietly = <T>(work: () => T): T => asOurOwn(() => withPristineBuiltins(work));
     const hooks: ModuleHooks = new ModuleHooks({
       resolve: (specifier, context, next) =>
         quietly(() => this.#builtIns.resolve(next(specifier, context), context)),
       load: (url, context, next) => quietly(() => this.#load(url, context, once(next), hooks.hasOthers)),
     }, this.runtime.name === "deno");
-    loading.around = (load) => hooks.aside(() => unrecorded(load));
+    loading.around = (load) => hooks.aside(() => asOurOwn(load));
     hookCompile({
       transform: (path, given) => hooks.isAside ? given : quietly(() => this.#compile(path, given)),
       onBypass: (path) => quietly(() => this.#bypass(path)),
