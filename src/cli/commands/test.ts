@@ -115,7 +115,10 @@ async function keepTesting(
   const watcher = new Watcher(project, paths("watch"), [...paths("watch-exclude"), ...outputs]);
   for (let changed: string[] = [];; changed = await watcher.next()) {
     if (process.stdout.isTTY && !args.has("no-clear-screen")) console.clear();
-    const related = runner.related(changed.map((file) => project.path(file)));
+    // No import leads to what a worker or a child process runs.
+    const related = project.config.follow?.length
+      ? []
+      : runner.related(changed.map((file) => project.path(file)));
     const run = await suite.run({ ...settings, flags: [...settings.flags ?? [], ...related] });
     if (run.files.length > 0) await conclude(suite, reporting, run, thresholds);
     if (run.isInterrupted) return run.code;

@@ -17,7 +17,10 @@ export function overlookedByChanged(project: Project, ref: string | undefined): 
     ...ref ? diff("--end-of-options", `${ref}...HEAD`) : [],
     ...gitList(root, ["ls-files", "--others", "--exclude-standard", "-z"]),
   ];
-  const files = configFile && changed.includes(relativePath(root, configFile))
+  // No import leads to what a worker or a child process runs.
+  const mayBeFollowed = !!project.config.follow?.length
+    && changed.some((path) => /\.[cm]?[jt]sx?$/.test(path));
+  const files = mayBeFollowed || configFile && changed.includes(relativePath(root, configFile))
     ? snapshottedFiles(project)
     : [];
   files.push(...changed.flatMap((path) => testFileOf(path.replace(/\.\w+\.gz$/, "")) ?? []));

@@ -1,9 +1,11 @@
+import { join } from "node:path";
 import type { CoverageCollector } from "../../coverage/collector.ts";
 import { loadFlowSupport } from "../../flow/support.ts";
 import { format1Notice, isFirstToTell } from "../../format1/notice.ts";
 import { unrecorded } from "../../record/lifecycle.ts";
 import { withPristineBuiltins } from "../../record/pristine.ts";
 import { watchPromises } from "../../record/promises.ts";
+import { siteTables } from "../../record/sites.ts";
 import type { TestResult } from "../../report/report.ts";
 import type { Reporter } from "../../report/reporter.ts";
 import type { Obstacle } from "../../runtime/runtime.ts";
@@ -296,8 +298,15 @@ export class Session {
     const local = [...this.machinery?.loader.probed.values() ?? []].filter(({ file }) =>
       !file.startsWith("npm:")
     );
+    const paths = [
+      ...local.map(({ path }) => path),
+      // Those that only a worker or a child process has loaded.
+      ...siteTables.flatMap(({ file }) =>
+        file.startsWith("npm:") || file.includes("<") ? [] : join(this.root, file)
+      ),
+    ];
     return Object.fromEntries(
-      local.map(({ path }) => [relativePath(this.root, path), digest(files.read(path) ?? "")]),
+      [...new Set(paths)].map((path) => [relativePath(this.root, path), digest(files.read(path) ?? "")]),
     );
   }
 
