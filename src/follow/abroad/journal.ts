@@ -2,18 +2,11 @@
 
 import type { Machinery } from "../../harness/machinery/machinery.ts";
 import { border } from "../../record/abroad.ts";
-import { carriedStrand, carry, carrying, detached } from "../../record/context.ts";
+import { carrying, detached } from "../../record/context.ts";
 import type { Incoming, RequestHandler } from "../../record/effects/requests.ts";
-import {
-  continuation,
-  currentRecording,
-  enterHandover,
-  handoverIn,
-  importing,
-} from "../../record/handovers.ts";
+import { continuation, currentRecording, enterHandover, handoverIn } from "../../record/handovers.ts";
 import { state } from "../../record/memory.ts";
 import { fallback } from "../../record/placement.ts";
-import { addPromiseHooks } from "../../record/promises.ts";
 import { extraOf, type Handover, type Recording } from "../../record/recording.ts";
 import { siteTables } from "../../record/sites.ts";
 import { push, suspend, unwindTo } from "../../record/stack.ts";
@@ -30,6 +23,7 @@ import {
   type UnitOptions,
   type Version,
 } from "../protocol.ts";
+import { followTopLevel } from "./top_level.ts";
 import { Unit } from "./unit.ts";
 import type { SideWitness } from "./witness.ts";
 
@@ -42,6 +36,8 @@ export class Journal {
   hasStarted: () => boolean = () => true;
   /** For a side that can end with no warning. */
   reportsWhenIdle = false;
+  /** The context in which to run the entry module. */
+  readonly topLevel: Handover;
   readonly #units = new Map<Recording, Unit>();
   readonly #startUp: Unit;
   readonly #orders: LineReader<Order>;
@@ -69,7 +65,7 @@ export class Journal {
   ) {
     this.#orders = new LineReader(files.orders);
     this.#startUp = this.#open(START_UP, options);
-    this.#followTopLevel();
+    this.topLevel = followTopLevel(this.#startUp);
     border.host = (request, handle) => this.#host(request, handle);
     border.onListen = () => this.#onListen();
     this.#report({ type: "booted" });
@@ -137,25 +133,6 @@ export class Journal {
       this.#write(this.#startUp, "ready");
     });
   }
-
-  /**
-   * The top level of a module has no probes, and no async context. V8 makes a promise as it starts to run one, which
-   * is the moment to give it one. Its calls are then ordered like any library's.
-   */
-  #followTopLevel(): void {
-    const first = this.#startUp.newHandover();
-    const rest = fallback.ambient = this.#startUp.newHandover();
-    const ignore = (): void => {};
-    const init = (): void => {
-      if (!fallback.ambient || state.base !== 0 || importing.outer !== undefined || carriedStrand()) return;
-      carry(first.isLinked ? rest : first);
-    };
-    addPromiseHooks({ init, before: ignore, after: ignore });
-    this.topLevel = first;
-  }
-
-  /** The context in which to run the entry module. */
-  topLevel!: Handover;
 
   #nextMessage(): Unit {
     this.checkReady();

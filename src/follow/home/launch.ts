@@ -1,14 +1,16 @@
 // Whether a command runs the project's code, and how to start it so that it is followed.
 
-import { basename, extname, parse, resolve } from "node:path";
+import { basename, extname, resolve } from "node:path";
 import { fileURLToPath } from "node:url";
 import { VALUE_FLAGS } from "../../cli/runner/value_flags.ts";
 import { tokenizeShell } from "../../labels/shell_tokens.ts";
 import { versionObstacle } from "../../runtime/deno.ts";
 import { disk } from "../aside.ts";
 import { BOOT } from "./first_module.ts";
+import { loansFor } from "./loans.ts";
+import { type Script, scriptAt } from "./script.ts";
 import type { Side } from "./side.ts";
-import type { Script, Sides } from "./sides.ts";
+import type { Sides } from "./sides.ts";
 
 export interface Command {
   program: string;
@@ -44,12 +46,14 @@ const OTHER_COMMANDS = /^(?:serve|test|bench|task|x|watch)$/;
 export function launchOf(sides: Sides, command: Command): Launch | undefined {
   const { program, args, cwd = "." } = command;
   const name = nameOf(program);
-  const scriptAt = (path: string | undefined): Script | undefined =>
-    path ? sides.scriptAt(path.startsWith("file:") ? fileURLToPath(path) : resolve(cwd, path)) : undefined;
+  const scriptOf = (path: string | undefined): Script | undefined =>
+    path
+      ? scriptAt(sides.machinery, path.startsWith("file:") ? fileURLToPath(path) : resolve(cwd, path))
+      : undefined;
   const untraced = (file: string | undefined, reason: string): Launch | undefined =>
     file === undefined ? undefined : { program, args, side: sides.untraced("process", file, reason) };
   const scriptAmong = (words: readonly string[]): string | undefined =>
-    words.values().filter((word) => /\.[cm]?[jt]sx?$/.test(word)).map(scriptAt).find(Boolean)?.file;
+    words.values().filter((word) => /\.[cm]?[jt]sx?$/.test(word)).map(scriptOf).find(Boolean)?.file;
 
   if (SHELLS.test(name)) {
     const words = [...tokenizeShell(args.at(-1) ?? "")].map(({ text }) => text);
@@ -62,7 +66,7 @@ export function launchOf(sides: Sides, command: Command): Launch | undefined {
   const runtime = isOwn ? "Deno" in globalThis ? "deno" : "node" : name.replace(/^node(?:js|\d+)$/, "node");
   if (runtime !== "deno" && runtime !== "node") {
     if (RUNNERS.test(name)) return untraced(scriptAmong(args), `it is run by ${name}`);
-    const script = /[\\/]/.test(program) ? scriptAt(program) : undefined;
+    const script = /[\\/]/.test(program) ? scriptOf(program) : undefined;
     return script && byShebang(sides, command, script);
   }
 
@@ -76,8 +80,8 @@ export function launchOf(sides: Sides, command: Command): Launch | undefined {
   }
   const flagsAt = !isNodeLike && args[at] === "run" ? at + 1 : 0;
   at = operandAt(args, flagsAt, flags);
-  const script = scriptAt(args[at])
-    ?? (runtime === "node" && args[at] ? scriptAt(`${args[at]}.js`) : undefined);
+  const script = scriptOf(args[at])
+    ?? (runtime === "node" && args[at] ? scriptOf(`${args[at]}.js`) : undefined);
   const given = args.slice(0, at);
   if (
     !script
@@ -163,48 +167,4 @@ function byShebang(sides: Sides, command: Command, script: Script): Launch | und
     return launch && { ...launch, program: command.program, args: command.args };
   }
   return isEnv ? { ...launch, program: words[0]!, args: [program, ...launch.args] } : launch;
-}
-
-/**
- * What tracelock needs while it loads, and a child of Deno's has not been given. To revoke a path also revokes the
- * folders above it, so it is the top one that is lent.
- */
-function loansFor(
-  flags: readonly string[],
-  loadsConfig: boolean,
-): { flag: string; permission: object }[] | undefined {
-  const top = parse(process.execPath).root;
-  const [read, write, sys] = [["read", "R"], ["write", "W"], ["sys", "S"]].map(([name, letter]) =>
-    grantOf(flags, name!, letter!)
-  );
-  // The inspector is in no list that a flag can give, and a grant of all cannot be taken back in part.
-  if (sys !== "all" && sys!.length > 0) return undefined;
-  const path = (name: string, grant: Grant): { flag: string; permission: object }[] =>
-    grant === "all" || grant.includes(top)
-      ? []
-      : [{ flag: `--allow-${name}=${top}`, permission: { name, path: top } }];
-  return [
-    ...path("read", read!),
-    ...path("write", write!),
-    ...sys === "all" ? [] : [{ flag: "--allow-sys", permission: { name: "sys" } }],
-    // A configuration that was refused the environment would leave it denied for the program, or would prompt.
-    ...loadsConfig && grantOf(flags, "env", "E").length === 0
-      ? [{ flag: "--allow-env", permission: { name: "env" } }]
-      : [],
-  ];
-}
-
-type Grant = "all" | string[];
-
-function grantOf(flags: readonly string[], name: string, letter: string): Grant {
-  const items: string[] = [];
-  let isNamed = false;
-  for (const flag of flags) {
-    const [, long, short = "", list] = /^(?:--allow-(\w+)|-([A-Za-z]+))(?:=(.*))?$/s.exec(flag) ?? [];
-    if (long === "all" || short.includes("A")) return "all";
-    if (long !== name && !short.includes(letter)) continue;
-    isNamed = true;
-    if (list && (long || short.endsWith(letter))) items.push(...list.split(","));
-  }
-  return isNamed && items.length === 0 ? "all" : items;
 }

@@ -5,8 +5,6 @@ import { FINISHED, linksOf, Mark } from "../../flow/links.ts";
 import { border } from "../../record/abroad.ts";
 import type { AnyFunction } from "../../record/effects/patch.ts";
 import { recordCalls } from "../../record/effects/watch.ts";
-import { currentRecording } from "../../record/handovers.ts";
-import { fallback } from "../../record/placement.ts";
 import { withPristineBuiltins } from "../../record/pristine.ts";
 import { type Frame, Handover, LATER, type Recording } from "../../record/recording.ts";
 import { EFFECT } from "../../record/sites.ts";
@@ -51,8 +49,7 @@ export function expectReplies({ script }: Side, first: Frame): void {
 
 /** @param transfer The list of what is moved with the message, or options with one. */
 export function post<T>(sides: Sides, side: Side, send: () => T, transfer?: unknown): T {
-  const recording = currentRecording() ?? fallback.ambient?.frame.recording;
-  const unit = withPristineBuiltins(() => side.post(recording && sides.optionsFor(recording, "next")));
+  const unit = withPristineBuiltins(() => side.post(sides.optionsNow()));
   let effect: Frame | undefined;
   const result = asEffect(`${side.kind} message ${side.script}`, send, (frame) => effect = frame);
   // A message that cannot be cloned has thrown by now.

@@ -32,6 +32,13 @@ export interface Work {
   hasPort?: boolean;
 }
 
+/** The module that it runs first, and the two that it talks through. */
+export interface SideFiles {
+  first: string;
+  reports: string;
+  orders: string;
+}
+
 /** How a side has ended, as far as its starter has been told. */
 export type End = { code: number } | { signal: string } | "terminated" | "crashed" | "unstarted";
 
@@ -70,7 +77,7 @@ export class Side {
   constructor(
     readonly kind: "worker" | "process",
     readonly script: string,
-    readonly files: { first: string; reports: string; orders: string } | undefined,
+    readonly files: SideFiles | undefined,
     readonly onRequest: (side: Side, unit: number, request: RequestLine) => void,
   ) {
     this.#reports = files && new LineReader(files.reports);

@@ -1,45 +1,31 @@
 // The workers and child processes that this thread has started, and the tests that they work for.
 
-import { join } from "node:path";
-import { pathToFileURL } from "node:url";
 import { sideTable } from "../../flow/links.ts";
-import { nameOfModule } from "../../harness/loading/generated_names.ts";
-import { warn } from "../../harness/machinery/blindness.ts";
 import type { Machinery } from "../../harness/machinery/machinery.ts";
 import type { Follower, Recorder } from "../../harness/machinery/recorder.ts";
 import { border } from "../../record/abroad.ts";
-import { callingFrame } from "../../record/admit.ts";
 import { detached } from "../../record/context.ts";
 import { servedElsewhere } from "../../record/effects/requests.ts";
 import { currentRecording } from "../../record/handovers.ts";
-import { withForwardSlashes } from "../../record/masks.ts";
 import { fallback } from "../../record/placement.ts";
 import { withPristineBuiltins } from "../../record/pristine.ts";
 import type { Frame, Recording } from "../../record/recording.ts";
-import { EFFECT } from "../../record/sites.ts";
-import { aside, block, disk, now, setTimeout } from "../aside.ts";
+import { aside, block, now, setTimeout } from "../aside.ts";
 import { here } from "../here.ts";
-import { type Briefing, FOLDER_PREFIX, type RequestLine, START_UP, type UnitOptions } from "../protocol.ts";
-import { firstModule, type Starter } from "./first_module.ts";
+import { type Briefing, type RequestLine, START_UP, type UnitOptions } from "../protocol.ts";
+import type { Starter } from "./first_module.ts";
 import { graft, Turns } from "./graft.ts";
 import { isSettled, outcomeOf } from "./outcome.ts";
+import { warnOnce, withoutPaths } from "./reasons.ts";
+import type { Script } from "./script.ts";
 import { type End, Side, type Work } from "./side.ts";
+import { TempFolder } from "./temp_folder.ts";
+import { levelOfEffect, unitOptions } from "./unit_options.ts";
 
 /** How long a side may take to load tracelock, and then to come to rest once a test has ended. */
-export const BOOT_PATIENCE_MS = 30_000;
-export const PATIENCE_MS = 3_000;
+const BOOT_PATIENCE_MS = 30_000;
+const PATIENCE_MS = 3_000;
 const POLL_MS = 2;
-
-const VARIABLES = ["HOME", "USERPROFILE", "TMPDIR", "TEMP", "TMP"];
-
-/** A module of the project's that a side is to run. */
-export interface Script {
-  url: string;
-  /** From the project root. */
-  file: string;
-  /** A test has written it, under a name that varies. */
-  isGenerated: boolean;
-}
 
 /** What is kept for one recording. */
 interface Test {
@@ -54,26 +40,12 @@ export class Sides implements Follower {
   /** Those that have not ended, or that some test has yet to show. */
   readonly #sides = new Set<Side>();
   readonly #testOf = sideTable<Test>(() => ({ works: [], pools: new Map(), hasWaited: false }));
-  readonly #warnings = new Set<string>();
-  #folder: string | undefined;
-  #count = 0;
+  readonly #folder: TempFolder;
 
   constructor(readonly machinery: Machinery) {
-    border.onSend = (frame, { method, target }) =>
-      this.#expectRequests(frame.recording, `${method} ${target}`, frame);
-  }
-
-  /** Undefined if there is no such file, or it is none of the project's. */
-  scriptAt(path: string): Script | undefined {
-    const { runtime } = this.machinery.settings;
-    if (!runtime.may("read", path) || !runtime.files.stat(path) || runtime.files.list(path).length > 0) {
-      return undefined;
-    }
-    const real = runtime.files.realPath(path);
-    const module = this.machinery.loader.filter.classify(real);
-    if (!module || module.role === "library") return undefined;
-    const file = nameOfModule(runtime.files, this.machinery.loader.places, real, module.file);
-    return { url: pathToFileURL(real).href, file, isGenerated: file !== module.file };
+    this.#folder = new TempFolder(machinery, () => this.close());
+    border.onSend = ({ recording, extra }, { method, target }) =>
+      this.#expectRequests(recording, extra?.level ?? 0, `${method} ${target}`);
   }
 
   /** Runs `plan`, which prepares a side. What it cannot make sense of is for the runtime to refuse. */
@@ -94,60 +66,18 @@ export class Sides implements Follower {
 
   /** Writes the files for a side that is about to start. It is to run `files.first` first, if it has any. */
   prepare(kind: Briefing["kind"], script: Script, starter: Starter, lent: object[] = []): Side {
-    try {
-      return this.#prepare(kind, script, starter, lent);
-    } catch (error) {
-      const { code = "an error" } = error as { code?: string };
-      return this.untraced(
-        kind === "process" ? kind : "worker",
-        script.file,
-        `the temporary folder gives ${code}`,
-      );
-    }
-  }
-
-  #prepare(kind: Briefing["kind"], script: Script, starter: Starter, lent: object[]): Side {
     const family = kind === "process" ? kind : "worker";
-    const folder = this.#makeFolder();
-    if (!folder) {
-      return this.untraced(family, script.file, "its starter may not read and write the temporary folder");
+    try {
+      const files = this.#folder.write(script, starter, { kind, lent, options: this.optionsNow() });
+      const side = new Side(family, script.file, files, (...request) => this.#onRequest(...request));
+      this.#sides.add(side);
+      const recording = currentRecording();
+      if (recording) this.#expectRequests(recording, 0, undefined, [side]);
+      return side;
+    } catch (error) {
+      const { code, message } = error as { code?: string; message: string };
+      return this.untraced(family, script.file, code ? `the temporary folder gives ${code}` : message);
     }
-    const { settings: { root, config, preload, runtime }, loader } = this.machinery;
-    const path = (ending: string): string => join(folder, `${this.#count}.${ending}`);
-    this.#count++;
-    const files = {
-      first: path(starter.runtime === "node" ? "cjs" : "mjs"),
-      reports: path("reports"),
-      orders: path("orders"),
-    };
-    const recording = currentRecording() ?? fallback.ambient?.frame.recording;
-    const briefing: Briefing = {
-      kind,
-      entry: script.url,
-      isGenerated: script.isGenerated,
-      ...files,
-      root,
-      config: {
-        include: config.include!,
-        exclude: config.exclude!,
-        libraries: config.libraries!,
-        follow: config.follow!,
-      },
-      adapters: config.adapters?.map(({ name }) => name) ?? [],
-      configFile: preload,
-      variables: {
-        ...Object.fromEntries(VARIABLES.map((name) => [name, runtime.env(name)])),
-        TRACELOCK_CACHE: loader.cache.folder,
-      },
-      options: recording && this.optionsFor(recording, "next"),
-      lent,
-    };
-    runtime.files.write(files.first, new TextEncoder().encode(firstModule(briefing, starter)));
-    for (const file of [files.reports, files.orders]) runtime.files.write(file, new Uint8Array());
-    const side = new Side(family, script.file, files, (...request) => this.#onRequest(...request));
-    this.#sides.add(side);
-    if (recording && briefing.options) side.order({ type: "requests", options: this.optionsFor(recording)! });
-    return side;
   }
 
   /** The sides with the script of this work's that do any for its test. More than one are a pool. */
@@ -169,23 +99,11 @@ export class Sides implements Follower {
     recording.attach(frame);
   }
 
-  /**
-   * What a side is to record for a test.
-   *
-   * @param under The effect that it will stand under, or `next` for the one that is about to start or has just.
-   */
-  optionsFor(recording: Recording, under?: Frame | "next"): UnitOptions | undefined {
-    const { recorder } = this.#testOf(recording);
-    if (!recorder || recording.closed) return undefined;
-    const { options, project } = recorder;
-    const { ignore, depth = Infinity, scope, keep, counts, effects, values, redact, limits } = options;
-    return {
-      ...{ ignore, scope, keep, counts, effects, values, redact, limits } as UnitOptions,
-      ...options.include !== project.include && { include: options.include! },
-      ...options.exclude !== project.exclude && { exclude: options.exclude! },
-      depth: depth - levelUnder(under),
-      isForRules: !!recording.options.whole,
-    };
+  /** What a side is to record for the running code. Undefined outside any test. */
+  optionsNow(): UnitOptions | undefined {
+    const recording = currentRecording() ?? fallback.ambient?.frame.recording;
+    const recorder = recording && !recording.closed ? this.#testOf(recording).recorder : undefined;
+    return recorder && unitOptions(recorder, levelOfEffect());
   }
 
   /**
@@ -221,7 +139,7 @@ export class Sides implements Follower {
 
   onOpen(recorder: Recorder): void {
     this.#testOf(recorder.recording).recorder = recorder;
-    if (!here.folder) this.#expectRequests(recorder.recording);
+    if (!here.folder) this.#expectRequests(recorder.recording, 0);
   }
 
   onStop(): void {
@@ -268,8 +186,8 @@ export class Sides implements Follower {
       for (const work of works) {
         const { side, unit } = work;
         const outcome = outcomeOf(work, hasWaited, isAtWork([...this.poolOf(work)]));
-        outcome.untraced &&= this.#tidy(outcome.untraced);
-        if (outcome.untraced) this.#warnOnce(side, outcome.untraced);
+        outcome.untraced &&= withoutPaths(outcome.untraced, this.machinery.settings.root);
+        if (outcome.untraced) warnOnce(side, outcome.untraced);
         const turns = earlier.get(side) ?? earlier.set(side, new Turns()).get(side)!;
         const flow = graft(work, outcome, unit < START_UP ? undefined : turns.latest());
         // Which jobs a member of a pool had before is luck.
@@ -281,21 +199,20 @@ export class Sides implements Follower {
     });
   }
 
-  #expectRequests(recording: Recording, of?: string, sender?: Frame): void {
+  /** @param level That of the call that sends them. */
+  #expectRequests(
+    recording: Recording,
+    level: number,
+    of?: string,
+    sides: Iterable<Side> = this.#sides,
+  ): void {
     withPristineBuiltins(() => {
-      for (const side of this.#sides) {
-        if (side.kind !== "process" || !side.isLive) continue;
+      const { recorder } = this.#testOf(recording);
+      for (const side of sides) {
+        if (side.kind !== "process" || !side.isLive || !recorder) continue;
         // What it has been asked so far cannot be the request that is about to be sent.
         side.read();
-        const options = this.optionsFor(recording, sender);
-        // One more level is the request's own line.
-        if (options) {
-          side.order({
-            type: "requests",
-            ...of && { of },
-            options: { ...options, depth: options.depth! - 1 },
-          });
-        }
+        side.order({ type: "requests", ...of && { of }, options: unitOptions(recorder, level + 1) });
       }
     });
   }
@@ -303,21 +220,6 @@ export class Sides implements Follower {
   #onRequest(side: Side, unit: number, { headers, ...request }: RequestLine): void {
     const incoming = { ...request, headers: () => headers, status: () => undefined };
     this.assign(side, unit, servedElsewhere(incoming, side.works.get(START_UP)?.frame.recording), false);
-  }
-
-  /** A reason is committed, so it may hold no path of this machine's. */
-  #tidy(reason: string): string {
-    const root = withForwardSlashes(this.machinery.settings.root);
-    return withForwardSlashes(reason.split("\n", 1)[0]!).replaceAll(`${pathToFileURL(root)}/`, "").replaceAll(
-      `${root}/`,
-      "",
-    )
-      .replace(/(?<=^|[\s"'(])(?:file:\/\/|[A-Z]:)?\/[^\s"')]+/g, "<path>");
-  }
-
-  #warnOnce({ kind, script }: Side, reason: string): void {
-    const message = `Warning: tracelock does not follow the ${kind} "${script}": ${reason}.`;
-    if (!here.folder && this.#warnings.size < this.#warnings.add(message).size) warn(message);
   }
 
   /** A thread may be stopped with no time to clean up, so nothing is kept for longer than it is needed. */
@@ -332,7 +234,6 @@ export class Sides implements Follower {
 
   close(): void {
     aside(() => {
-      if (!this.#folder) return;
       // A child that outlives us must have read its first module.
       const isStarting = (side: Side): boolean =>
         side.kind === "process"
@@ -340,35 +241,11 @@ export class Sides implements Follower {
       block(PATIENCE_MS, () => ![...this.#sides].some(isStarting));
       for (const side of this.#sides) side.close();
       this.#sides.clear();
-      disk.rmSync(this.#folder, { recursive: true, force: true, maxRetries: 3 });
-      this.#folder = undefined;
+      this.#folder.remove();
     });
   }
-
-  #makeFolder(): string | undefined {
-    if (this.#folder) return this.#folder;
-    const { runtime } = this.machinery.settings;
-    const temp = ["TMPDIR", "TEMP", "TMP"].map((name) => runtime.env(name)).find(Boolean) ?? "/tmp";
-    // A side's own folder goes with its starter's, however the side ends.
-    const parent = here.folder ?? temp;
-    if (!runtime.may("read", parent) || !runtime.may("write", parent)) return undefined;
-    if (!here.folder && this.#count === 0) atExit(() => this.close());
-    return this.#folder = runtime.files.realPath(disk.mkdtempSync(join(parent, FOLDER_PREFIX)));
-  }
-}
-
-/** After all other listeners, one of which may be `tracelock run` gathering its trace. */
-function atExit(listener: () => void): void {
-  if ("Deno" in globalThis) addEventListener("unload", listener);
-  else process.on("exit", listener);
 }
 
 function isAtWork(sides: Side[]): boolean {
   return sides.some(({ posted, heard }) => posted > 0 && heard > 0);
-}
-
-function levelUnder(effect: Frame | "next" | undefined): number {
-  if (effect !== "next") return effect?.extra?.level ?? 0;
-  const caller = callingFrame();
-  return (caller?.extra?.level ?? 0) + (caller?.site === EFFECT && !caller.extra?.status ? 0 : 1);
 }

@@ -12,6 +12,7 @@ import { topFrame } from "../../record/stack.ts";
 import { around, aside } from "../aside.ts";
 import { START_UP } from "../protocol.ts";
 import { asEffect, expectReplies, notePorts, post, receive } from "./messages.ts";
+import { scriptAt } from "./script.ts";
 import type { Side } from "./side.ts";
 import type { Sides } from "./sides.ts";
 
@@ -52,7 +53,7 @@ export function followWorkers(sides: Sides): void {
 function planWebWorker(sides: Sides, [specifier, options]: unknown[]): Side | undefined {
   const url = URL.parse(textOf(specifier) ?? "", globalThis.location?.href);
   if (url?.protocol === "data:" || url?.protocol === "blob:") return planInline(sides);
-  const script = url?.protocol === "file:" ? sides.scriptAt(fileURLToPath(url)) : undefined;
+  const script = url?.protocol === "file:" ? scriptAt(sides.machinery, fileURLToPath(url)) : undefined;
   if (!script) return undefined;
   if (option(options, "type") !== "module") {
     return sides.untraced("worker", script.file, "it is a classic worker");
@@ -70,7 +71,7 @@ function planThread(sides: Sides, [specifier, options]: unknown[]): Side | undef
   // Anything else is for the runtime to refuse.
   if (!(isUrl ? /^file:/ : /^(?:\.{0,2}[\\/]|[A-Za-z]:[\\/])/).test(text)) return undefined;
   const path = isUrl ? fileURLToPath(text) : resolve(text);
-  const script = sides.scriptAt(path);
+  const script = scriptAt(sides.machinery, path);
   if (!script) return undefined;
   if (isDeno && option(options, "stdin")) return sides.untraced("worker", script.file, "it has a stdin");
   if (option(options, "resourceLimits")) {

@@ -107,16 +107,17 @@ export class Recorder {
   /** Runs `body` to its end, and stops recording however it ends. */
   async run<T>(body: () => T): Promise<Awaited<T>> {
     const shadow = this.#shadow;
-    let value: Awaited<T>;
+    const { follower } = following;
     try {
-      value = await runRecorded(this.recording, shadow ? () => shadow.run(body) : body);
+      const value = await runRecorded(this.recording, shadow ? () => shadow.run(body) : body);
+      this.stop();
+      const settling = follower?.settle(this);
+      if (settling) await settling;
+      return value;
     } finally {
       this.stop();
+      follower?.gather(this);
     }
-    const settling = following.follower?.settle(this);
-    if (settling) await settling;
-    following.follower?.gather(this);
-    return value;
   }
 
   /** What the body does from now on goes unrecorded. */
