@@ -23,7 +23,7 @@ export class LineReader<T> {
   #partial = "";
 
   /** @param file A path is opened for each reading, so that no sanitizer finds it open. */
-  constructor(readonly file: string | number) {}
+  constructor(public file: string | number) {}
 
   /** The whole lines that have come since the last time. */
   read(): T[] {

@@ -87,7 +87,7 @@ export async function traceScript(
       } catch (error) {
         write(reportFile, JSON.stringify({ problem: messageOf(error) }));
       }
-      following.follower?.close();
+      following.follower?.removeFiles();
     });
   // Each runtime has ways to end that only one of these hears of.
   globalThis.addEventListener?.("unload", end);

@@ -68,6 +68,7 @@ export class Side {
   readonly #replies: Extract<Report, { type: "reply" }>[] = [];
   readonly #tables: { base: number; here: number }[] = [];
   #reports: LineReader<Report> | undefined;
+  #orders: string | number | undefined;
 
   /**
    * @param script From the project root.
@@ -81,6 +82,7 @@ export class Side {
     readonly onRequest: (side: Side, unit: number, request: RequestLine) => void,
   ) {
     this.#reports = files && new LineReader(files.reports);
+    this.#orders = files?.orders;
   }
 
   /** Whether it may still report. */
@@ -116,7 +118,7 @@ export class Side {
   }
 
   order(order: Order): void {
-    if (this.isLive) aside(() => appendLine(this.files!.orders, order));
+    if (this.isLive) aside(() => appendLine(this.#orders!, order));
   }
 
   /** Takes in what it has reported since the last time. */
@@ -124,10 +126,22 @@ export class Side {
     for (const report of aside(() => this.#reports?.read() ?? [])) this.#take(report);
   }
 
+  /** Its files are about to be removed, and it may still be given work. */
+  holdFiles(): void {
+    if (!this.#reports || typeof this.#orders !== "string") return;
+    this.#reports.file = disk.openSync(this.files!.reports, "r");
+    this.#orders = disk.openSync(this.#orders, "a");
+  }
+
   /** Its files are no longer needed. */
   close(): void {
-    this.#reports = undefined;
-    aside(() => Object.values(this.files ?? {}).forEach((file) => disk.rmSync(file, { force: true })));
+    aside(() => {
+      for (const file of [this.#reports?.file, this.#orders]) {
+        if (typeof file === "number") disk.closeSync(file);
+      }
+      for (const file of Object.values(this.files ?? {})) disk.rmSync(file, { force: true });
+    });
+    this.#reports = this.#orders = undefined;
   }
 
   /** The id here of a site of the side's. */

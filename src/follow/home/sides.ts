@@ -43,7 +43,7 @@ export class Sides implements Follower {
   readonly #folder: TempFolder;
 
   constructor(readonly machinery: Machinery) {
-    this.#folder = new TempFolder(machinery, () => this.close());
+    this.#folder = new TempFolder(machinery, () => this.removeFiles());
     border.onSend = ({ recording, extra }, { method, target }) =>
       this.#expectRequests(recording, extra?.level ?? 0, `${method} ${target}`);
   }
@@ -229,18 +229,17 @@ export class Sides implements Follower {
       this.#sides.delete(side);
       side.close();
     }
-    if (this.#sides.size === 0) this.close();
+    if (this.#sides.size === 0) this.removeFiles();
   }
 
-  close(): void {
+  removeFiles(): void {
     aside(() => {
-      // A child that outlives us must have read its first module.
-      const isStarting = (side: Side): boolean =>
-        side.kind === "process"
-        && (side.read(), side.isLive && side.bootedAt === undefined && !side.isKilled);
+      // One that is still starting must have read its first module.
+      const isStarting = (
+        side: Side,
+      ): boolean => (side.read(), side.isLive && side.bootedAt === undefined && !side.isKilled);
       block(PATIENCE_MS, () => ![...this.#sides].some(isStarting));
-      for (const side of this.#sides) side.close();
-      this.#sides.clear();
+      for (const side of this.#sides) side.holdFiles();
       this.#folder.remove();
     });
   }

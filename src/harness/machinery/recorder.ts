@@ -32,8 +32,8 @@ export interface Follower {
   settle(recorder: Recorder): Promise<void> | undefined;
   /** Puts what they have done into its recording. */
   gather(recorder: Recorder): void;
-  /** The process is ending. */
-  close(): void;
+  /** This thread may now be stopped with no warning. Sides that are running can still be followed. */
+  removeFiles(): void;
 }
 
 export const following: { follower?: Follower } = {};
