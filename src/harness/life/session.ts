@@ -18,6 +18,7 @@ import { withoutStack } from "../drift_error.ts";
 import { loadAdapters, loadNow } from "../loading/on_demand.ts";
 import { Blindness, obstacleMessage, warn } from "../machinery/blindness.ts";
 import { Machinery } from "../machinery/machinery.ts";
+import { following } from "../machinery/recorder.ts";
 import type { TestOptions } from "../options/options.ts";
 import { relativePath } from "../project.ts";
 import type { TestBody } from "../runners/runner.ts";
@@ -222,6 +223,7 @@ export class Session {
   /** Runs after the last test. Nothing is written until now, when the witness has seen the whole file. */
   async finish(): Promise<void> {
     await this.settle();
+    following.follower?.removeFiles();
     const { roster, machinery, snapshot } = this;
     const isEmpty = this.#results.isEmpty;
     if (!isEmpty || this.coverage) await machinery?.consultWitness();
