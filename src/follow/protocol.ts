@@ -57,8 +57,8 @@ export type Report =
   | Version
   /** The answer to an `ask`. */
   | { type: "caught up" }
-  /** It is ending by its own doing, and has reported all. */
-  | { type: "ending" };
+  /** A web worker has closed itself, and has reported all. */
+  | { type: "stopped" };
 
 export interface RequestLine {
   method: string;

@@ -1,4 +1,4 @@
-// All that the recorder knows of the option `follow`. src/follow fills it in.
+// All that the recorder knows of the option `follow`. src/follow fills it in. It is only types, so nothing loads it.
 
 import type { FlowStep, Nodes } from "../flow/tree.ts";
 import type { Step } from "../reduce/trace.ts";
@@ -28,5 +28,3 @@ export interface Border {
   /** In a child process: takes the requests that come from outside it. */
   host?<T>(request: Incoming, handle: RequestHandler<T>): T;
 }
-
-export const border: Border = {};

@@ -4,7 +4,7 @@ import { readStack, takeStack } from "./call_site.ts";
 import { carriedStrand } from "./context.ts";
 import { currentRecording } from "./handovers.ts";
 import * as memory from "./memory.ts";
-import { addToStrand, placeOf } from "./placement.ts";
+import { addToStrand, fallback, placeOf } from "./placement.ts";
 import { withPristineBuiltins } from "./pristine.ts";
 import { clock, extraOf, Frame, LATER, type Recording, type Strand } from "./recording.ts";
 import { EFFECT, FIRST_SITE, functionAt, HIDDEN, type LoadedFunction, SPY } from "./sites.ts";
@@ -83,6 +83,9 @@ export function isInsideLeaf(frame: Frame): boolean {
 
 function isInsideLibrary({ file }: LoadedFunction): boolean {
   const caller = callingFrame();
+  // A worker's or a child's start-up has the top level of every module, and a library's own is of no interest.
+  const { isAbroad, ambient } = (caller ?? fallback.ambient?.frame)?.recording.options ?? {};
+  if (isAbroad && ambient && !caller?.parent) return true;
   return caller !== undefined && (functionAt(caller.site)?.file === file || isInsideLeaf(caller));
 }
 

@@ -1,5 +1,6 @@
 // Where a call belongs that has no caller with probes: one that a library or the event loop makes.
 
+import type { Border } from "./abroad.ts";
 import { runningStrand } from "./handovers.ts";
 import { isPending } from "./promises.ts";
 import {
@@ -16,6 +17,9 @@ import { EFFECT, functionAt } from "./sites.ts";
 
 /** Where calls go that belong to no test. Only a script has such a place. */
 export const fallback: { ambient: Handover | undefined } = { ambient: undefined };
+
+/** Where the option `follow` hears of what crosses to another thread or process. */
+export const border: Border = {};
 
 /** The strand in which a message from another thread or process is being handed to its listeners. */
 export const delivery: { strand: Strand | undefined; takesClosures: boolean } = {

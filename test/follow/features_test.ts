@@ -20,9 +20,13 @@ const files = {
     export async function ask(what) { worker.postMessage(what); await once(worker, "message"); }
     export async function checkThere() { await ask("authorize"); charge(); }
     export async function chargeAtOnce() { const asked = ask("authorize"); charge(); await asked; }`,
-  "src/cli.js": `import { pay } from "./pay.js"; import { init, tidy } from "./work.js";
-    async function main() { init(); tidy(); await pay(process.argv[2]); }
+  "src/cli.js":
+    `import { pay } from "./pay.js"; import { init, tidy } from "./work.js"; import { parse } from "tiny";
+    async function main() { init(); tidy(); parse(); await pay(process.argv[2]); }
     await main();`,
+  "package.json": `{ "type": "module", "dependencies": { "tiny": "*" } }`,
+  "src/node_modules/tiny/package.json": `{ "name": "tiny", "type": "module", "exports": "./index.js" }`,
+  "src/node_modules/tiny/index.js": `function setUp() {} setUp(); export function parse() { setUp(); }`,
   "src/script.js": `import { spawnSync } from "node:child_process"; import { ask, worker } from "./client.js";
     spawnSync(process.execPath, ["src/cli.js"]); await ask("charge"); await worker.terminate();`,
   "queries.test.js":
@@ -99,8 +103,9 @@ Deno.test("rules, options and the project's adapters hold on the other side", as
 });
 
 Deno.test("extracting a helper inside a child is a refactor, and a child and a worker are participants", async () => {
-  using project = await followProject(files);
+  using project = await followProject(files, `libraries: ["tiny"]`);
   expectCode(await project.run("node", ["cli.test.js"], { TRACELOCK_UPDATE: "1" }), 0);
+  assert.deepEqual(project.flows("cli.test.js").pays.match(/\w+ \(npm:tiny\)/g), ["parse (npm:tiny)"]);
   project.edit(
     "src/cli.js",
     "async function main() { init(); tidy();",

@@ -16,6 +16,8 @@ const files = {
   "src/loop.js": `import { parentPort } from "node:worker_threads"; import { work } from "./work.js";
     async function main() { parentPort.postMessage(work(await new Promise((resolve) => parentPort.once("message", resolve)))); }
     main();`,
+  "src/closes.js":
+    `import { tidy, work } from "./work.js"; self.onmessage = ({ data }) => { postMessage(work(data)); close(); tidy(); };`,
   "src/bin.js": `import("./cli.js");`,
   "src/cli.js": `import { execFileSync } from "node:child_process"; import { init, work } from "./work.js";
     function quit(code) { process.exit(code); }
@@ -52,6 +54,7 @@ const files = {
       test("shared " + kind + " that crashes", async () => { await ask(shared, 3); await ask(shared, -1); });
       test("terminated " + kind, async () => { const worker = open(kind); await ask(worker, 2); worker.postMessage("spin"); worker.terminate(); });
     }
+    if (globalThis.Deno) test("closes itself", async () => { await ask(new Worker(import.meta.resolve("./src/closes.js"), { type: "module" }), 2); });
     // Each runtime starts the other.
     const other = globalThis.Deno ? [NODE] : [DENO, "run"];
     test("swap: child", async () => { await promisify(execFile)(other[0], [...other.slice(1), "src/bin.js", "2"]).catch(() => {}); });
@@ -134,6 +137,11 @@ ${under(2, WORK)}
       worker start src/thread.js [effect] → not traced: it has resource limits
       await worker terminate src/thread.js [effect]`),
   };
+  if (runtime === "deno") {
+    flows["closes itself"] =
+      "worker start src/closes.js [effect]\nawait worker message src/closes.js [effect]\n"
+      + `  self.onmessage\n${under(2, WORK)}\n    reply [effect]`;
+  }
   for (const kind of runtime === "deno" ? ["web", "thread"] : ["thread"]) {
     const [message, listener] = [
       `worker message src/${kind}.js [effect]`,

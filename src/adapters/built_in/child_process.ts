@@ -1,5 +1,5 @@
 import { labelProgram, labelShellCommand } from "../../labels/shell.ts";
-import { border } from "../../record/abroad.ts";
+import { border } from "../../record/placement.ts";
 import type { Adapter, MethodCall } from "../adapter.ts";
 import type { OwnHooks } from "../hooks.ts";
 import { option, pathOf, textOf, withSyncTwins } from "../reading.ts";

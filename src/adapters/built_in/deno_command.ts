@@ -1,5 +1,5 @@
 import { labelProgram } from "../../labels/program.ts";
-import { border } from "../../record/abroad.ts";
+import { border } from "../../record/placement.ts";
 import type { Adapter } from "../adapter.ts";
 import { pathOf, withSyncTwins } from "../reading.ts";
 import { commandWithPrograms } from "../stand_ins.ts";

@@ -1,10 +1,10 @@
 import { types } from "node:util";
 import { labelUrl } from "../../labels/url.ts";
-import { border } from "../../record/abroad.ts";
 import type { AnyFunction } from "../../record/effects/patch.ts";
 import { type Incoming, serve } from "../../record/effects/requests.ts";
 import { unrecorded } from "../../record/lifecycle.ts";
 import { state } from "../../record/memory.ts";
+import { border } from "../../record/placement.ts";
 import type { Recording } from "../../record/recording.ts";
 import type { Adapter } from "../adapter.ts";
 import { addressOf, isA } from "../reading.ts";

@@ -1,12 +1,12 @@
 import type { IncomingMessage, ServerResponse } from "node:http";
 import { labelUrl } from "../../labels/url.ts";
-import { border } from "../../record/abroad.ts";
 import { continueEvents, continuing } from "../../record/effects/emitters.ts";
 import type { AnyFunction } from "../../record/effects/patch.ts";
 import { type Incoming, serve } from "../../record/effects/requests.ts";
 import { watchStubsOf } from "../../record/effects/stubs.ts";
 import { continuation, currentRecording } from "../../record/handovers.ts";
 import { state } from "../../record/memory.ts";
+import { border } from "../../record/placement.ts";
 import { functionAt } from "../../record/sites.ts";
 import { topFrame } from "../../record/stack.ts";
 import type { Adapter, Effect, MethodCall } from "../adapter.ts";

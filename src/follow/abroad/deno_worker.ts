@@ -17,7 +17,7 @@ export function attachToDenoWorker(journal: Journal, kind: Briefing["kind"]): Om
     patch<AnyFunction>(
       holder,
       method,
-      (original) => around(original, (proceed) => (journal.end(), proceed())),
+      (original) => around(original, (proceed) => (journal.stop(kind === "web worker"), proceed())),
     );
   endsWith(globalThis, "close");
   endsWith(Deno, "exit");

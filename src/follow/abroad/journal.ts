@@ -1,12 +1,11 @@
 // A side's units of work, and when each is reported.
 
 import type { Machinery } from "../../harness/machinery/machinery.ts";
-import { border } from "../../record/abroad.ts";
 import { carrying, detached } from "../../record/context.ts";
 import type { Incoming, RequestHandler } from "../../record/effects/requests.ts";
 import { continuation, currentRecording, enterHandover, handoverIn } from "../../record/handovers.ts";
 import { state } from "../../record/memory.ts";
-import { fallback } from "../../record/placement.ts";
+import { border, fallback } from "../../record/placement.ts";
 import { extraOf, type Handover, type Recording } from "../../record/recording.ts";
 import { siteTables } from "../../record/sites.ts";
 import { push, suspend, unwindTo } from "../../record/stack.ts";
@@ -53,6 +52,7 @@ export class Journal {
   #isReady = true;
   #hasListened = false;
   #isEnding = false;
+  #isStopped = false;
   #isWriting = false;
   #isReportDue = false;
 
@@ -117,11 +117,21 @@ export class Journal {
     });
   }
 
-  /** The side is ending. What it still does is reported as it is done. */
+  /** The side is ending. What the program's own listeners for that do is reported as it is done. */
   end(): void {
     this.#isEnding = true;
     this.catchUp();
-    this.#writing(() => this.#report({ type: "ending" }));
+  }
+
+  /**
+   * The side is stopping itself. How much more of its code runs is a matter of timing, so this is its last report.
+   *
+   * @param isSilent Its starter gets no event for that.
+   */
+  stop(isSilent: boolean): void {
+    this.catchUp();
+    if (isSilent) this.#report({ type: "stopped" });
+    this.#isStopped = true;
   }
 
   /** Reports the start-up as it is when it has first come to rest. */
@@ -264,6 +274,7 @@ export class Journal {
   }
 
   #report(report: Report): void {
+    if (this.#isStopped) return;
     try {
       aside(() => appendLine(this.files.reports, report));
     } catch {

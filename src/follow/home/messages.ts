@@ -2,9 +2,9 @@
 
 import { isA, option } from "../../adapters/reading.ts";
 import { FINISHED, linksOf, Mark } from "../../flow/links.ts";
-import { border } from "../../record/abroad.ts";
 import type { AnyFunction } from "../../record/effects/patch.ts";
 import { recordCalls } from "../../record/effects/watch.ts";
+import { border } from "../../record/placement.ts";
 import { withPristineBuiltins } from "../../record/pristine.ts";
 import { type Frame, Handover, LATER, type Recording } from "../../record/recording.ts";
 import { EFFECT } from "../../record/sites.ts";

@@ -4,7 +4,7 @@
 // - One that was stopped shows each unit as of the last answer that its starter was given.
 
 import { MOST_REPLY_VERSIONS, START_UP, type Version } from "../protocol.ts";
-import type { Side, Work } from "./side.ts";
+import type { Work } from "./side.ts";
 
 export interface Outcome {
   version: Version | undefined;
@@ -16,15 +16,11 @@ export interface Outcome {
 /** Whether there is nothing left to wait for. */
 export function isSettled({ side, unit, versions }: Work): boolean {
   if (!side.files || side.end) return true;
-  if (side.kind === "process" && unit === START_UP && (side.isKilled || !isServing(side))) return false;
-  if (side.untraced) return true;
-  if (side.isEnding || side.isKilled) return side.kind === "worker";
+  // Whether a child is about to exit cannot be told from whether it is at rest.
+  if (side.isKilled || side.kind === "process" && unit === START_UP) return false;
+  if (side.untraced || side.hasClosed) return true;
   if (unit === START_UP && side.hasListened) return true;
   return side.isCaughtUp && versions.at(-1)?.isBusy === false;
-}
-
-function isServing({ hasListened, posted, heard }: Side): boolean {
-  return hasListened || posted + heard > 0;
 }
 
 /**

@@ -53,7 +53,7 @@ export class Side {
   /** The starter has sent it a signal. */
   isKilled = false;
   bootedAt: number | undefined;
-  isEnding = false;
+  hasClosed = false;
   hasListened = false;
   isReady = false;
   /** How many messages it has been sent, and how many the starter has been given. */
@@ -168,8 +168,8 @@ export class Side {
       case "caught up":
         this.#isAsked = false;
         return void (this.isCaughtUp = true);
-      case "ending":
-        return void (this.isEnding = true);
+      case "stopped":
+        return void (this.hasClosed = true);
       case "version":
         this.hasListened ||= report.moment === "listen";
         this.isReady ||= report.moment === "ready";

@@ -3,11 +3,10 @@
 import { sideTable } from "../../flow/links.ts";
 import type { Machinery } from "../../harness/machinery/machinery.ts";
 import type { Follower, Recorder } from "../../harness/machinery/recorder.ts";
-import { border } from "../../record/abroad.ts";
 import { detached } from "../../record/context.ts";
 import { servedElsewhere } from "../../record/effects/requests.ts";
 import { currentRecording } from "../../record/handovers.ts";
-import { fallback } from "../../record/placement.ts";
+import { border, fallback } from "../../record/placement.ts";
 import { withPristineBuiltins } from "../../record/pristine.ts";
 import type { Frame, Recording } from "../../record/recording.ts";
 import { aside, block, now, setTimeout } from "../aside.ts";
@@ -116,7 +115,7 @@ export class Sides implements Follower {
     if (!isAtWork(siblings)) return;
     for (const sibling of siblings) sibling.read();
     if (!siblings.some(({ isReady }) => isReady)) return;
-    const isOver = (): boolean => (side.read(), side.isReady || side.isEnding || !side.isLive);
+    const isOver = (): boolean => (side.read(), side.isReady || side.hasClosed || !side.isLive);
     block(BOOT_PATIENCE_MS, () => isOver() || side.bootedAt !== undefined);
     block(PATIENCE_MS, isOver);
   }

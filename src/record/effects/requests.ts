@@ -1,13 +1,13 @@
 // A request that the program serves stands under the call that sent it. Nothing is added to a request to mark it,
 // so the two are matched by what was sent.
 
-import { border } from "../abroad.ts";
 import { admitLater } from "../admit.ts";
 import { end, fail } from "../call_probes.ts";
 import { detached } from "../context.ts";
 import { continuation, enterHandover, handoverIn } from "../handovers.ts";
 import { soleRecording } from "../lifecycle.ts";
 import { state } from "../memory.ts";
+import { border } from "../placement.ts";
 import { withPristineBuiltins } from "../pristine.ts";
 import { extraOf, type Frame, noteOf, type Recording } from "../recording.ts";
 import { EFFECT, HIDDEN } from "../sites.ts";

@@ -1,13 +1,12 @@
 // Calls that are recorded from outside, as leaves: effects and spied methods.
 
 import { types } from "node:util";
-import { border } from "../abroad.ts";
 import { admit, callingFrame, isInsideLeaf } from "../admit.ts";
 import { args as noteArgs, end, fail } from "../call_probes.ts";
 import { addMember, frameOf, isWithin } from "../fates.ts";
 import { continuation, enterHandover, handoverIn } from "../handovers.ts";
 import { IDLE, state } from "../memory.ts";
-import { fallback } from "../placement.ts";
+import { border, fallback } from "../placement.ts";
 import { withPristineBuiltins } from "../pristine.ts";
 import { type Frame, LATER, noteOf, type Recording } from "../recording.ts";
 import { EFFECT, SPY } from "../sites.ts";
