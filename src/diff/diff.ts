@@ -1,10 +1,11 @@
-import type { CodeMark, Trace } from "../reduce/trace.ts";
+import type { Trace } from "../reduce/trace.ts";
 import { digest } from "../shared/hash.ts";
 import { compareArms } from "./arm_changes.ts";
 import { CallComparison } from "./call_changes.ts";
 import { type Change, type ChangeDetail, isTestsOwn, keyOf, partiesOf, type Sources } from "./change.ts";
 import { byImpact, type Impact } from "./impact.ts";
 import { Outside } from "./outside.ts";
+import type { KnownFunctions } from "./refactors/known_functions.ts";
 import { Refactors } from "./refactors/mod.ts";
 import { Versions } from "./refactors/versions.ts";
 import { summarize } from "./sentences.ts";
@@ -44,18 +45,18 @@ type Finding = ChangeDetail & { impact: Impact };
 /**
  * How `after` differs from `before`, the worst first. Empty when they have the same flow.
  *
- * @param otherMarks The marks in the other entries of the snapshot that `before` is from.
+ * @param known The functions of the whole snapshot that `before` is from.
  */
 export function diffTraces(
   before: Trace,
   after: Trace,
   sources?: Sources,
-  otherMarks?: () => readonly CodeMark[],
+  known?: KnownFunctions,
 ): Change[] {
   const options = compareOptions(before.options, after.options);
   const findings = options.length > 0
     ? options.map((detail): Finding => ({ ...detail, impact: "behaviour" }))
-    : compareFlows(new Refactors(before, after, new Versions(before, after, sources, otherMarks)));
+    : compareFlows(new Refactors(before, after, new Versions(before, after, sources, known)));
   const changes = new Map<string, Change>();
   for (const finding of findings) {
     const identity = identityOf(finding);

@@ -1,8 +1,8 @@
 import { groupByCause } from "../../diff/causes.ts";
+import type { KnownFunctions } from "../../diff/refactors/known_functions.ts";
 import { commonGround } from "../../format1/across.ts";
 import { isFormat1 } from "../../format1/entries.ts";
-import { compare, marksOnDemand } from "../../harness/life/drift.ts";
-import type { CodeMark } from "../../reduce/trace.ts";
+import { compare, functionsIn } from "../../harness/life/drift.ts";
 import type { EntryName, TestResult } from "../../report/report.ts";
 import { currentRuntime } from "../../runtime/current.ts";
 import type { Entry } from "../../snapshot/entry.ts";
@@ -50,13 +50,13 @@ export const diff: Command = {
     for (const file of new Set([...newer ? filesOf(newer) : snapshottedFiles(project), ...filesOf(base)])) {
       const before = project.storeOf(file, base.files).read();
       const after = project.storeOf(file, newer?.files).read();
-      const otherMarks = marksOnDemand(before, (entry) => project.traceOf(file, entry));
+      const known = functionsIn(before, (entry) => project.traceOf(file, entry));
       for (const [name, entry] of after) {
         tests.push({
           file,
           name,
           durationMs: 0,
-          ...verdictOn(code, file, before.get(name), entry, otherMarks),
+          ...verdictOn(code, file, before.get(name), entry, known),
         });
         if (tests.at(-1)!.status === "recorded") oneSided.added.push(entry);
       }
@@ -89,7 +89,7 @@ function verdictOn(
   file: string,
   earlier: Entry | undefined,
   later: Entry,
-  otherMarks: () => readonly CodeMark[],
+  known: KnownFunctions,
 ): Omit<TestResult, keyof EntryName | "durationMs"> {
   const { project } = code;
   const unchanged = { changes: [], diff: [] };
@@ -101,7 +101,7 @@ function verdictOn(
   if (isFormat1(earlier) && !isFormat1(later)) [before, after] = commonGround(before, after);
   else if (isFormat1(later) && !isFormat1(earlier)) [after, before] = commonGround(after, before);
   const difference = before.code?.length
-    ? compare(before, after, code.of(before, after), otherMarks)
+    ? compare(before, after, code.of(before, after), known)
     : compare(before, after);
   return difference.changes.length > 0
     ? { status: "updated", ...difference, before, after }

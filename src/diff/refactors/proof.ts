@@ -4,6 +4,7 @@
 import { BY_NAME, STUB } from "../../instrument/table.ts";
 import { type Callee, keyOf } from "../change.ts";
 import { callWord, type Definition } from "../site_index.ts";
+import type { Former } from "./known_functions.ts";
 import { hashIn, hashOfWords, hasMark, type Stretch, stretchesHashedAs } from "./marks.ts";
 import { type Choice, Spelling, type Vocabulary, type Words } from "./spelling.ts";
 
@@ -20,9 +21,6 @@ export interface Proof {
   /** The functions whose old code stands in today's. */
   inlined: readonly Callee[];
 }
-
-/** A function as a snapshot knows it. */
-export type Former = Callee & { mark: string };
 
 export interface Clues extends Vocabulary {
   /** Whether the traces suggest that calls of a function are new here. */

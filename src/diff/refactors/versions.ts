@@ -1,11 +1,12 @@
 import { STUB } from "../../instrument/table.ts";
-import type { CodeMark, Trace } from "../../reduce/trace.ts";
+import type { Trace } from "../../reduce/trace.ts";
 import { upsert } from "../../shared/upsert.ts";
 import { type Callee, functionKey, keyOf, type Sources } from "../change.ts";
 import { callWord, type Definition, SiteIndex } from "../site_index.ts";
 import type { CallGraph } from "./call_graph.ts";
+import { byKey, type Former, KnownFunctions } from "./known_functions.ts";
 import { currentMark, hashOfWords, hasMark } from "./marks.ts";
-import { type Clues, type Former, type Proof, prove } from "./proof.ts";
+import { type Clues, type Proof, prove } from "./proof.ts";
 import { Spelling } from "./spelling.ts";
 
 type Named = Pick<Callee, "name" | "file">;
@@ -25,14 +26,15 @@ export class Versions {
   readonly #origins = new Map<string, Callee>();
   readonly #heirs = new Map<string, Callee>();
   readonly #formerWords = new Map<string, string>();
+  #others: ReadonlyMap<string, Former> | undefined;
   #gone: Former[] | undefined;
 
-  /** @param otherMarks Those of the snapshot's other entries, which know functions that this test does not run. */
+  /** @param known They include functions that this test does not run. */
   constructor(
     before: Trace,
     after: Trace,
     readonly sources: Sources | undefined,
-    readonly otherMarks: () => readonly CodeMark[] = () => [],
+    readonly known: KnownFunctions = new KnownFunctions(),
   ) {
     this.code = sources instanceof SiteIndex ? sources : undefined;
     this.#old = byKey(before.code ?? []);
@@ -45,11 +47,11 @@ export class Versions {
 
   hadBefore(callee: Named): boolean {
     this.#lookFurther();
-    return this.#old.has(functionKey(callee));
+    return !!this.#oldAt(functionKey(callee));
   }
 
   hasMark(old: Named): boolean {
-    return this.#old.has(functionKey(old));
+    return !!this.#oldAt(functionKey(old));
   }
 
   originOf(callee: Callee): Callee {
@@ -68,12 +70,12 @@ export class Versions {
 
   /** Whether a function has no operations, on whichever side has it. */
   isStub(key: string): boolean {
-    return (this.#new.get(key) ?? this.#old.get(key))?.mark === hashOfWords([STUB]);
+    return (this.#new.get(key) ?? this.#oldAt(key))?.mark === hashOfWords([STUB]);
   }
 
   /** Whether two functions differ at most in the names of those that they call. */
   isSameCode(old: Named, heir: Named): boolean {
-    const mark = this.#old.get(functionKey(old))?.mark;
+    const mark = this.#oldAt(functionKey(old))?.mark;
     if (mark === undefined) return false;
     const definition = this.#definitionOf(functionKey(heir));
     if (!definition) return mark === this.#new.get(functionKey(heir))?.mark;
@@ -96,7 +98,7 @@ export class Versions {
   ): Proof | undefined {
     if (this.isSameCode(old, heir)) return { choices: [], inlined: [] };
     const [oldKey, newKey] = [functionKey(old), functionKey(heir)];
-    const [mark, definition] = [this.#old.get(oldKey)?.mark, this.#definitionOf(newKey)];
+    const [mark, definition] = [this.#oldAt(oldKey)?.mark, this.#definitionOf(newKey)];
     if (mark === undefined || !definition) return undefined;
     this.#lookFurther();
     const likelyNew = this.#gained(after, newKey, before, keyBefore);
@@ -135,9 +137,13 @@ export class Versions {
     return definition && (!stored || stored.mark === currentMark(definition)) ? definition : undefined;
   }
 
+  #oldAt(key: string): Former | undefined {
+    return this.#old.get(key) ?? this.#others?.get(key);
+  }
+
   #formerOf(key: string): Former | undefined {
     const origin = this.#origins.get(key);
-    return this.#old.get(origin ? keyOf(origin) : key);
+    return this.#oldAt(origin ? keyOf(origin) : key);
   }
 
   /** What a host calls more often on one side, and in turn what those call that the other side never does. */
@@ -160,18 +166,16 @@ export class Versions {
   /** Takes in the functions that only other tests ran. Today's code may call them, under a new name too. */
   #lookFurther(): void {
     if (this.#gone) return;
-    const others = [...byKey(this.otherMarks())].filter(([key]) => !this.#old.has(key));
-    for (const [key, former] of others) this.#old.set(key, former);
-    this.#gone = this.code ? [...this.#old.values()].filter((former) => !this.stillHas(former)) : [];
-    for (const [, former] of this.code ? others : []) {
-      if (this.stillHas(former)) continue;
-      const heirs = this.code!.definitionsIn(former.file)
-        .filter((heir) => !this.#old.has(keyOf(heir)) && currentMark(heir) === former.mark);
+    const { code } = this;
+    const goneElsewhere = code
+      ? this.known.goneFrom(code).filter((former) => !this.#old.has(keyOf(former)))
+      : [];
+    this.#others = this.known.all;
+    this.#gone = [...this.#old.values().filter((former) => code && !this.stillHas(former)), ...goneElsewhere];
+    for (const former of goneElsewhere) {
+      const heirs = code!.definitionsIn(former.file)
+        .filter((heir) => !this.#oldAt(keyOf(heir)) && currentMark(heir) === former.mark);
       if (heirs.length === 1) this.#formerWords.set(callWord(heirs[0]!.name), callWord(former.name));
     }
   }
-}
-
-function byKey(marks: readonly CodeMark[]): Map<string, Former> {
-  return new Map(marks.map((mark) => [functionKey(mark), { kind: "function", ...mark }]));
 }

@@ -1,10 +1,11 @@
 // All that is needed once a test does not match its snapshot, and not before.
 
-import { functionKey, type Sources } from "../../diff/change.ts";
+import type { Sources } from "../../diff/change.ts";
 import { diffTraces } from "../../diff/diff.ts";
 import { excerptOf } from "../../diff/excerpt.ts";
 import { diffLines, locationLines, sentenceOf } from "../../diff/explain.ts";
 import { worstImpact } from "../../diff/impact.ts";
+import { KnownFunctions } from "../../diff/refactors/known_functions.ts";
 import { SiteIndex } from "../../diff/site_index.ts";
 import { treeDiff } from "../../diff/tree_diff.ts";
 import { isFormat1 } from "../../format1/entries.ts";
@@ -29,18 +30,17 @@ export function compare(
   before: Trace,
   after: Trace,
   sources?: Sources,
-  otherMarks?: () => readonly CodeMark[],
+  known?: KnownFunctions,
 ): Pick<TestResult, "changes" | "diff"> {
-  const changes = diffTraces(before, after, sources, otherMarks);
+  const changes = diffTraces(before, after, sources, known);
   const isWorthDrawing = changes.some(({ type }) => type !== "options" && type !== "branch");
   return { changes, diff: isWorthDrawing ? treeDiff(before.steps, after.steps) : [] };
 }
 
-/** The marks in all of a snapshot's entries, read once they are asked for. */
-export function marksOnDemand(
+export function functionsIn(
   entries: ReadonlyMap<string, Entry>,
   traceOf: (entry: Entry) => Trace,
-): () => readonly CodeMark[] {
+): KnownFunctions {
   const marksOf = (entry: Entry): readonly CodeMark[] => {
     try {
       return isFormat1(entry) ? [] : traceOf(entry).code ?? [];
@@ -49,11 +49,7 @@ export function marksOnDemand(
       return [];
     }
   };
-  let marks: CodeMark[] | undefined;
-  return () =>
-    marks ??= [
-      ...new Map([...entries.values()].flatMap(marksOf).map((mark) => [functionKey(mark), mark])).values(),
-    ];
+  return new KnownFunctions(() => [...entries.values()].flatMap(marksOf));
 }
 
 export interface MessageSettings {

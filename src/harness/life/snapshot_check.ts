@@ -1,10 +1,11 @@
 import type { Sources } from "../../diff/change.ts";
 import { type FailOn, isTolerated } from "../../diff/impact.ts";
+import type { KnownFunctions } from "../../diff/refactors/known_functions.ts";
 import { isFormat1, matchesFormat1 } from "../../format1/entries.ts";
 import { checkGzip } from "../../format1/gzip_file.ts";
 import { detached } from "../../record/context.ts";
 import { withPristineBuiltins } from "../../record/pristine.ts";
-import type { CodeMark, Trace } from "../../reduce/trace.ts";
+import type { Trace } from "../../reduce/trace.ts";
 import type { TestResult } from "../../report/report.ts";
 import type { SubjectUse } from "../../rules/idle.ts";
 import { TracelockError } from "../../shared/error.ts";
@@ -56,7 +57,7 @@ export class SnapshotCheck {
   /** Keys by their name less any twin suffix, and which test has taken each twin's entry. */
   #twins: Map<string, string[]> | undefined;
   readonly #ofFormat1 = new Set<string>();
-  #otherMarks: (() => readonly CodeMark[]) | undefined;
+  #known: KnownFunctions | undefined;
   readonly #takenBy = new Map<string, string>();
 
   /** Reads the snapshot at once, since a test may drop the permission to. */
@@ -107,7 +108,7 @@ export class SnapshotCheck {
     failOn: FailOn | undefined,
     isAcceptable = true,
   ): Promise<Verdict> {
-    const { compare, sources, toEntry, toTrace, withCodeMarks, marksOnDemand } = await loadDrift();
+    const { compare, sources, toEntry, toTrace, withCodeMarks, functionsIn } = await loadDrift();
     const read = (entry: Entry): Trace => toTrace(entry, this.store.snapshot, this.store.mostBytes);
     return withPristineBuiltins(() => {
       const stored = this.#entryFor(key, observed);
@@ -115,9 +116,9 @@ export class SnapshotCheck {
       const current = withCodeMarks(observed.trace, sources);
       const after = shadow?.trace ?? current;
       const before = stored && this.#unlessMendable(() => read(stored));
-      this.#otherMarks ??= marksOnDemand(this.#stored!, read);
+      this.#known ??= functionsIn(this.#stored!, read);
       const difference = before
-        ? compare(before, after, shadow?.sources ?? sources, this.#otherMarks)
+        ? compare(before, after, shadow?.sources ?? sources, this.#known)
         : { changes: [], diff: [] };
       const hasChanged = difference.changes.length > 0;
       if (before && !hasChanged && !this.#mustMigrate(stored)) return MATCHED;
