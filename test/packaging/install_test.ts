@@ -131,7 +131,7 @@ Deno.test("the npm package", async (t) => {
       assert.ok(files.includes(`dist/${file}`), file);
     }
     const rest = files.filter((file) => !/^dist\/.*\.(?:js|d\.ts)$/.test(file) && file !== "README.md");
-    assert.deepEqual(rest, ["package.json", "scripts/npm_command.mjs"]);
+    assert.deepEqual(rest, ["package.json", "scripts/npm_command.mjs", "scripts/unsupported.cjs"]);
   });
 
   await t.step("works in a second clone, with Deno from npm or not", async () => {
