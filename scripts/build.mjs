@@ -2,6 +2,7 @@
 import { spawnSync } from "node:child_process";
 import { mkdirSync, rmSync } from "node:fs";
 import process from "node:process";
+import { mergeModules } from "./merge_modules.mjs";
 
 function run(command) {
   const { status, stdout, stderr } = spawnSync(command, { shell: true, encoding: "utf8" });
@@ -19,3 +20,4 @@ run("tar -xzf dist/build.tgz -C dist --strip-components=1");
 for (const name of ["build.tgz", "package.json", "LICENSE", "README.md"]) {
   rmSync(`dist/${name}`, { force: true });
 }
+await mergeModules("dist");

@@ -1,6 +1,7 @@
 // Who made a call, and on which line, as V8's own stack has it. Taking one is slow, and reading it slower.
 
 import type { Role } from "../instrument/table.ts";
+import { ownUrl } from "../shared/own_files.ts";
 import { roles } from "./sites.ts";
 
 const { captureStackTrace } = Error;
@@ -44,7 +45,7 @@ export function readStack({ stack }: Stack): StackLine[] {
   return first < 0 ? [] : lines.slice(first);
 }
 
-const OWN_FOLDER = pathOf(new URL("..", import.meta.url).href).replace(/^file:\/+/, "");
+const OWN_FOLDER = pathOf(ownUrl("src/")).replace(/^file:\/+/, "");
 
 function projectFileOf(script: string): string | undefined {
   const path = pathOf(script);

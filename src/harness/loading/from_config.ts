@@ -4,6 +4,7 @@ import { fileURLToPath } from "node:url";
 import { withForwardSlashes } from "../../record/masks.ts";
 import type { Obstacle, Runtime } from "../../runtime/runtime.ts";
 import { TracelockError } from "../../shared/error.ts";
+import { IS_ON_DISK, ownUrl } from "../../shared/own_files.ts";
 import { splitSpecifier } from "../../shared/package_file.ts";
 import { warn } from "../machinery/blindness.ts";
 import type { Config } from "../options/options.ts";
@@ -58,10 +59,8 @@ export function filterFromConfig(
         + `"node:", and no file that starts with "./" from the project root, ${root}.`,
     );
   }
-  const own = import.meta.url.startsWith("file:")
-    ? ["../../../src", "../../../reporters", "../../../mod.ts", "../../../mod.js"].map((path) =>
-      fileURLToPath(new URL(path, import.meta.url))
-    )
+  const own = IS_ON_DISK
+    ? ["src", "reporters", "mod.ts", "mod.js"].map((path) => fileURLToPath(ownUrl(path)))
     : [];
   const tidy = (path: string): string => withForwardSlashes(path).normalize();
   return new ModuleFilter({

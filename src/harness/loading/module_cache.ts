@@ -4,6 +4,7 @@ import type { InstrumentedModule } from "../../instrument/table.ts";
 import { writeAtomically } from "../../runtime/files.ts";
 import type { Runtime } from "../../runtime/runtime.ts";
 import { digest } from "../../shared/hash.ts";
+import { IS_ON_DISK, ownUrl } from "../../shared/own_files.ts";
 import { VERSION } from "../../shared/version.ts";
 import { makeWorkFolder, WORK_FOLDER } from "../project.ts";
 
@@ -97,8 +98,7 @@ function sharedFolder(runtime: Runtime): string | undefined {
 
 /** A checkout of tracelock changes while its version number stays the same. */
 function instrumenterVersion(runtime: Runtime): string {
-  const folder = import.meta.url.startsWith("file:")
-    && fileURLToPath(new URL("../../instrument", import.meta.url));
+  const folder = IS_ON_DISK && fileURLToPath(ownUrl("src/instrument"));
   if (!folder || !runtime.may("read", folder)) return "";
   const { list, stat } = runtime.files;
   return [folder, join(folder, "names")]

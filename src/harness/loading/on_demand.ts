@@ -1,11 +1,11 @@
 // The parser, the glob matcher and most adapters are needed at once or not at all: in the middle of a module's
 // loading, which cannot await. `require` can load them there.
 
-import { extname } from "node:path";
 import { fileURLToPath } from "node:url";
 import type { Adapter } from "../../adapters/adapter.ts";
 import { BUILT_IN, type DeferredAdapter } from "../../adapters/built_in/mod.ts";
 import type { Runtime } from "../../runtime/runtime.ts";
+import { IS_ON_DISK, ownModule, ownUrl } from "../../shared/own_files.ts";
 import { withRealDisk } from "./real_disk.ts";
 import { requireModule } from "./require.ts";
 
@@ -28,8 +28,7 @@ export const loading: { around<T>(load: () => T): T } = { around: (load) => load
 
 function requireOwn(name: string): unknown {
   if (!loaded.has(name)) {
-    const load = (): unknown =>
-      requireModule(new URL(`../../${name}${extname(import.meta.url)}`, import.meta.url));
+    const load = (): unknown => requireModule(new URL(ownModule(`src/${name}`)));
     loaded.set(name, loading.around(() => withRealDisk(load)));
   }
   return loaded.get(name);
@@ -62,7 +61,7 @@ export function loadAdapters(): void {
 
 /** Loads everything now where `require` could not later: from a URL, or without leave to read our own files. */
 export async function prepareToLoad(runtime: Runtime): Promise<void> {
-  if (import.meta.url.startsWith("file:") && runtime.may("read", fileURLToPath(import.meta.url))) return;
+  if (IS_ON_DISK && runtime.may("read", fileURLToPath(ownUrl("src")))) return;
   for (const [name, load] of Object.entries(MODULES)) loaded.set(name, await load());
   for (const adapter of DEFERRED) loaded.set(nameOf(adapter), await adapter.load());
 }

@@ -1,0 +1,17 @@
+// The one module that asks where it is. The npm package merges modules into files that are as deep as this one.
+
+const HOME = new URL("../../", import.meta.url);
+const EXTENSION = /\.\w+$/.exec(new URL(import.meta.url).pathname)![0];
+
+/** The URL of a file or folder of this copy of tracelock, by its path from the top. */
+export function ownUrl(path: string): string {
+  return new URL(path, HOME).href;
+}
+
+/** The same for a module, by its path less the extension: the npm package has JavaScript. */
+export function ownModule(path: string): string {
+  return ownUrl(path + EXTENSION);
+}
+
+/** False if this copy is loaded from a registry or another server. */
+export const IS_ON_DISK: boolean = HOME.protocol === "file:";
