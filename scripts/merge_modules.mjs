@@ -8,6 +8,7 @@ import { parseAst } from "rolldown/parseAst";
 /** Each file holds all that its module imports, less what is in the first file, or is needed by two of the others. */
 const MERGED = {
   start: "mod.js",
+  machinery: "src/harness/machinery/machinery.js",
   sql: "src/labels/sql.js",
   parser: "src/instrument/instrument.js",
   drift: "src/harness/life/drift.js",

@@ -1,4 +1,4 @@
-import Module from "node:module";
+import { builtInModule } from "../shared/built_in_module.ts";
 import type { Runtime } from "./runtime.ts";
 import { stripTypes } from "./strip_types.ts";
 
@@ -28,6 +28,7 @@ function withoutTypes(source: string, url: string): string | undefined {
 
 /** Probes move columns, and only their source map moves them back. */
 function honourSourceMaps(url: string): void {
+  const Module = builtInModule("node:module");
   const { enabled, nodeModules, generatedCode } = Module.getSourceMapsSupport();
   const isPackage = url.includes("/node_modules/");
   if (enabled && (nodeModules || !isPackage)) return;

@@ -1,5 +1,4 @@
-import Module from "node:module";
-import process from "node:process";
+import { builtInModule } from "../shared/built_in_module.ts";
 
 /**
  * TypeScript as JavaScript, by the runtime's own means. Throws if that cannot be done.
@@ -7,6 +6,7 @@ import process from "node:process";
  * @param transforms Whether to take enums and the like too, which moves code and so adds a source map.
  */
 export function stripTypes(source: string, url: string, transforms: boolean): string {
+  const Module = builtInModule("node:module");
   const { emitWarning } = process;
   // Node would warn that the function is experimental, though the user never called it.
   process.emitWarning = () => {};

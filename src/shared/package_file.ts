@@ -9,10 +9,16 @@ export interface PackageFile {
   file: string;
 }
 
+/** Each module that loads is asked about several times in a row. */
+let last: { path: string; found?: PackageFile | undefined } = { path: "" };
+
 /** @param path With forward slashes. */
 export function packageFileOf(path: string): PackageFile | undefined {
-  const [, folder, installed, cached, file] = PACKAGE_FILE.exec(path) ?? [];
-  return file ? { name: (installed ?? cached)!, folder: folder!, file } : undefined;
+  if (path !== last.path) {
+    const [, folder, installed, cached, file] = PACKAGE_FILE.exec(path) ?? [];
+    last = { path, found: file ? { name: (installed ?? cached)!, folder: folder!, file } : undefined };
+  }
+  return last.found;
 }
 
 /** `@scope/name/a/b` as the package and the path in it, which is empty for the package itself. */

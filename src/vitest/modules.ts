@@ -2,7 +2,7 @@
 // plugin, so that mocks are hoisted and coverage is counted in the code as it was written.
 
 import { Buffer } from "node:buffer";
-import { dirname, extname, isAbsolute } from "node:path";
+import { isAbsolute } from "node:path";
 import { fileURLToPath, pathToFileURL } from "node:url";
 import type { Machinery } from "../harness/machinery/machinery.ts";
 import { restoreViteModule } from "../instrument/vite_code.ts";
@@ -10,15 +10,15 @@ import { unrecorded } from "../record/lifecycle.ts";
 import { withForwardSlashes } from "../record/masks.ts";
 import { withPristineBuiltins } from "../record/pristine.ts";
 import { pathOfScript } from "../runtime/script_url.ts";
+import { ownModule } from "../shared/own_files.ts";
 import { type ModuleNode, type ModuleRunner, startOf } from "./api.ts";
 import { withoutGuards } from "./v8_coverage.ts";
 
 const MAP_PREFIX = "\n//# sourceMappingURL=data:application/json;base64,";
 /** The getters that Vite starts a module with. */
 const EXPORTS = /^(?:__vite_ssr_exportName__\(.*\n)*/;
-const HOME = withForwardSlashes(dirname(fileURLToPath(new URL("..", import.meta.url))));
 const ENTRIES = ["mod", "src/rules/mod", "reporters/mod"].map((name) =>
-  `${HOME}/${name}${extname(import.meta.url)}`
+  withForwardSlashes(fileURLToPath(ownModule(name)))
 );
 
 export class Evaluation {

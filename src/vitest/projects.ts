@@ -1,7 +1,7 @@
 // In Vitest's own process: gives each project that is to be traced our runner, and what that must know.
 // It also runs under a Node that is too old to trace, and must get as far as saying so.
 
-import { dirname, extname, join } from "node:path";
+import { join } from "node:path";
 import { fileURLToPath, pathToFileURL } from "node:url";
 import { Blindness } from "../harness/machinery/blindness.ts";
 import { readEnvironment } from "../harness/options/environment.ts";
@@ -10,6 +10,7 @@ import { cannotTraceInPool, cannotTraceUnder, REFUSAL } from "../harness/runners
 import { withForwardSlashes } from "../record/masks.ts";
 import { currentRuntime } from "../runtime/current.ts";
 import { versionObstacle } from "../runtime/node.ts";
+import { ownModule, ownUrl } from "../shared/own_files.ts";
 import { upsert } from "../shared/upsert.ts";
 import type { Project, Specification, Vitest } from "./api.ts";
 import { HANDOFF, type Handoff, type PluginOptions } from "./handoff.ts";
@@ -27,10 +28,10 @@ const MODULES = {
 };
 
 const CONFIG_GLOBS = CONFIG_FILES.map((name) => `**/${name}`);
-const OWN_SOURCES = withForwardSlashes(fileURLToPath(new URL("..", import.meta.url)));
+const OWN_SOURCES = withForwardSlashes(fileURLToPath(ownUrl("src/")));
 
 export function pathOf(module: keyof typeof MODULES): string {
-  return withForwardSlashes(join(dirname(fileURLToPath(import.meta.url)), module + extname(import.meta.url)));
+  return withForwardSlashes(fileURLToPath(ownModule(`src/vitest/${module}`)));
 }
 
 export async function attach(vitest: Vitest): Promise<void> {

@@ -7,8 +7,8 @@ import { ModuleCache } from "../../harness/loading/module_cache.ts";
 import { makeWorkFolder, WORK_FOLDER } from "../../harness/project.ts";
 import { currentRuntime } from "../../runtime/current.ts";
 import { digest } from "../../shared/hash.ts";
+import { ownModule } from "../../shared/own_files.ts";
 import { VERSION } from "../../shared/version.ts";
-import { ownModule } from "../project/own_modules.ts";
 import { writeFile } from "../project/project.ts";
 import type { TestFile } from "../results/saved_run.ts";
 

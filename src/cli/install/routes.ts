@@ -6,11 +6,11 @@ import process from "node:process";
 import { fileURLToPath, pathToFileURL } from "node:url";
 import { relativePath } from "../../harness/project.ts";
 import { TracelockError } from "../../shared/error.ts";
+import { ownModule } from "../../shared/own_files.ts";
 import { VERSION } from "../../shared/version.ts";
 import { foldersUpFrom } from "../project/deno_config.ts";
 import { isIgnored } from "../project/git.ts";
 import type { JsonFile } from "../project/json_file.ts";
-import { ownModule } from "../project/own_modules.ts";
 import { addMissing, type Plan } from "./plan.ts";
 import { VENDORED, VendoredCopy } from "./vendored_copy.ts";
 

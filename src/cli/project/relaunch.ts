@@ -3,10 +3,11 @@
 
 import { pathToFileURL } from "node:url";
 import { messageOf, TracelockError } from "../../shared/error.ts";
+import { ownModule } from "../../shared/own_files.ts";
 import { runChild } from "../runner/child.ts";
 import { findDeno } from "../runner/programs.ts";
 import { flagsIn, RESOLUTION_FLAGS } from "../terminal/arguments.ts";
-import { LOCATE, ownModule, PACKAGE_NAMES } from "./own_modules.ts";
+import { LOCATE, PACKAGE_NAMES } from "./own_modules.ts";
 
 const RELAUNCHED = "tracelock.relaunched";
 const SHAPES_IMPORTS =

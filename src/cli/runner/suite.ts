@@ -11,7 +11,8 @@ import { makeWorkFolder, readText, relativePath, WORK_FOLDER } from "../../harne
 import { compareText } from "../../reduce/trace.ts";
 import { currentRuntime } from "../../runtime/current.ts";
 import { digest } from "../../shared/hash.ts";
-import { LOCATE, ownModule, PACKAGE_NAMES } from "../project/own_modules.ts";
+import { ownModule } from "../../shared/own_files.ts";
+import { LOCATE, PACKAGE_NAMES } from "../project/own_modules.ts";
 import { type Project, writeFile } from "../project/project.ts";
 import { snapshotFolders } from "../project/snapshot_folders.ts";
 import { type DenoCase, heedLeaks, readCases } from "../results/leaks.ts";

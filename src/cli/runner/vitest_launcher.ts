@@ -6,7 +6,7 @@ import { join } from "node:path";
 import process from "node:process";
 import { pathToFileURL } from "node:url";
 import { TracelockError } from "../../shared/error.ts";
-import { ownModule } from "../project/own_modules.ts";
+import { ownModule } from "../../shared/own_files.ts";
 
 /** As Node exits on a flag that it does not know. */
 export const BAD_OPTION = 9;

@@ -17,13 +17,14 @@ import { snapshotOf } from "../../snapshot/store.ts";
 import { withoutStack } from "../drift_error.ts";
 import { loadAdapters, loadNow } from "../loading/on_demand.ts";
 import { Blindness, obstacleMessage, warn } from "../machinery/blindness.ts";
-import { Machinery } from "../machinery/machinery.ts";
+import type { Machinery } from "../machinery/machinery.ts";
 import { following } from "../machinery/recorder.ts";
 import type { TestOptions } from "../options/options.ts";
 import { relativePath } from "../project.ts";
 import type { TestBody } from "../runners/runner.ts";
 import type { MessageSettings } from "./drift.ts";
 import { type FileReport, writeFileReport } from "./file_report.ts";
+import { hasNothingToTrace, UNFORESEEN } from "./nothing_to_trace.ts";
 import { printSummary, Results } from "./results.ts";
 import { Roster } from "./roster.ts";
 import type { Attempt, RunningTest, Take } from "./running.ts";
@@ -43,7 +44,7 @@ export class Session {
   readonly tracesAll: boolean;
   readonly roster: Roster;
   readonly messages: MessageSettings;
-  /** Absent, like `machinery`, if nothing can be traced here. */
+  /** Absent if nothing can be traced here. */
   readonly snapshot: SnapshotCheck | undefined;
   /** What each function that `traced()` returned was made from. */
   readonly wrapped: WeakMap<object, { body: TestBody; options: TestOptions }> = new WeakMap();
@@ -67,15 +68,21 @@ export class Session {
    */
   static async start(
     settings: SessionSettings,
-    startMachinery: typeof Machinery.start = Machinery.start,
+    startMachinery?: typeof Machinery.start,
   ): Promise<Session> {
     const { runtime, runner, environment, config, preload } = settings;
     const opened = openTestFile(settings, runtime.obstacle());
+    if (!startMachinery && hasNothingToTrace(settings, opened)) {
+      const session = new Session(settings, { ...opened, obstacle: UNFORESEEN }, undefined, undefined);
+      runner.follow(session);
+      return session;
+    }
     const { snapshot, root } = opened;
+    startMachinery ??= snapshot && (await import("../machinery/machinery.ts")).Machinery.start;
     const coverage = snapshot && environment.run?.coverage
       ? new (await import("../../coverage/collector.ts")).CoverageCollector()
       : undefined;
-    const machinery = snapshot && await startMachinery({
+    const machinery = snapshot && await startMachinery!({
       runtime,
       root,
       config,

@@ -73,6 +73,10 @@ export class SnapshotCheck {
     return this.#stored?.keys() ?? [];
   }
 
+  get isEmpty(): boolean {
+    return this.#stored?.size === 0;
+  }
+
   get hasFormat1(): boolean {
     return this.#stored?.values().some(isFormat1) ?? false;
   }

@@ -45,6 +45,8 @@ export class Loader {
   readonly #failures = new Map<string, Obstacle>();
   /** By absolute path: what the load hook made of a module, which may yet come to be compiled by `require`. */
   readonly #handed = new Map<string, string>();
+  /** The paths of the modules that are none of our business, as most of a large library's are. */
+  readonly #passedOver = new Set<string>();
 
   constructor(
     readonly runtime: Runtime,
@@ -107,7 +109,10 @@ export class Loader {
       return this.#builtIns.load(url) ?? untouched();
     }
     const isAdapted = adapters.awaits(url, path);
-    if (!isAdapted && !this.filter.classify(path)) return untouched();
+    if (!isAdapted && !this.filter.classify(path)) {
+      this.#passedOver.add(path);
+      return untouched();
+    }
     if (this.#comesToCompile(url, context, next, hasOthers)) {
       // Left alone, Deno would load these without a step at which to put probes in.
       return /\.m[jt]s$/.test(path) ? next(url, context) : untouched();
@@ -135,7 +140,7 @@ export class Loader {
 
   #compile(filename: string, given: Compilation): Compilation {
     const path = pathOfScript(filename);
-    if (path === undefined) return given;
+    if (path === undefined || this.#passedOver.has(path)) return given;
     const handed = this.#handed.get(path);
     if (handed === given.source || handed && HAS_PROBES.test(given.source)) return given;
     const url = pathToFileURL(path).href;

@@ -1,7 +1,7 @@
 // The parts of `require` that lie under every hook and every entry of `require.extensions`.
 
-import Module from "node:module";
 import { fileURLToPath, pathToFileURL } from "node:url";
+import { builtInModule } from "../../shared/built_in_module.ts";
 
 interface Compiling {
   exports: unknown;
@@ -14,12 +14,20 @@ type Compile = (
   ...rest: unknown[]
 ) => unknown;
 
-const internals = Module as unknown as {
+interface Internals {
+  new(path: string): Compiling;
   prototype: { _compile: Compile };
   _extensions: Record<string, (module: Compiling, path: string) => void>;
-};
-const { _compile: compile } = internals.prototype;
-const { ".mjs": loadByDeno } = internals._extensions;
+}
+
+let taken: { Module: Internals; compile: Compile; loadByDeno: Internals["_extensions"][string] } | undefined;
+
+/** As they were before our hook. Not taken at once: with `node:module` loaded, Deno loads `node:http` too. */
+function originals(): NonNullable<typeof taken> {
+  const Module = builtInModule("node:module") as unknown as Internals;
+  return taken ??= { Module, compile: Module.prototype._compile, loadByDeno: Module._extensions[".mjs"]! };
+}
+
 const readByNode = "Deno" in globalThis ? undefined : process.getBuiltinModule("node:fs").readFileSync;
 
 /**
@@ -27,10 +35,11 @@ const readByNode = "Deno" in globalThis ? undefined : process.getBuiltinModule("
  * no load hook for it, or for its imports.
  */
 export function requireModule(url: URL): unknown {
+  const { Module, compile, loadByDeno } = originals();
   const path = fileURLToPath(url);
   const module = new Module(path);
   if (readByNode) compile.call(module, readByNode(path, "utf8"), path, "module");
-  else loadByDeno!(module, path);
+  else loadByDeno(module, path);
   return module.exports;
 }
 
@@ -60,7 +69,8 @@ export function hookCompile(hook: CompileHook): void {
       module.exports = requireModule(pathToFileURL(path));
     }
   };
-  internals.prototype._compile = new Proxy(internals.prototype._compile, { apply });
+  const { prototype } = originals().Module;
+  prototype._compile = new Proxy(prototype._compile, { apply });
 }
 
 /** With any hook, Deno cannot `require` an ES module that imports one which has not been loaded yet. */
