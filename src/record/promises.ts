@@ -2,6 +2,7 @@
 // code with no probes. A hook adds no tick and no handler, so the program cannot tell.
 
 import { inspect, types } from "node:util";
+import { builtInModule } from "../shared/real_process.ts";
 import { carriedStrand, carry } from "./context.ts";
 import { denoCore } from "./deno_core.ts";
 import { showStandIns } from "./effects/stubs.ts";
@@ -16,8 +17,6 @@ import { Stamp } from "./stamp.ts";
 const { state } = memory;
 const { isPromise } = types;
 const { getPrototypeOf } = Reflect;
-// Taken now, since a test may have replaced `process` by the time that the hooks are needed.
-const getBuiltinModule = process.getBuiltinModule.bind(process);
 const PROMISE = Promise.prototype;
 
 export const PROMISE_HOOKS: PromiseHooks = { init, before, after };
@@ -43,7 +42,7 @@ export function addPromiseHooks(hooks: PromiseHooks): void {
   // Deno's `node:v8` copies its list of hooks for every call, and has none at all in the first releases of 2.9.
   const setHooks = denoCore.setPromiseHooks;
   if (setHooks) setHooks(hooks.init, hooks.before, hooks.after, hooks.settled);
-  else getBuiltinModule("node:v8").promiseHooks.createHook(hooks);
+  else builtInModule("node:v8").promiseHooks.createHook(hooks);
 }
 
 /** A promise that `await` takes as it is. Anything else gets a wrapper, and has its `then` called. */

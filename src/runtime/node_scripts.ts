@@ -1,4 +1,4 @@
-import { builtInModule } from "../shared/built_in_module.ts";
+import { builtInModule } from "../shared/real_process.ts";
 import type { Runtime } from "./runtime.ts";
 import { stripTypes } from "./strip_types.ts";
 

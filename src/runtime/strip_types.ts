@@ -1,4 +1,4 @@
-import { builtInModule } from "../shared/built_in_module.ts";
+import { builtInModule } from "../shared/real_process.ts";
 
 /**
  * TypeScript as JavaScript, by the runtime's own means. Throws if that cannot be done.

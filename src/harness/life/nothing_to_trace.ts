@@ -1,7 +1,8 @@
 // The load hook and the witness must start before a test file loads, and cost more than a small file's tests. Reading
 // ahead spares them in a file that cannot come to trace anything. Whatever is in doubt counts as a use.
 
-import { fileURLToPath } from "node:url";
+import { join } from "node:path";
+import { fileURLToPath, pathToFileURL } from "node:url";
 import type { Obstacle, Runtime } from "../../runtime/runtime.ts";
 import { readText } from "../project.ts";
 import type { OpenedFile, SessionSettings } from "./test_file.ts";
@@ -19,23 +20,23 @@ export const UNFORESEEN: Obstacle = {
 
 export function hasNothingToTrace(
   { runtime, environment: { isUpdating, run }, preload }: SessionSettings,
-  { snapshot, tracesAll }: OpenedFile,
+  { snapshot, tracesAll, root }: OpenedFile,
 ): boolean {
   if (!snapshot?.isEmpty || tracesAll || isUpdating || run?.coverage) return false;
   // The configuration may hand `traced` to the tests by way of a global.
   if (!preload || /\b(?:traced|record)\b/.test(readText(runtime, preload))) return false;
   try {
-    return !mayReachTracelock(runtime);
+    return !mayReachTracelock(runtime, resolverOf(runtime, root));
   } catch {
     return false;
   }
 }
 
-function mayReachTracelock(runtime: Runtime): boolean {
+function mayReachTracelock(runtime: Runtime, resolve: Resolver): boolean {
   const urls = new Set([runtime.entry()]);
   for (const url of urls) {
     if (OF_OTHERS.test(url)) {
-      if (url === runtime.entry() || url.includes("tracelock")) return true;
+      if (url === runtime.entry() || url.replace(/.*\/node_modules\//, "").includes("tracelock")) return true;
       continue;
     }
     const bytes = runtime.files.read(fileURLToPath(url));
@@ -47,9 +48,20 @@ function mayReachTracelock(runtime: Runtime): boolean {
   return false;
 }
 
-/** Throws for a name that only its importer can resolve. */
-function resolve(specifier: string, importer: string): string {
-  return /^(?:[./]|[a-z]+:)/.test(specifier)
-    ? new URL(specifier, importer).href
-    : import.meta.resolve(specifier);
+type Resolver = (specifier: string, importer: string) => string;
+
+/** It throws for a name that only its importer can resolve. */
+function resolverOf(runtime: Runtime, root: string): Resolver {
+  // Deno keeps the import map from an npm package, such as ours.
+  const manifest = join(root, "deno.json");
+  const imports = Object.entries<string>(JSON.parse(readText(runtime, manifest) || "{}").imports ?? {})
+    .sort(([a], [b]) => b.length - a.length);
+  return (specifier, importer) => {
+    const [name, target] = imports.find(([name]) => `${specifier}/`.startsWith(name.replace(/\/?$/, "/")))
+      ?? [];
+    if (name) return new URL(target + specifier.slice(name.length), pathToFileURL(manifest)).href;
+    return /^(?:[./]|[a-z]+:)/.test(specifier)
+      ? new URL(specifier, importer).href
+      : import.meta.resolve(specifier);
+  };
 }

@@ -74,7 +74,7 @@ export class Session {
     const opened = openTestFile(settings, runtime.obstacle());
     if (!startMachinery && hasNothingToTrace(settings, opened)) {
       const session = new Session(settings, { ...opened, obstacle: UNFORESEEN }, undefined, undefined);
-      runner.follow(session);
+      await session.finish();
       return session;
     }
     const { snapshot, root } = opened;

@@ -1,7 +1,7 @@
 // The parts of `require` that lie under every hook and every entry of `require.extensions`.
 
 import { fileURLToPath, pathToFileURL } from "node:url";
-import { builtInModule } from "../../shared/built_in_module.ts";
+import { builtInModule } from "../../shared/real_process.ts";
 
 interface Compiling {
   exports: unknown;
@@ -22,7 +22,7 @@ interface Internals {
 
 let taken: { Module: Internals; compile: Compile; loadByDeno: Internals["_extensions"][string] } | undefined;
 
-/** As they were before our hook. Not taken at once: with `node:module` loaded, Deno loads `node:http` too. */
+/** As they were before our hook. */
 function originals(): NonNullable<typeof taken> {
   const Module = builtInModule("node:module") as unknown as Internals;
   return taken ??= { Module, compile: Module.prototype._compile, loadByDeno: Module._extensions[".mjs"]! };

@@ -1,7 +1,7 @@
 // Stands between the user and `Deno.test`, to learn which tests there are and to replace their bodies.
 
-import { runInThisContext } from "node:vm";
 import { mimic } from "../../shared/mimic.ts";
+import { builtInModule } from "../../shared/real_process.ts";
 import type { Declaration } from "../life/roster.ts";
 import { namesOfRows, rowFinder } from "./deno_rows.ts";
 import type { TestBody } from "./runner.ts";
@@ -31,7 +31,7 @@ export interface Interceptors {
 export function interceptDenoTest(on: Interceptors): void {
   // Deno takes a test's location from the nearest caller that is not its own, and passes over `node:` scripts.
   // Naming this one so keeps failures pointing at the user's file.
-  const makeRelay: Relay = runInThisContext(
+  const makeRelay: Relay = builtInModule("node:vm").runInThisContext(
     "(({ apply }) => (real, prepare) => function () { return apply(real, this, prepare(arguments)); })(Reflect)",
     { filename: "node:tracelock" },
   );

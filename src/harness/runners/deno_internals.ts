@@ -1,5 +1,6 @@
 // What `deno test` shows in no public API. Where a version lacks any of it, the answer is "no".
 
+import { realProcess } from "../../shared/real_process.ts";
 import type { Definition } from "./deno_declarations.ts";
 
 interface Internals {
@@ -16,7 +17,6 @@ interface Internals {
 }
 
 const internals: Internals = "Deno" in globalThis && Reflect.get(Deno, Reflect.get(Deno, "internal")) || {};
-const { getActiveResourcesInfo } = process;
 
 /** `deno test -u`. */
 export function hasOwnUpdateFlag(): boolean {
@@ -48,7 +48,7 @@ export interface Activity {
 export function currentActivity(): Activity {
   return {
     resources: internals.core?.resources?.() ?? {},
-    timers: getActiveResourcesInfo?.().filter((type) => type === "Timeout").length ?? 0,
+    timers: realProcess().getActiveResourcesInfo?.().filter((type) => type === "Timeout").length ?? 0,
   };
 }
 
