@@ -15,7 +15,7 @@ import { Stamp } from "./stamp.ts";
 import { describeThrown, STACK_OVERFLOW } from "./thrown.ts";
 import { noteReturn } from "./waits.ts";
 
-const { BELOW, CAPACITY, COUNT, FAST, FRAMED, HEADER, SITE, STATE, stack, state } = memory;
+const { BELOW, CAPACITY, COUNT, FAST, FRAMED, HEADER, SITE, STATE, lastEnteredBy, stack, state } = memory;
 
 /** Starts a synchronous call. Returns its place on the stack, or 0 if it is not recorded. */
 export function enter(site: number, creator?: Frame): number {
@@ -133,9 +133,6 @@ export function args(values: unknown[]): void {
   if (frame.hidden) return;
   noteOf(frame).args = frame.recording.options.values!.args(values, functionAt(frame.site)?.params ?? []);
 }
-
-/** For each arm, the last recording that entered it. A site past the end just takes the slow path. */
-const lastEnteredBy = new Int32Array(1 << 22);
 
 export function arm(site: number): void {
   if (lastEnteredBy[site] !== state.stamp) noteArm(site);

@@ -32,10 +32,20 @@ export const FAST = 1;
 /** The next call needs a closer look: it comes from the event loop, or the recording is selective. */
 export const CAREFUL = 2;
 
-export const stack: Int32Array = new Int32Array(CAPACITY + 2 * STRETCH_LENGTH);
+const STACK_LENGTH = CAPACITY + 2 * STRETCH_LENGTH;
+const LEVELS = STACK_LENGTH / HEADER;
+const MOST_ARMS = 1 << 22;
+
+/** One block, so large that the system maps it page by page. Smaller ones would be cleared for every test file. */
+const { buffer, BYTES_PER_ELEMENT: BYTES } = new Int32Array(STACK_LENGTH + LEVELS + MOST_ARMS);
+
+export const stack: Int32Array = new Int32Array(buffer, 0, STACK_LENGTH);
 
 /** The sites of the levels that are left out, by their base over HEADER. */
-export const leftOutSites: Int32Array = new Int32Array(stack.length / HEADER);
+export const leftOutSites: Int32Array = new Int32Array(buffer, STACK_LENGTH * BYTES, LEVELS);
+
+/** For each arm, the last recording that entered it. A site past the end just takes the slow path. */
+export const lastEnteredBy: Int32Array = new Int32Array(buffer, (STACK_LENGTH + LEVELS) * BYTES);
 
 /** Fields of one constant object, which V8 reaches faster than module variables. */
 export const state = {

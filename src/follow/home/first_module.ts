@@ -2,13 +2,13 @@
 // all that must be put right whether or not tracelock then loads: permissions, the environment, and what the worker
 // takes itself for.
 
-import { extname } from "node:path";
+import { ownModule } from "../../shared/own_files.ts";
 import { type Briefing, encode } from "../protocol.ts";
 
 /** Written out so that the file is in the module graph, and gets installed. */
 export const loadBoot = (): Promise<unknown> => import("../abroad/boot.ts");
 
-export const BOOT: string = new URL(`../abroad/boot${extname(import.meta.url)}`, import.meta.url).href;
+export const BOOT: string = ownModule("src/follow/abroad/boot");
 
 /** How a side is started. Node is given a CommonJS file, and Deno an ES module. */
 export type Starter = { runtime: "deno" } | { runtime: "node"; nodeOptions?: string | undefined };
