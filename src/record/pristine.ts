@@ -19,11 +19,11 @@ const methods: Method[] = HOLDERS.flatMap((holder) =>
     .filter(({ original }) => typeof original === "function")
 );
 
-let isInside = false;
-
-/** Runs synchronous `work` with the built-in methods as they were when tracelock loaded. */
+/**
+ * Runs synchronous `work` with the built-in methods as they were when tracelock loaded. A nested call looks at them
+ * all again: a flag would stay set when Deno stops a busy test, which runs no `finally`.
+ */
 export function withPristineBuiltins<T>(work: () => T): T {
-  if (isInside) return work();
   const replaced: { method: Method; stub: PropertyDescriptor | undefined }[] = [];
   for (let i = 0; i < methods.length; i++) {
     const method = methods[i]!;
@@ -31,11 +31,9 @@ export function withPristineBuiltins<T>(work: () => T): T {
     replaced[replaced.length] = { method, stub: getOwnPropertyDescriptor(method.holder, method.key) };
     defineProperty(method.holder, method.key, { value: method.original, writable: true, configurable: true });
   }
-  isInside = true;
   try {
     return work();
   } finally {
-    isInside = false;
     for (let i = 0; i < replaced.length; i++) {
       const { method, stub } = replaced[i]!;
       if (stub) defineProperty(method.holder, method.key, stub);
