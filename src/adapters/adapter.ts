@@ -1,4 +1,4 @@
-// The interface of adapters. It is public, and the built-in ones use no other.
+// The interface of adapters. It is public. hooks.ts has what only the built-in ones may use.
 
 import { TracelockError } from "../shared/error.ts";
 

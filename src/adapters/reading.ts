@@ -2,7 +2,7 @@
 
 import { fileURLToPath } from "node:url";
 import { types } from "node:util";
-import { ownValue } from "../record/thrown.ts";
+import { ownValue } from "../record/objects.ts";
 
 /** A string, or the text of a `URL`. */
 export function textOf(value: unknown): string | undefined {

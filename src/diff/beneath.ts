@@ -2,11 +2,9 @@
 // its calls together still can.
 
 import type { Call } from "../reduce/trace.ts";
-import { takeCensus, type Tally } from "./census.ts";
+import { type Census, takeCensus } from "./census.ts";
 import { calleeOf, type ChangeDetail, keyOf } from "./change.ts";
 import { runsOf, total } from "./runs.ts";
-
-type Census = ReadonlyMap<string, Tally>;
 
 /** The calls that functions at or under `calls` make on one side and never on the other. */
 export function changesBeneath(calls: readonly Call[], before: Census, after: Census): ChangeDetail[] {

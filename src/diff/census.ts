@@ -14,6 +14,8 @@ export interface Tally {
   outcomes: Set<string | undefined>;
 }
 
+export type Census = ReadonlyMap<string, Tally>;
+
 /** Everything that some steps call, at any depth, by key. */
 export function takeCensus(steps: readonly Step[]): Map<string, Tally> {
   const census = new Map<string, Tally>();
@@ -33,7 +35,7 @@ export function takeCensus(steps: readonly Step[]): Map<string, Tally> {
   return census;
 }
 
-export function hasCall(census: ReadonlyMap<string, Tally>, caller: Callee | null, callee: Callee): boolean {
+export function hasCall(census: Census, caller: Callee | null, callee: Callee): boolean {
   const key = keyOf(caller);
   return census.get(keyOf(callee))?.callers.some((call) => keyOf(call) === key) ?? false;
 }

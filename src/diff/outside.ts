@@ -2,10 +2,8 @@
 
 import { type Call, call, isCall, type Step } from "../reduce/trace.ts";
 import { distinctParents } from "../reduce/walk.ts";
-import type { Tally } from "./census.ts";
+import type { Census } from "./census.ts";
 import { type ChangeDetail, keyOf } from "./change.ts";
-
-type Census = ReadonlyMap<string, Tally>;
 
 export class Outside {
   /** Effects or spied calls differ, in their number, their order, their outcome or how they are waited for. */

@@ -7,6 +7,7 @@ import { readStack, type Stack, type StackLine, takeStack } from "../record/call
 import { frameOf, isWithin } from "../record/fates.ts";
 import { currentHandover, running } from "../record/handovers.ts";
 import { COUNT, stack } from "../record/memory.ts";
+import { isObject } from "../record/objects.ts";
 import { delivery } from "../record/placement.ts";
 import { type CauseListener, Frame, type Handover, LATER, noteOf, type Strand } from "../record/recording.ts";
 import { driving } from "../record/relays.ts";
@@ -27,9 +28,9 @@ function isLastCall(frame: Frame, call: unknown): boolean {
 
 /** Whether a value is the very promise of the frame's last call. The stored call says all about a wait for that. */
 function isOfLastCall(frame: Frame, value: unknown): boolean {
-  return Object(value) === value && Stamp.isOn(value as object)
-    && (isLastCall(frame, Stamp.originOf(value as object))
-      || isLastCall(frame, cellOf(value as object).returnedBy));
+  return isObject(value) && Stamp.isOn(value)
+    && (isLastCall(frame, Stamp.originOf(value))
+      || isLastCall(frame, cellOf(value).returnedBy));
 }
 
 /** Where a caller makes a call. */
@@ -137,7 +138,7 @@ export class Causes implements CauseListener {
 
   onYield(frame: Frame, value: unknown): void {
     const at = stack[frame.base + COUNT]!;
-    const origin = Object(value) === value ? Stamp.originOf(value as object) : undefined;
+    const origin = isObject(value) ? Stamp.originOf(value) : undefined;
     if (origin) {
       this.onForeignWait(
         frame,

@@ -23,6 +23,12 @@ export function isLoop(node: Node): boolean {
   return node.type.startsWith("For") || node.type.endsWith("WhileStatement");
 }
 
+/** Whether the code after a statement is reached only by another way. */
+export function leaves(statement: Node | undefined): boolean {
+  if (statement?.type === "BlockStatement") return leaves(statement.body.at(-1));
+  return /^(?:Return|Throw|Break|Continue)Statement$/.test(statement?.type ?? "");
+}
+
 export function childrenOf(node: Node): Node[] {
   const children: Node[] = [];
   for (const key in node) {
@@ -32,6 +38,10 @@ export function childrenOf(node: Node): Node[] {
     } else if (typeof (value as Node | null)?.type === "string") children.push(value as Node);
   }
   return children;
+}
+
+export function childrenInOrder(node: Node): Node[] {
+  return childrenOf(node).sort((a, b) => a.start - b.start);
 }
 
 /** Goes depth first through what `step` leads to. A long sum or chain is too deep for recursion. */
@@ -101,6 +111,11 @@ export function lastName(node: Node): string {
   if (node.type === "PrivateIdentifier") return `#${node.name}`;
   if (node.type === "ChainExpression") return lastName(node.expression);
   return node.type === "MemberExpression" && !node.computed ? lastName(node.property) : "";
+}
+
+/** A callee, less the `(0, …)` in which a transpiler calls an import. */
+export function bareCallee(callee: Node): Node {
+  return callee.type === "SequenceExpression" ? callee.expressions.at(-1)! : callee;
 }
 
 /** The call or `new` that has this node as an argument. */

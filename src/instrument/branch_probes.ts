@@ -1,10 +1,9 @@
 // Arms have probes of our own. V8's block coverage would give the same facts, but for the whole isolate at
 // once, so that overlapping tests could not be told apart, and at several times the cost.
 
-import type { acorn, Node, Path } from "./ast.ts";
+import { type acorn, leaves, type Node, type Path } from "./ast.ts";
 import { conditionText } from "./conditions.ts";
 import { addSite, type ModuleContext, type Scope } from "./context.ts";
-import { leaves } from "./operations.ts";
 import { guardQuotes } from "./quotes.ts";
 
 /** An `if` with no `else` has one arm, so a new guard that is never entered changes nothing. */

@@ -1,7 +1,7 @@
 // The few calls that need a probe where they are written. Arguments reach the callee as they were, apart
 // from the body of a `node:test` test.
 
-import { type acorn, dottedName, hasCall, type Node, type Path, walkOwnCode } from "./ast.ts";
+import { type acorn, bareCallee, dottedName, hasCall, type Node, type Path, walkOwnCode } from "./ast.ts";
 import type { ModuleContext, Scope } from "./context.ts";
 import { declaresNodeTest } from "./imports.ts";
 import { quoteAssertion, quotedAsWritten } from "./quotes.ts";
@@ -29,7 +29,7 @@ export function visitCall(context: ModuleContext, path: Path<acorn.CallExpressio
   if (scope.suspends && isAwaited(path) && hasCall(node)) {
     afterArguments.push(`${probes}.remark(${scope.frame},`);
   }
-  if (declaresNodeTest(dottedName(importedCallee(node)), context.nodeTestNames)) {
+  if (declaresNodeTest(dottedName(bareCallee(node.callee)), context.nodeTestNames)) {
     afterArguments.push(`${probes}.nodeTest(`);
   }
 
@@ -76,11 +76,6 @@ function visitCallee(
   if (root !== callee) context.visit(at, scope);
   // V8 places the call of a plain name at the name, and any other call at its bracket.
   else edits.aliases.set(positions.code.indexOf("(", root.end), root.start);
-}
-
-/** A transpiler calls an import as `(0, module.name)()`. */
-function importedCallee({ callee }: acorn.CallExpression): Node {
-  return callee.type === "SequenceExpression" ? callee.expressions.at(-1)! : callee;
 }
 
 function wrapArgument(context: ModuleContext, path: Path, scope: Scope, probes: string[]): void {

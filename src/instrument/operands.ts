@@ -1,7 +1,7 @@
 // `lock(from); lock(to)` has the operations of `lock(to); lock(from)`. Only the operands tell the two apart.
 
 import { digest } from "../shared/hash.ts";
-import { childrenOf, descend, isFunction, lastName, type Node } from "./ast.ts";
+import { childrenInOrder, descend, isFunction, lastName, type Node } from "./ast.ts";
 
 /**
  * A constant (`=3`, `.total`), the name of a variable, or the index of one of the `Operands` with which the function
@@ -39,7 +39,7 @@ export class OperandReader {
       if (atom !== undefined) atoms.push(atom);
       if (isFunction(node) || /^(?:Call|New|Class)Expression$/.test(node.type)) return [];
       if (node.type === "MemberExpression" && !node.computed) return [node.object];
-      return node.type === "Property" ? [node.value] : childrenOf(node).sort((a, b) => a.start - b.start);
+      return node.type === "Property" ? [node.value] : childrenInOrder(node);
     });
     return atoms;
   }

@@ -4,12 +4,14 @@
 import { digest } from "../shared/hash.ts";
 import {
   type acorn,
-  childrenOf,
+  bareCallee,
+  childrenInOrder,
   descend,
   dottedName,
   type FunctionNode,
   isFunction,
   lastName,
+  leaves,
   type Node,
   type Path,
 } from "./ast.ts";
@@ -40,7 +42,7 @@ function asOneOperation(root: FunctionNode): Operation {
   let text = "";
   descend<Node>([root.body], (node) => {
     text += `${node.type}${"operator" in node ? node.operator : ""}${lastName(node).replace(/\d+$/, "")} `;
-    return childrenOf(node).sort((a, b) => a.start - b.start);
+    return childrenInOrder(node);
   });
   return `#${digest(text)}`;
 }
@@ -56,12 +58,6 @@ function readFunction(
     : reader.body(node);
   const operations = [...reader.all(node.params), ...body];
   return operations.length === 0 ? [STUB] : operations;
-}
-
-/** Whether the code after a statement is reached only by another way. */
-export function leaves(statement: Node | undefined): boolean {
-  if (statement?.type === "BlockStatement") return leaves(statement.body.at(-1));
-  return /^(?:Return|Throw|Break|Continue)Statement$/.test(statement?.type ?? "");
 }
 
 /** Reads code in the order in which it runs. */
@@ -190,7 +186,7 @@ class Reader {
         // `-1`, `void 0` and `!0` are ways to write a constant.
         return node.argument.type === "Literal" ? [] : [...this.read(node.argument), node.operator];
       default:
-        return this.all(childrenOf(node).sort((a, b) => a.start - b.start));
+        return this.all(childrenInOrder(node));
     }
   }
 
@@ -307,8 +303,7 @@ class Reader {
   }
 
   #call(callee: Node): string {
-    // A transpiler calls an import as `(0, module.name)()`.
-    return `${this.asWritten(dottedName(partsOf(callee).at(-1)!).at(-1)!)}()`;
+    return `${this.asWritten(dottedName(bareCallee(callee)).at(-1)!)}()`;
   }
 
   #assignment(target: Node, value: Node | undefined, operator: string): Operation[] {

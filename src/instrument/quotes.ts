@@ -3,7 +3,7 @@
 //
 //   quote({ q0: probe(a.b) }).q0   is printed as   __tl.quote(...).q0   and becomes   a.b
 
-import { type acorn, lastName, type Node, type Path } from "./ast.ts";
+import { type acorn, bareCallee, lastName, type Node, type Path } from "./ast.ts";
 import type { ModuleContext, Scope } from "./context.ts";
 
 /** What V8 prints for most kinds of expression. */
@@ -77,7 +77,7 @@ export function quoteAssertion(
   { quotes }: Scope,
   visitArguments: () => void,
 ): void {
-  const name = lastName(callee.type === "SequenceExpression" ? callee.expressions.at(-1)! : callee);
+  const name = lastName(bareCallee(callee));
   if (!quotes || !first || !assertNames.has(name)) return visitArguments();
   const mark = edits.reserve(first.start);
   let before = 0;

@@ -9,7 +9,8 @@ const PARAMETER_VALUE = /(?<!=)=[^;&=][^;&]*/g;
 const JWT = /(?<![\w-])eyJ[\w-]+\.[\w.-]+/g;
 const BOT_TOKEN = /^bot\d+:.+/s;
 const UUID = /[0-9a-f]{8}([-_])(?:[0-9a-f]{4}\1){3}[0-9a-f]{12}/gi;
-const ISO_TIME = /\d{4}-\d\d-\d\d(?:[T _]\d\d[:-]\d\d(?:[:-]\d\d(?:[.-]\d+)?)?(?:Z|[+-]\d\d:?\d\d)?)?/g;
+export const ISO_TIME =
+  /\d{4}-\d\d-\d\d(?:[T _]\d\d[:-]\d\d(?:[:-]\d\d(?:[.-]\d+)?)?(?:Z|[+-]\d\d:?\d\d)?)?/g;
 const NUMBER = /^\d+(?=$|;|\.\w+$)/;
 /** What base64 and base64url are written in, so that an id is judged whole whichever characters it drew. */
 const RUN = /[\w+/-]+(?:=+$)?/g;
@@ -20,7 +21,7 @@ const ENDS_IN_HEX = /^[a-z]+\d[\da-f]*$/;
 
 /** Masks numbers, hashes, random keys and e-mail addresses in one segment of a path, a URL or a key. */
 export function maskIds(segment: string): string {
-  const decoded = segment.replace(PERCENT_ESCAPES, (bytes) => new URLSearchParams(`=${bytes}`).get("")!);
+  const decoded = percentDecoded(segment);
   const masked = decoded
     .replace(EMAIL, "<email>")
     .replace(PARAMETER_VALUE, `=${ID}`)
@@ -34,6 +35,11 @@ export function maskIds(segment: string): string {
   if (masked === decoded) return segment;
   // What was escaped must not become a separator or a line break in the label.
   return decoded === segment ? masked : masked.replace(/[\s/?#\p{Cc}]/gu, encodeURIComponent);
+}
+
+/** Unlike `decodeURIComponent`, it takes any text. */
+export function percentDecoded(text: string): string {
+  return text.replace(PERCENT_ESCAPES, (bytes) => new URLSearchParams(`=${bytes}`).get("")!);
 }
 
 /** A random run goes whole, prefix and all: any part that stayed would now and then be a piece of the id. */

@@ -1,4 +1,4 @@
-// Splits SQL into tokens. The text of a literal, a placeholder or a comment never leaves this file.
+// Splits SQL into tokens. The text of a placeholder, a comment or a string in plain quotes never leaves this file.
 
 export type Dialect = "postgres" | "mysql" | "sqlite";
 

@@ -47,16 +47,22 @@ const slot = slotInDenoCore() ?? slotInStorage();
 export const carriedStrand: Slot["get"] = slot.get;
 export const carry: Slot["set"] = slot.set;
 
-export function carrying<T>(strand: Strand | undefined, work: () => T): T {
-  // Not `run`, which would also undo what `work` enters into the user's own storages.
-  const previous = carriedStrand();
-  carry(strand);
-  try {
-    return work();
-  } finally {
-    carry(previous);
-  }
+export type Holding<Value> = <T>(value: Value, work: () => T) => T;
+
+/** Holds a value in an async context while `work` runs. `run` would also undo what `work` enters into the user's own. */
+export function holding<Value>(get: () => Value, set: (value: Value) => void): Holding<Value> {
+  return function hold(value, work) {
+    const previous = get();
+    set(value);
+    try {
+      return work();
+    } finally {
+      set(previous);
+    }
+  };
 }
+
+export const carrying: Holding<Strand | undefined> = holding(carriedStrand, carry);
 
 /** Runs `work` so that nothing that it leaves behind belongs to a test. */
 export function detached<T>(work: () => T): T {

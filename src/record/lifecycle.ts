@@ -2,6 +2,7 @@ import { carrying } from "./context.ts";
 import { showStandIns } from "./effects/stubs.ts";
 import { currentRecording } from "./handovers.ts";
 import { state } from "./memory.ts";
+import { isObject } from "./objects.ts";
 import { addToStrand, fallback } from "./placement.ts";
 import { isPending } from "./promises.ts";
 import { extraOf, Frame, Handover, LATER, Recording, type RecordingOptions, RETURNED } from "./recording.ts";
@@ -31,7 +32,7 @@ export function runRecorded<T>(recording: Recording, body: () => T): T {
     within(root, () => {
       const result = body();
       // The runner awaits what the test returns. A promise's `then` is called now, and a thenable's must be too.
-      if (Object(result) !== result || recording.closed) return result;
+      if (!isObject(result) || recording.closed) return result;
       noteWaitForAll(root, result);
       return Promise.resolve(result) as T;
     }));

@@ -1,6 +1,6 @@
 // Takes out of recorded details whatever differs between runs and machines.
 
-import { maskIds } from "../labels/ids.ts";
+import { ISO_TIME, maskIds, percentDecoded } from "../labels/ids.ts";
 
 /** The folders whose names differ from one machine to the next, with forward slashes. */
 export interface Places {
@@ -12,8 +12,6 @@ export interface Places {
 }
 
 export const UUID = /[0-9a-f]{8}(?:-[0-9a-f]{4}){3}-[0-9a-f]{12}/gi;
-export const ISO_TIME =
-  /\d{4}-\d\d-\d\d(?:[T _]\d\d[:-]\d\d(?:[:-]\d\d(?:[.-]\d+)?)?(?:Z|[+-]\d\d:?\d\d)?)?/g;
 const HTTP_TIME = /\b\w{3}, \d\d \w{3} \d{4} \d\d:\d\d:\d\d GMT/g;
 const EPOCH_TIME = /\b(?:1[5-9]|20)\d{8}(?:\d{3})?\b/g;
 const LOOPBACK_PORT = /(localhost|127\.0\.0\.1|0\.0\.0\.0|\[::1?\]):\d+/g;
@@ -45,8 +43,7 @@ export function maskText(text: string, places: Places): string {
 
 /** So that the folders in a file URL are found, and it reads the same on every system. */
 function spellAsPath(url: string): string {
-  const decoded = url.replace(/(?:%[0-9a-f]{2})+/gi, (bytes) => new URLSearchParams(`=${bytes}`).get("")!);
-  return decoded.replace(/^file:\/\/\/(?=\w:)/, "file://");
+  return percentDecoded(url).replace(/^file:\/\/\/(?=\w:)/, "file://");
 }
 
 function maskTimesAndUuids(text: string): string {

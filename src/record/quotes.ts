@@ -1,8 +1,8 @@
 // Takes probes out of the errors that quote code. instrument/quotes.ts says how they are marked.
 
 import { types } from "node:util";
+import { ownValue } from "./objects.ts";
 import { withPristineBuiltins } from "./pristine.ts";
-import { ownValue } from "./thrown.ts";
 
 const { apply, set } = Reflect;
 const { includes } = String.prototype;

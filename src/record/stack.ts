@@ -131,7 +131,7 @@ export function isUnderTest({ hidden, isLeftOut, site }: Frame): boolean {
 }
 
 /** Undoes what a frame's handovers did to the async context. */
-export function restoreContext(frame: Frame): void {
+function restoreContext(frame: Frame): void {
   if (frame.outerStrand === undefined) return;
   carry(frame.outerStrand ?? undefined);
   frame.outerStrand = undefined;

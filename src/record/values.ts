@@ -2,9 +2,10 @@
 // trap, no `toString`.
 
 import { types } from "node:util";
+import { asGlobal, REDACTED } from "../labels/redact.ts";
 import { maskText, type Places } from "./masks.ts";
+import { className, ownValue } from "./objects.ts";
 import { withPristineBuiltins } from "./pristine.ts";
-import { className, ownValue } from "./thrown.ts";
 
 const DEEPEST = 2;
 const MOST_ITEMS = 6;
@@ -14,7 +15,6 @@ const LONGEST_SEARCH = 4096;
 /** A shorter secret would match all sorts of innocent text. */
 const SHORTEST_SECRET = 4;
 
-const REDACTED = "<redacted>";
 const SECRET_NAME =
   /passw(?:or)?d|passphrase|pwd|token|secret|authorization|credential|cookie|(?:api|private|access)[-_]?key/i;
 
@@ -32,8 +32,7 @@ export class Describer {
 
   constructor(rules: readonly RedactRule[], readonly places: Places) {
     this.#names = rules.filter((rule) => typeof rule === "string").map((name) => name.toLowerCase());
-    this.#patterns = rules.filter((rule) => rule instanceof RegExp)
-      .map(({ source, flags }) => new RegExp(source, `${flags.replace(/[gy]/g, "")}g`));
+    this.#patterns = rules.filter((rule) => rule instanceof RegExp).map(asGlobal);
   }
 
   args(values: unknown[], names: readonly string[]): string {

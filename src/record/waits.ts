@@ -3,8 +3,8 @@
 import { waitCode, WAITS } from "../instrument/table.ts";
 import { cover, type Covered, settle } from "./fates.ts";
 import { currentHandover, handoverIn } from "./handovers.ts";
-import { isObject } from "./is_object.ts";
 import * as memory from "./memory.ts";
+import { isObject } from "./objects.ts";
 import { type Frame, type Handover, type Origin, RETURNED } from "./recording.ts";
 import { RETURN, RETURN_LAST } from "./sites.ts";
 import { append } from "./stack.ts";

@@ -3,7 +3,7 @@
 
 import { WAITS } from "../instrument/table.ts";
 import { BY_CALLER, type Fate, type Frame, type Handover, LATER, RETURNED } from "../record/recording.ts";
-import { isAbsent, isBlank, Level, type LevelOptions, type Reduced } from "./level.ts";
+import { isAbsent, isBlank, Level, type Reduced } from "./level.ts";
 import { callsIn, compareStrays, rootsOf } from "./strands.ts";
 import { type Call, call, isCall, repeat, type Step } from "./trace.ts";
 
@@ -192,8 +192,7 @@ export class AsyncSteps {
   }
 
   #levelOf(frames: Frame[]): Level {
-    const options: LevelOptions = this.#level.options;
-    const level = new Level(options);
+    const level = new Level(this.#level.options);
     this.#addInTurn(level, frames, false);
     return level;
   }

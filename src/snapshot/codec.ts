@@ -1,4 +1,4 @@
-// Between traces and entries of any format. A test that matches its snapshot never loads this.
+// Between traces and entries of any format. A test that matches an entry of format 2 never loads this.
 
 import { isFormat1 } from "../format1/entries.ts";
 import { parseFormat1 } from "../format1/parse_entry.ts";

@@ -1,6 +1,6 @@
 import { types } from "node:util";
 import { maskIds } from "../../labels/ids.ts";
-import { ownValue } from "../../record/thrown.ts";
+import { ownValue } from "../../record/objects.ts";
 import type { Adapter } from "../adapter.ts";
 import { option } from "../reading.ts";
 

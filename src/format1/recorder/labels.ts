@@ -3,8 +3,9 @@
 import { fileURLToPath } from "node:url";
 import { types } from "node:util";
 import { isA, option, textOf } from "../../adapters/reading.ts";
-import { ISO_TIME, UUID, withForwardSlashes } from "../../record/masks.ts";
-import { ownValue } from "../../record/thrown.ts";
+import { ISO_TIME } from "../../labels/ids.ts";
+import { UUID, withForwardSlashes } from "../../record/masks.ts";
+import { ownValue } from "../../record/objects.ts";
 
 const LOOPBACK = /^(?:localhost|127(?:\.\d+){3}|0\.0\.0\.0|\[::1?\])$/;
 

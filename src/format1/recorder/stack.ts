@@ -2,7 +2,7 @@
 
 import { AsyncLocalStorage } from "node:async_hooks";
 import { CallStore, NO_NOTE, type Note } from "../../record/call_store.ts";
-import { carriedStrand } from "../../record/context.ts";
+import { carriedStrand, type Holding, holding } from "../../record/context.ts";
 import type { Recording } from "../../record/recording.ts";
 import { HIDDEN, PENDING } from "../../record/sites.ts";
 import type { Describer } from "../../record/values.ts";
@@ -80,15 +80,7 @@ export function currentTicket(): Ticket | undefined {
   return carriedStrand() && getStore();
 }
 
-export function withTicket<T>(ticket: Ticket, work: () => T): T {
-  const previous = getStore();
-  enterTicket(ticket);
-  try {
-    return work();
-  } finally {
-    enterTicket(previous);
-  }
-}
+export const withTicket: Holding<Ticket> = holding(getStore, enterTicket);
 
 export function issueTicket(node: Node): Ticket {
   return { node, order: ++node.tickets };

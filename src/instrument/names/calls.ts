@@ -1,6 +1,6 @@
 // The words that a call offers for naming what is passed to it.
 
-import { type acorn, dottedName, type Node, type Path } from "../ast.ts";
+import { type acorn, bareCallee, dottedName, type Node, type Path } from "../ast.ts";
 import { isLocal } from "../names.ts";
 import { labelOf } from "./literals.ts";
 import type { Setting } from "./setting.ts";
@@ -21,7 +21,7 @@ const LONGEST_CHAIN = 16;
 
 /** `a.b(…)` as `["a", "b"]`, also in the form `(0, a.b)(…)` in which transpilers call an import. */
 export function calleeOf({ callee }: Call): string[] {
-  return partsOf(callee.type === "SequenceExpression" ? callee.expressions.at(-1)! : callee);
+  return partsOf(bareCallee(callee));
 }
 
 /** A dotted name, less the variable in which esbuild keeps what it imports. */
@@ -32,7 +32,7 @@ export function partsOf(node: Node): string[] {
 }
 
 /** A variable's name, unless it is a local one and the clash does not call for it. */
-export function variableWord(name: string, at: Path, { module, clues }: Setting): string | undefined {
+function variableWord(name: string, at: Path, { module, clues }: Setting): string | undefined {
   return isLocal(name, at) && !clues.has("variable") ? undefined : module.written(name);
 }
 

@@ -33,7 +33,7 @@ export const defaultNamer: Namer = (program, url, hints = {}) => {
   return ({ node }) => names.get(node)!;
 };
 
-/** The functions under `parent`, but not those inside them. */
+/** The functions under `root`, but not those inside them. */
 function functionsIn(root: Path): Path<FunctionNode>[] {
   const found: Path<FunctionNode>[] = [];
   descend(childPaths(root), (path) => {

@@ -6,6 +6,7 @@ import { args as noteArgs, end, fail } from "../call_probes.ts";
 import { addMember, frameOf, isWithin } from "../fates.ts";
 import { continuation, enterHandover, handoverIn } from "../handovers.ts";
 import { IDLE, state } from "../memory.ts";
+import { isObject } from "../objects.ts";
 import { border, fallback } from "../placement.ts";
 import { withPristineBuiltins } from "../pristine.ts";
 import { type Frame, LATER, noteOf, type Recording } from "../recording.ts";
@@ -65,7 +66,7 @@ export function recordCalls<F extends AnyFunction>(
         fail(frame, error);
         throw error;
       } finally {
-        if (run && Object(result) === result) continueEvents(result as object, run);
+        if (run && isObject(result)) continueEvents(result, run);
         if (hasCallback || leaf.async || isPromise(result)) noteAsync(frame, result);
         end(frame, keepsValues ? result : undefined);
       }

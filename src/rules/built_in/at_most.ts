@@ -1,7 +1,8 @@
+import { isTransaction } from "../../reduce/transactions.ts";
 import { TracelockError } from "../../shared/error.ts";
 import type { FlowCall, Names, Rule, WithinOptions } from "../types.ts";
 import { checkPattern, checkRuleOptions, NAMES } from "../validate.ts";
-import { define, isTransaction, spoken, written } from "./kit.ts";
+import { define, spoken, written } from "./kit.ts";
 
 /** Such calls run no more often than `limit`: in the test, or in each of the calls that `within` names. */
 export function atMost(limit: number, names: Names, options: WithinOptions = {}): Rule {

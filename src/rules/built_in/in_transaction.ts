@@ -1,6 +1,7 @@
+import { isTransaction } from "../../reduce/transactions.ts";
 import type { Names, Rule, RuleOptions } from "../types.ts";
 import { checkPattern, checkRuleOptions } from "../validate.ts";
-import { define, does, isTransaction } from "./kit.ts";
+import { define, does } from "./kit.ts";
 
 /** Each such statement runs on a connection that is in a transaction. */
 export function inTransaction(names: Names, options: RuleOptions = {}): Rule {

@@ -1,7 +1,7 @@
 // What the built-in rules share. They use nothing of a flow that a user's own rule could not.
 
 import { defineRule } from "../define_rule.ts";
-import type { CallInfo, FlowCall, Names, Rule, RuleDefinition, RuleOptions } from "../types.ts";
+import type { FlowCall, Names, Rule, RuleDefinition, RuleOptions } from "../types.ts";
 
 const builtIn = new WeakSet<Rule>();
 
@@ -45,8 +45,4 @@ export function makerOf({ path }: FlowCall): string {
 
 export function does(call: FlowCall): string {
   return `${makerOf(call)} ${call.kind === "effect" ? "runs" : "calls"} \`${call.name}\``;
-}
-
-export function isTransaction({ kind, name }: CallInfo): boolean {
-  return kind === "effect" && /^\S+ transaction$/.test(name);
 }

@@ -1,6 +1,7 @@
+import { isTransaction } from "../../reduce/transactions.ts";
 import type { CallInfo, FlowCall, Names, Rule, RuleOptions } from "../types.ts";
 import { checkRuleOptions, NAMES } from "../validate.ts";
-import { define, isTransaction, makerOf } from "./kit.ts";
+import { define, makerOf } from "./kit.ts";
 
 /** The options of `noNPlusOne`. */
 export interface NPlusOneOptions extends RuleOptions {
