@@ -5,7 +5,23 @@ import { expectCode } from "../e2e/project.ts";
 import { dedent } from "../record/flows.ts";
 import { followProject, RUNTIMES } from "./project.ts";
 
+/** Packages whose workers have an entry of their own. The loader starts one as it loads. */
+const PACKAGES = ["early-pool", "pool", "accepted", "loader"].flatMap((name) => [
+  [`src/node_modules/${name}/entry.js`, ""],
+  [`src/node_modules/${name}/package.json`, `{ "type": "commonjs" }`],
+  [
+    `src/node_modules/${name}/index.js`,
+    `const { Worker } = require("node:worker_threads");
+    exports.start = () => [1, 2].forEach(() => new Worker(__dirname + "/entry.js").unref());
+    ${name === "loader" ? "exports.start();" : ""}`,
+  ],
+]);
+
 const files = {
+  ...Object.fromEntries(PACKAGES),
+  "src/pools.cjs": `require("loader"); require("early-pool").start();
+    const [pool, accepted] = [require("pool"), require("accepted")];
+    exports.grow = function grow() { pool.start(); accepted.start(); };`,
   "src/web.js": `import { init, tidy, work } from "./work.js";
     init();
     self.onmessage = ({ data }) => { while (data === "spin"); postMessage(work(data)); tidy(); };`,
@@ -47,6 +63,7 @@ const files = {
     `import { execFile, execSync, fork, spawn, spawnSync } from "node:child_process"; import { once } from "node:events";
     import { after, test } from "node:test"; import { promisify } from "node:util"; import { Worker as Thread } from "node:worker_threads";
     import { DENO, NODE } from "./test/programs.js"; import { ask, open } from "./test/workers.js";
+    import pools from "./src/pools.cjs";
     for (const kind of globalThis.Deno ? ["web", "thread"] : ["thread"]) {
       const shared = open(kind);
       after(() => shared.terminate());
@@ -68,6 +85,8 @@ const files = {
       server.kill("SIGKILL");
       await once(server, "close");
     });
+    test("pools", () => pools.grow());
+    test("pools again", () => pools.grow());
     const loop = new Thread("./src/loop.js");
     after(() => loop.terminate());
     test("not followed", async () => {
@@ -85,6 +104,8 @@ const under = (levels, text) => text.replace(/^/gm, "  ".repeat(levels));
 function expectedFlows(runtime) {
   const other = runtime === "deno" ? "node" : "deno";
   const flows = {
+    pools: "grow",
+    "pools again": "grow",
     "swap: child": `await run ${other} [effect]
   process src/bin.js [effect] → exit 4
     init
@@ -162,12 +183,18 @@ ${under(2, WORK)}
 
 for (const runtime of RUNTIMES) {
   Deno.test(`under ${runtime}, a worker's or a child's flow stands under its cause, and a swap inside it drifts`, async () => {
-    using project = await followProject(files);
-    expectCode(
+    using project = await followProject(files, `exclude: ["npm:accepted/**"]`);
+    const recorded = expectCode(
       await project.run(runtime, ["flows.test.js"], { TRACELOCK_UPDATE: "1" }),
       0,
       `Warning: tracelock does not follow the process "src/cli.js": it is started through a shell.`,
+      `is unseen, even if it is the project's code.`,
+      `add "npm:pool/**" to "exclude"`,
     );
+    assert.deepEqual(recorded.output.match(/(?<=the workers of the package ")[^"]+/g), [
+      "early-pool",
+      "pool",
+    ]);
     const [flows, expected] = [project.flows("flows.test.js"), expectedFlows(runtime)];
     for (const name of Object.keys({ ...flows, ...expected })) {
       assert.equal(`${name}\n${flows[name]}`, `${name}\n${expected[name]}`);

@@ -3,6 +3,7 @@
 import assert from "node:assert/strict";
 import { spawn } from "node:child_process";
 import { once } from "node:events";
+import { readdirSync } from "node:fs";
 import { stripVTControlCharacters } from "node:util";
 import { expectCode } from "../e2e/project.ts";
 import { NODE, vitestConfig, vitestProject } from "./project.ts";
@@ -136,6 +137,26 @@ Deno.test("each kind of test has its own flow in its entry, in both pools and wi
     "`save` no longer calls `write`",
     "2 failed",
   );
+
+  // Vitest stops a thread with no `exit` event.
+  project.write({
+    "vitest.config.js": vitestConfig(`{ all: true, follow: ["workers"] }`),
+    "temp/.keep": "",
+    "idle.js": "setInterval(() => {}, 1000);",
+    "node_modules/pool/package.json": `{ "type": "commonjs" }`,
+    "node_modules/pool/entry.js": "",
+    "node_modules/pool/index.js":
+      `exports.start = () => new (require("node:worker_threads").Worker)(__dirname + "/entry.js").unref();`,
+    "left.test.js": suite(`import { Worker } from "node:worker_threads"; import { start } from "pool";
+      start();
+      it("leaves a worker", () => void new Worker("./idle.js"));`),
+  });
+  const left = await project.vitest(["--pool=threads", "left.test", "-u"], {
+    env: { TMPDIR: project.path("temp") },
+  });
+  expectCode(left, 0, `the workers of the package "pool"`);
+  assert.match(project.flows("left.test.js")["leaves a worker"], /\nworker start idle.js \[effect\]$/);
+  assert.deepEqual(readdirSync(project.path("temp")).filter((name) => name.startsWith("tracelock")), []);
 });
 
 Deno.test("drift fails each attempt, and a test that fails reports its own error and keeps its entry", async () => {

@@ -14,6 +14,7 @@ import { here } from "../here.ts";
 import { type Briefing, type RequestLine, START_UP, type UnitOptions } from "../protocol.ts";
 import type { Starter } from "./first_module.ts";
 import { graft, Turns } from "./graft.ts";
+import { LibraryWorkers } from "./library_workers.ts";
 import { isSettled, outcomeOf } from "./outcome.ts";
 import { warnOnce, withoutPaths } from "./reasons.ts";
 import type { Script } from "./script.ts";
@@ -36,12 +37,14 @@ interface Test {
 }
 
 export class Sides implements Follower {
+  readonly libraryWorkers: LibraryWorkers;
   /** Those that have not ended, or that some test has yet to show. */
   readonly #sides = new Set<Side>();
   readonly #testOf = sideTable<Test>(() => ({ works: [], pools: new Map(), hasWaited: false }));
   readonly #folder: TempFolder;
 
   constructor(readonly machinery: Machinery) {
+    this.libraryWorkers = new LibraryWorkers(machinery);
     this.#folder = new TempFolder(machinery, () => this.removeFiles());
     border.onSend = ({ recording, extra }, { method, target }) =>
       this.#expectRequests(recording, extra?.level ?? 0, `${method} ${target}`);
@@ -179,6 +182,7 @@ export class Sides implements Follower {
   gather({ recording }: Recorder): void {
     withPristineBuiltins(() => {
       if (!recording.closed) this.onStop();
+      this.libraryWorkers.warn();
       const { works, hasWaited } = this.#testOf(recording);
       const earlier = new Map<Side, Turns>();
       for (const side of new Set(works.map(({ side }) => side))) side.read();

@@ -12,7 +12,7 @@ import { topFrame } from "../../record/stack.ts";
 import { around, aside } from "../aside.ts";
 import { START_UP } from "../protocol.ts";
 import { asEffect, expectReplies, notePorts, post, receive } from "./messages.ts";
-import { scriptAt } from "./script.ts";
+import { type Script, scriptAt } from "./script.ts";
 import type { Side } from "./side.ts";
 import type { Sides } from "./sides.ts";
 
@@ -53,7 +53,7 @@ export function followWorkers(sides: Sides): void {
 function planWebWorker(sides: Sides, [specifier, options]: unknown[]): Side | undefined {
   const url = URL.parse(textOf(specifier) ?? "", globalThis.location?.href);
   if (url?.protocol === "data:" || url?.protocol === "blob:") return planInline(sides);
-  const script = url?.protocol === "file:" ? scriptAt(sides.machinery, fileURLToPath(url)) : undefined;
+  const script = url?.protocol === "file:" ? entryAt(sides, fileURLToPath(url)) : undefined;
   if (!script) return undefined;
   if (option(options, "type") !== "module") {
     return sides.untraced("worker", script.file, "it is a classic worker");
@@ -71,13 +71,19 @@ function planThread(sides: Sides, [specifier, options]: unknown[]): Side | undef
   // Anything else is for the runtime to refuse.
   if (!(isUrl ? /^file:/ : /^(?:\.{0,2}[\\/]|[A-Za-z]:[\\/])/).test(text)) return undefined;
   const path = isUrl ? fileURLToPath(text) : resolve(text);
-  const script = scriptAt(sides.machinery, path);
+  const script = entryAt(sides, path);
   if (!script) return undefined;
   if (isDeno && option(options, "stdin")) return sides.untraced("worker", script.file, "it has a stdin");
   if (option(options, "resourceLimits")) {
     return sides.untraced("worker", script.file, "it has resource limits");
   }
   return sides.prepare("thread", { ...script, url: pathToFileURL(path).href }, STARTER);
+}
+
+function entryAt(sides: Sides, path: string): Script | undefined {
+  const script = scriptAt(sides.machinery, path);
+  if (!script) sides.libraryWorkers.note(path);
+  return script;
 }
 
 /** Libraries make such workers for ends of their own. */
