@@ -4,8 +4,8 @@
 // each message and each request. `home/` runs where a side is started, and `abroad/` inside it. They talk through
 // two files, so nothing is added to the program's messages, and what a side has written outlives it.
 
+import { following } from "../harness/machinery/follower.ts";
 import type { Machinery } from "../harness/machinery/machinery.ts";
-import { following } from "../harness/machinery/recorder.ts";
 import { followNodeChildren } from "./home/child_process.ts";
 import { followDenoCommands } from "./home/deno_command.ts";
 import { Sides } from "./home/sides.ts";

@@ -1,11 +1,16 @@
 import { dirname, join, relative } from "node:path";
 import { withForwardSlashes } from "../record/masks.ts";
 import type { Runtime } from "../runtime/runtime.ts";
+import { TracelockError } from "../shared/error.ts";
+import type { Config } from "./options/options.ts";
 
 export const CONFIG_FILES: readonly string[] = ["ts", "mts", "js", "mjs"].map((type) =>
   `tracelock.config.${type}`
 );
 const MANIFESTS = ["deno.json", "deno.jsonc", "package.json"];
+
+/** Set on the global object by whoever imports a configuration only to read it. `setup()` then starts nothing. */
+export const READ_ONLY: unique symbol = Symbol.for("tracelock.readConfigOnly");
 
 /** At the project root. Holds the last run's results, and the cache if it may not go elsewhere. */
 export const WORK_FOLDER = ".tracelock";
@@ -34,6 +39,21 @@ export function findRoot(runtime: Runtime, start: string): string {
   }
   const cwd = runtime.cwd();
   return workspace ?? nearest ?? (/^(?:\.\.|[A-Z]:|\/)/.test(relativePath(cwd, start)) ? start : cwd);
+}
+
+/** What a configuration file exports, with no tracing started. */
+export async function readConfig(
+  path: string,
+  importDefault: (path: string) => Promise<unknown>,
+): Promise<Config> {
+  Reflect.set(globalThis, READ_ONLY, true);
+  try {
+    const config = await importDefault(path);
+    if (typeof config === "object" && config !== null) return config;
+    throw new TracelockError(`${path} must export what setup() returns: \`export default await setup();\``);
+  } finally {
+    Reflect.deleteProperty(globalThis, READ_ONLY);
+  }
 }
 
 /** Empty if there is no such file. */

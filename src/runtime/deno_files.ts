@@ -1,6 +1,4 @@
-import { type Files, unless } from "./files.ts";
-
-const ABSENT = ["ENOENT", "ENOTDIR"];
+import { ABSENT, type Files, unless } from "./files.ts";
 
 /** Deno's own calls rather than `node:fs`, which takes 20 ms to load. */
 export function denoFiles(mayRead: (path: string) => boolean): Files {

@@ -32,6 +32,9 @@ export function writeAtomically(files: Files, path: string, bytes: Uint8Array): 
   }
 }
 
+/** The system error codes for a path that leads nowhere. */
+export const ABSENT: string[] = ["ENOENT", "ENOTDIR"];
+
 /** The result of `work`, or `otherwise` if it fails with one of the given system error codes. */
 export function unless<T, U>(codes: string[], otherwise: U, work: () => T): T | U {
   try {

@@ -1,6 +1,4 @@
-import { type Files, unless } from "./files.ts";
-
-const ABSENT = ["ENOENT", "ENOTDIR"];
+import { ABSENT, type Files, unless } from "./files.ts";
 
 export function nodeFiles(): Files {
   const {

@@ -12,7 +12,7 @@
  * @module
  */
 
-import { plugin } from "../harness/api/setup.ts";
+import { plugin } from "../harness/api/current_session.ts";
 import type { Config } from "../harness/options/options.ts";
 import { validateOptions } from "../harness/options/validate.ts";
 import { splitOptions } from "./handoff.ts";

@@ -4,12 +4,11 @@ import type { Profiler } from "node:inspector";
 import { builtinModules } from "node:module";
 import { dirname, join } from "node:path";
 import { pathToFileURL } from "node:url";
-import { plugin, READ_ONLY } from "../harness/api/setup.ts";
+import { plugin } from "../harness/api/current_session.ts";
 import { Session } from "../harness/life/session.ts";
 import { Machinery, type MachinerySettings } from "../harness/machinery/machinery.ts";
 import { readEnvironment } from "../harness/options/environment.ts";
-import type { Config } from "../harness/options/options.ts";
-import { CONFIG_FILES, findRoot, readText } from "../harness/project.ts";
+import { CONFIG_FILES, findRoot, readConfig, readText } from "../harness/project.ts";
 import type { VitestRunner } from "../harness/runners/vitest.ts";
 import { withForwardSlashes } from "../record/masks.ts";
 import { currentRuntime } from "../runtime/current.ts";
@@ -97,7 +96,8 @@ export class Sessions {
     const preload = CONFIG_FILES.map((name) => join(root, name)).find((path) =>
       this.#runtime.files.stat(path)
     );
-    const own = preload ? await readConfig(plugin.configFile = preload, modules) : {};
+    const importDefault = async (path: string): Promise<unknown> => (await modules.import(path)).default;
+    const own = preload ? await readConfig(plugin.configFile = preload, importDefault) : {};
     const { options, inFile } = this.handoff;
     const lacking = inFile.find((name) => Reflect.get(own, name) === undefined);
     if (lacking) throw notInFile(lacking);
@@ -132,17 +132,6 @@ export class Sessions {
 
 const ISOLATE = "Run it with `isolate: true`.";
 const NO_SHADOW = "tracelock cannot check a snapshot of format 1 in a worker that has run another test file.";
-
-async function readConfig(path: string, modules: ModuleRunner): Promise<Config> {
-  Reflect.set(globalThis, READ_ONLY, true);
-  try {
-    const { default: config } = await modules.import(path);
-    if (typeof config === "object" && config !== null) return config;
-    throw new TracelockError(`${path} must export what setup() returns: \`export default await setup();\``);
-  } finally {
-    Reflect.deleteProperty(globalThis, READ_ONLY);
-  }
-}
 
 /** Vitest keeps a module that it has imported, so the resolve hook may never hear of it. */
 function attachToLoadedBuiltIns({ adapters }: Machinery): void {

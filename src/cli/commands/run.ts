@@ -6,15 +6,15 @@ import { sequenceDiagram, traceToJson } from "../../../reporters/mod.ts";
 import { unpackEntry } from "../../harness/life/file_report.ts";
 import { WORK_FOLDER } from "../../harness/project.ts";
 import type { Trace } from "../../reduce/trace.ts";
+import { VALUE_FLAGS } from "../../runtime/value_flags.ts";
 import { TracelockError } from "../../shared/error.ts";
 import { ownModule } from "../../shared/own_files.ts";
 import { counted } from "../../shared/terminal.ts";
 import { CLEAN, type Command, FAILED } from "../command.ts";
 import { Project, writeFile } from "../project/project.ts";
 import { runChild } from "../runner/child.ts";
-import { chooseRunner, RUNTIME } from "../runner/runners.ts";
+import { chooseScriptRunner, RUNTIME } from "../runner/runners.ts";
 import { inTempFolder } from "../runner/suite.ts";
-import { VALUE_FLAGS } from "../runner/value_flags.ts";
 import type { ScriptReport, ScriptRequest } from "../script/script_preload.ts";
 import { type Arguments, beforeTerminator, flagsIn } from "../terminal/arguments.ts";
 import { treeLines } from "../terminal/drawing.ts";
@@ -77,7 +77,7 @@ export const run: Command = {
         reportFile: join(folder, "report.json"),
         timelineFile: format === "chrome" ? join(folder, "timeline.json") : undefined,
       };
-      const runner = chooseRunner(args);
+      const runner = chooseScriptRunner(args);
       const access = { folders: [folder, project.path(WORK_FOLDER)] };
       const { code, isInterrupted } = await runChild({
         program: runner.program,

@@ -7,7 +7,7 @@ import { ModuleCache } from "../../harness/loading/module_cache.ts";
 import { makeWorkFolder, WORK_FOLDER } from "../../harness/project.ts";
 import { currentRuntime } from "../../runtime/current.ts";
 import { digest } from "../../shared/hash.ts";
-import { ownModule } from "../../shared/own_files.ts";
+import { IS_ON_DISK, ownUrl } from "../../shared/own_files.ts";
 import { VERSION } from "../../shared/version.ts";
 import { writeFile } from "../project/project.ts";
 import type { TestFile } from "../results/saved_run.ts";
@@ -68,8 +68,8 @@ export class BaseCache {
 
 /** A checkout of tracelock changes while its version number stays the same. */
 function ownVersion(): unknown {
-  if (!ownModule("mod").startsWith("file:")) return VERSION;
-  const folder = fileURLToPath(new URL("src", ownModule("mod")));
+  if (!IS_ON_DISK) return VERSION;
+  const folder = fileURLToPath(ownUrl("src"));
   const names = readdirSync(folder, { recursive: true, encoding: "utf8" }).sort();
   return [VERSION, ...names.map((name) => statSync(join(folder, name)).mtimeMs)];
 }

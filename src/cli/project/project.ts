@@ -1,9 +1,8 @@
 import { existsSync, realpathSync } from "node:fs";
 import { dirname, isAbsolute, join } from "node:path";
 import process from "node:process";
-import { READ_ONLY } from "../../harness/api/setup.ts";
 import { type Config, DEFAULT_LIMITS } from "../../harness/options/options.ts";
-import { CONFIG_FILES, findRoot, relativePath } from "../../harness/project.ts";
+import { CONFIG_FILES, findRoot, readConfig, relativePath } from "../../harness/project.ts";
 import type { Trace } from "../../reduce/trace.ts";
 import { currentRuntime } from "../../runtime/current.ts";
 import { type Files, writeAtomically } from "../../runtime/files.ts";
@@ -23,7 +22,7 @@ export class Project {
   static async open(folder: string = process.cwd()): Promise<Project> {
     const root = findRoot(currentRuntime(), folder);
     const configFile = findConfig(root);
-    return new Project(root, configFile, configFile ? await readConfig(configFile) : {});
+    return new Project(root, configFile, configFile ? await readConfig(configFile, importDefault) : {});
   }
 
   /** @param configFile An absolute path. */
@@ -87,16 +86,5 @@ export function writeFile(path: string, content: string | Uint8Array): void {
     writeAtomically(files, existsSync(path) ? realpathSync(path) : path, bytes);
   } catch (error) {
     throw new TracelockError(`Cannot write ${path}: ${messageOf(error)}`);
-  }
-}
-
-async function readConfig(path: string): Promise<Config> {
-  Reflect.set(globalThis, READ_ONLY, true);
-  try {
-    const config = await importDefault(path);
-    if (typeof config === "object" && config !== null) return config;
-    throw new TracelockError(`${path} must export what setup() returns: \`export default await setup();\``);
-  } finally {
-    Reflect.deleteProperty(globalThis, READ_ONLY);
   }
 }

@@ -6,6 +6,7 @@ import { dirname, join } from "node:path";
 import process from "node:process";
 import { pathToFileURL } from "node:url";
 import { currentRuntime } from "../../runtime/current.ts";
+import { VALUE_FLAGS } from "../../runtime/value_flags.ts";
 import { TracelockError } from "../../shared/error.ts";
 import { DenoConfig } from "../project/deno_config.ts";
 import { usesVitest } from "../project/vitest_project.ts";
@@ -17,7 +18,6 @@ import { denoNoticeSieve, DenoSieve } from "./quiet/deno_sieve.ts";
 import { NODE_REPORTER, nodeSieve } from "./quiet/node_reporter.ts";
 import type { Sieves } from "./quiet/sieve.ts";
 import { vitestSieve } from "./quiet/vitest_sieve.ts";
-import { VALUE_FLAGS } from "./value_flags.ts";
 import { vitestLauncher } from "./vitest_launcher.ts";
 
 export type RuntimeName = "deno" | "node" | "vitest";
@@ -73,8 +73,7 @@ export function chooseTestRunner(args: Arguments, root: string): Runner {
   return { deno: denoRunner, node: nodeRunner, vitest: vitestRunner }[testRuntimeOf(args, root)]();
 }
 
-/** For a script. */
-export function chooseRunner(args: Arguments): Runner {
+export function chooseScriptRunner(args: Arguments): Runner {
   return args.choice("runtime", ["deno", "node"]) === "deno" ? denoRunner() : nodeRunner();
 }
 

@@ -2,11 +2,11 @@
 
 import { constants } from "node:os";
 import process from "node:process";
-import { READ_ONLY } from "../../harness/api/setup.ts";
 import { type PackedEntry, packEntry } from "../../harness/life/file_report.ts";
+import { following } from "../../harness/machinery/follower.ts";
 import { Machinery } from "../../harness/machinery/machinery.ts";
-import { following } from "../../harness/machinery/recorder.ts";
 import { type Config, mergeOptions, type TraceOptions } from "../../harness/options/options.ts";
+import { READ_ONLY } from "../../harness/project.ts";
 import { state } from "../../record/memory.ts";
 import { withPristineBuiltins } from "../../record/pristine.ts";
 import { finish, unwindTo } from "../../record/stack.ts";

@@ -1,5 +1,4 @@
-import type { AnyFunction } from "../../record/effects/patch.ts";
-import { patch } from "../../record/effects/patch.ts";
+import { type AnyFunction, patch } from "../../record/effects/patch.ts";
 import { recordCalls } from "../../record/effects/watch.ts";
 import { EFFECT } from "../../record/sites.ts";
 import { around } from "../aside.ts";

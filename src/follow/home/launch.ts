@@ -2,9 +2,9 @@
 
 import { basename, extname, resolve } from "node:path";
 import { fileURLToPath } from "node:url";
-import { VALUE_FLAGS } from "../../cli/runner/value_flags.ts";
 import { tokenizeShell } from "../../labels/shell_tokens.ts";
 import { versionObstacle } from "../../runtime/deno.ts";
+import { VALUE_FLAGS } from "../../runtime/value_flags.ts";
 import { disk } from "../aside.ts";
 import { BOOT } from "./first_module.ts";
 import { loansFor } from "./loans.ts";

@@ -1,8 +1,9 @@
 // The workers and child processes that this thread has started, and the tests that they work for.
 
 import { sideTable } from "../../flow/links.ts";
+import type { Follower } from "../../harness/machinery/follower.ts";
 import type { Machinery } from "../../harness/machinery/machinery.ts";
-import type { Follower, Recorder } from "../../harness/machinery/recorder.ts";
+import type { Recorder } from "../../harness/machinery/recorder.ts";
 import { detached } from "../../record/context.ts";
 import { servedElsewhere } from "../../record/effects/requests.ts";
 import { currentRecording } from "../../record/handovers.ts";

@@ -4,7 +4,7 @@ import { TracelockError } from "../../shared/error.ts";
 import { entryLines } from "../../snapshot/entry.ts";
 import { mergeOptions, type TraceOptions } from "../options/options.ts";
 import { validateOptions } from "../options/validate.ts";
-import { currentSession, whyUnsupported } from "./setup.ts";
+import { currentSession, whyUnsupported } from "./current_session.ts";
 
 /** What `record()` resolves to. */
 export interface Recorded<T> {

@@ -4,7 +4,7 @@ import { matcherOf } from "../loading/module_filter.ts";
 import type { TestOptions } from "../options/options.ts";
 import { validateOptions } from "../options/validate.ts";
 import type { TestBody } from "../runners/runner.ts";
-import { currentSession } from "./setup.ts";
+import { currentSession } from "./current_session.ts";
 
 /**
  * Wraps a test so that its calls are compared with its snapshot. Each of its steps gets an entry of its own.

@@ -143,7 +143,8 @@ export class Roster {
   }
 }
 
-function nextSuffix(counts: Map<string, number>, key: string): string {
+/** Counts one more test under a key, and returns what tells it from the earlier ones. */
+export function nextSuffix(counts: Map<string, number>, key: string): string {
   const count = (counts.get(key) ?? 0) + 1;
   counts.set(key, count);
   return twinSuffix(count);

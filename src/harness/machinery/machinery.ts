@@ -65,7 +65,7 @@ export class Machinery {
     // V8 inlines no function until it has been in a reading, so the probes are run once and then read.
     warmUpProbes();
     await machinery.consultWitness(true);
-    if (settings.config.follow?.length) await (await import("../../follow/mod.ts")).startFollowing(machinery);
+    if (settings.config.follow?.length) (await import("../../follow/mod.ts")).startFollowing(machinery);
     return machinery;
   }
 

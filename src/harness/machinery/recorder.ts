@@ -18,25 +18,11 @@ import { nameMatcher } from "../../shared/name_pattern.ts";
 import type { Entry } from "../../snapshot/entry.ts";
 import { matcherOf, packageNamed } from "../loading/module_filter.ts";
 import { type Config, DEFAULT_LIMITS, type TraceOptions } from "../options/options.ts";
+import { following } from "./follower.ts";
 import type { Shadow, ShadowRecorder } from "./shadow.ts";
 
 /** Options that only `tracelock run` sets. */
 export type ScriptOptions = Pick<RecordingOptions, "ambient" | "timeline">;
-
-/** What the option `follow` needs to hear of each recorder. */
-export interface Follower {
-  onOpen(recorder: Recorder): void;
-  /** Its recording is about to close. */
-  onStop(recorder: Recorder): void;
-  /** Waits for the workers and children that it has set to work. Undefined if there are none. */
-  settle(recorder: Recorder): Promise<void> | undefined;
-  /** Puts what they have done into its recording. */
-  gather(recorder: Recorder): void;
-  /** This thread may now be stopped with no warning. Sides that are running can still be followed. */
-  removeFiles(): void;
-}
-
-export const following: { follower?: Follower } = {};
 
 export interface RecorderExtras {
   script?: ScriptOptions;
@@ -124,7 +110,7 @@ export class Recorder {
   stop(): void {
     if (this.recording.closed) return;
     withPristineBuiltins(() => {
-      following.follower?.onStop(this);
+      following.follower?.onStop();
       closeRecording(this.recording);
       this.#shadow?.close();
       for (const spy of this.#spies) spy.stop();

@@ -10,7 +10,7 @@ type Register = (...args: unknown[]) => unknown;
 export type Definition = Partial<Deno.TestDefinition> & { sanitizeOnly?: boolean };
 type Relay = (real: Register, prepare: (args: unknown[]) => unknown[]) => Register;
 
-export const HOOKS = ["beforeAll", "beforeEach", "afterEach", "afterAll"] as const;
+const HOOKS = ["beforeAll", "beforeEach", "afterEach", "afterAll"] as const;
 export type HookType = typeof HOOKS[number];
 
 export interface DenoDeclaration extends Declaration {

@@ -6,7 +6,7 @@ import { stripTypes } from "../../runtime/strip_types.ts";
 import { messageOf } from "../../shared/error.ts";
 import { shellWord } from "../../shared/shell.ts";
 import type { Collector, Task } from "../../vitest/api.ts";
-import { keyOfName, SEPARATOR, twinSuffix } from "../life/roster.ts";
+import { keyOfName, nextSuffix, SEPARATOR } from "../life/roster.ts";
 import type { Judgement, RunningTest } from "../life/running.ts";
 import type { Session } from "../life/session.ts";
 import { judgeAll, runTest } from "../life/test_run.ts";
@@ -252,8 +252,7 @@ function nameOf({ name }: Task): string {
 }
 
 function numbered(key: string, counts: Map<string, number>): string {
-  counts.set(key, (counts.get(key) ?? 0) + 1);
-  return key + twinSuffix(counts.get(key)!);
+  return key + nextSuffix(counts, key);
 }
 
 function errorsOf({ result }: Task): { message?: string }[] {
