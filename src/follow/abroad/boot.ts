@@ -3,6 +3,7 @@
 import { dirname } from "node:path";
 import { fileURLToPath } from "node:url";
 import "../../flow/mod.ts";
+import { ownSources } from "../../harness/loading/on_demand.ts";
 import { Machinery } from "../../harness/machinery/machinery.ts";
 import { carrying } from "../../record/context.ts";
 import { currentRuntime } from "../../runtime/current.ts";
@@ -72,7 +73,7 @@ function runtimeFor({ kind, entry, isGenerated, variables, lent }: Briefing): Ru
     env: (name) => name in variables ? variables[name] : runtime.env(name),
     // What will be needed later is then loaded now.
     may: (access: "env" | "read" | "write", path?: string) =>
-      !(isReadLent && access === "read" && path?.includes("on_demand."))
+      !(isReadLent && access === "read" && path === ownSources())
       && runtime.may(access as "read", path!),
     loadScript(url, context, next): ReturnType<Runtime["loadScript"]> {
       const script = runtime.loadScript(url, context, next);

@@ -59,9 +59,15 @@ export function loadAdapters(): void {
   DEFERRED.forEach(loadAdapter);
 }
 
+/** The folder that `require` must be able to read. Undefined if this copy is not on the disk. */
+export function ownSources(): string | undefined {
+  return IS_ON_DISK ? fileURLToPath(ownUrl("src")) : undefined;
+}
+
 /** Loads everything now where `require` could not later: from a URL, or without leave to read our own files. */
 export async function prepareToLoad(runtime: Runtime): Promise<void> {
-  if (IS_ON_DISK && runtime.may("read", fileURLToPath(ownUrl("src")))) return;
+  const folder = ownSources();
+  if (folder && runtime.may("read", folder)) return;
   for (const [name, load] of Object.entries(MODULES)) loaded.set(name, await load());
   for (const adapter of DEFERRED) loaded.set(nameOf(adapter), await adapter.load());
 }
