@@ -142,7 +142,7 @@ Deno.test("each kind of test has its own flow in its entry, in both pools and wi
   project.write({
     "vitest.config.js": vitestConfig(`{ all: true, follow: ["workers"] }`),
     "temp/.keep": "",
-    "idle.js": "setInterval(() => {}, 1000);",
+    "idle.js": `import { parentPort } from "node:worker_threads"; parentPort.on("message", () => {});`,
     "node_modules/pool/package.json": `{ "type": "commonjs" }`,
     "node_modules/pool/entry.js": "",
     "node_modules/pool/index.js":
