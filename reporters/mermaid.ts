@@ -2,7 +2,8 @@
 
 import { Merger } from "./flow/merger.ts";
 import type { Row } from "./flow/row.ts";
-import { clip, type Event, labelOf, type Mark, type Sequence, sequenceOf } from "./flow/sequence.ts";
+import { type Event, labelOf, type Mark, type Sequence, sequenceOf } from "./flow/sequence.ts";
+import { clip } from "./flow/text.ts";
 import type { Trace } from "./kit.ts";
 
 /** Mermaid refuses a longer text. */

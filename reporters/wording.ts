@@ -1,6 +1,6 @@
 // What several reports say, as plain text that each then escapes in its own way.
 
-import { clip, clipMiddle } from "./flow/sequence.ts";
+import { clip, clipMiddle } from "./flow/text.ts";
 import {
   type Callee,
   type Cause,

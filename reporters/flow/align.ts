@@ -1,4 +1,5 @@
 import { type Step, stepSubject } from "../kit.ts";
+import { partyOf } from "./sequence.ts";
 
 /** A step of the snapshot and the one that stands in its place now. One of the two may be absent. */
 export interface Pair {
@@ -8,6 +9,8 @@ export interface Pair {
 
 /** Steps aligned at once, so that time stays linear in the length of a level. */
 const WINDOW = 120;
+/** What a pair is worth. Reworded effects are paired where no better pair is lost by it. */
+const SCORES = { equal: 3 * WINDOW, sameCallee: 2 * WINDOW, reworded: 1 };
 
 /**
  * Sets one level of two traces side by side. Unlike a diff of lines, it pairs two calls of one function even
@@ -49,12 +52,24 @@ function calleeKey(step: Step): string {
   return "name" in subject ? `${subject.kind}\0${subject.file}\0${subject.name}` : subject.kind;
 }
 
-/** The pairing that scores highest, where equal steps count for more than steps with one callee. */
+/** Two effects that go to one party with one verb, such as `postgres UPDATE`, may be one that was reworded. */
+function verbKey(step: Step): string | undefined {
+  const subject = stepSubject(step);
+  if (subject.kind !== "effect") return undefined;
+  return [partyOf({ kind: "effect", name: subject.name }).name, ...subject.name.split(" ", 2)].join("\0");
+}
+
+/** The pairing that scores highest. */
 function bestPairs(before: Step[], after: Step[]): Pair[] {
   const [oldKeys, newKeys] = [before.map(calleeKey), after.map(calleeKey)];
-  const scores = Array.from({ length: before.length + 1 }, () => new Int16Array(after.length + 1));
-  const scoreIfPaired = (i: number, j: number): number =>
-    oldKeys[i] !== newKeys[j] ? -1 : scores[i + 1]![j + 1]! + (before[i]!.hash === after[j]!.hash ? 3 : 2);
+  const scores = Array.from({ length: before.length + 1 }, () => new Int32Array(after.length + 1));
+  const [oldVerbs, newVerbs] = [before.map(verbKey), after.map(verbKey)];
+  const worthOf = (i: number, j: number): number => {
+    if (before[i]!.hash === after[j]!.hash) return SCORES.equal;
+    if (oldKeys[i] === newKeys[j]) return SCORES.sameCallee;
+    return oldVerbs[i] && oldVerbs[i] === newVerbs[j] ? SCORES.reworded : -Infinity;
+  };
+  const scoreIfPaired = (i: number, j: number): number => scores[i + 1]![j + 1]! + worthOf(i, j);
   for (let i = before.length; i-- > 0;) {
     for (let j = after.length; j-- > 0;) {
       scores[i]![j] = Math.max(scoreIfPaired(i, j), scores[i + 1]![j]!, scores[i]![j + 1]!);

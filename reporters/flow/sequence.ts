@@ -2,6 +2,7 @@
 // it keeps to the rules in html/script.ts.
 
 import type { Line, Row } from "./row.ts";
+import { clipAround, clipMiddle, differenceOf } from "./text.ts";
 import { waysToChanges } from "./ways.ts";
 
 /** A lifeline: the test, a source file, or something outside the project. */
@@ -12,12 +13,19 @@ export interface Party {
 
 export type Mark = "added" | "removed" | undefined;
 
+interface Label {
+  text: string;
+  mark: Mark;
+  /** The text of its other version, if it has changed. */
+  unlike?: string;
+}
+
 /** `from`, `to` and `at` are positions among the parties. */
 export type Event =
-  | { type: "call" | "later" | "reply" | "throw"; from: number; to: number; text: string; mark: Mark }
-  | { type: "note"; at: number; text: string; mark: Mark }
+  | Label & { type: "call" | "later" | "reply" | "throw"; from: number; to: number }
+  | Label & { type: "note"; at: number }
   /** A `busy` block lasts for as long as a call does. */
-  | { type: "busy" | "loop" | "task"; at: number; text: string; mark: Mark; events: Event[] };
+  | Label & { type: "busy" | "loop" | "task"; at: number; events: Event[] };
 
 export interface Sequence {
   parties: Party[];
@@ -98,6 +106,8 @@ export function sequenceAt(root: Row, detail: number, most: number): Sequence {
       const isSteady = JSON.stringify(part(was, mark)) === JSON.stringify(part(line, mark));
       const events = isSteady ? [part(line, mark)] : [part(was, "removed"), part(line, "added")];
       const present = events.filter((event) => event !== undefined);
+      const [old, current] = present;
+      if (old && current) [old.unlike, current.unlike] = [current.text, old.text];
       size += present.length;
       return present;
     };
@@ -175,19 +185,10 @@ export function partyOf({ kind, name, file = "" }: Line): Party {
   return { name: kind === "spy" ? family : host ?? families.get(family) ?? family, isOutside: true };
 }
 
-/** Cuts a long text short, between two characters. */
-export function clip(text: string, most: number): string {
-  return text.length > most ? `${text.slice(0, most - 1).replace(/[\ud800-\udbff]$/, "")}…` : text;
-}
-
-/** A statement says the most at its two ends. */
-export function clipMiddle(text: string, most: number): string {
-  if (text.length <= most) return text;
-  const end = text.slice(-(most >> 1)).replace(/^[\udc00-\udfff]/, "");
-  return clip(text, most - end.length) + end;
-}
-
 /** The sign tells a change apart where there is no colour. */
-export function labelOf({ text, mark }: Event, most: number): string {
-  return (mark === "added" ? "+ " : mark === "removed" ? "− " : "") + clipMiddle(text, most);
+export function labelOf({ text, mark, unlike }: Event, most: number): string {
+  const label = unlike
+    ? clipAround(text, differenceOf(text, unlike)[0].length, most)
+    : clipMiddle(text, most);
+  return (mark === "added" ? "+ " : mark === "removed" ? "− " : "") + label;
 }

@@ -95,14 +95,16 @@ export function pack(report: RunReport, output: Pick<ReportOutput, "readSource">
     })),
     causes: rankCauses(report, ALL_THE_ROOM).told.map((cause) => {
       const { id, impact, standing, summary, changes, diff, tests } = cause;
-      const isWhole = JSON.stringify(diff) === JSON.stringify(tests[0]!.diff);
+      const isInTrees = tests[0]!.after && JSON.stringify(diff) === JSON.stringify(tests[0]!.diff);
       return {
         id,
         impact,
         standing,
         sentence: sentenceParts(summary, changes),
         changes: [...changes].sort(byImpact).map(addChange),
-        diff: isWhole ? [] : diff.slice(0, MOST_DIFF_ROWS).map((row) => ({ ...row, text: shown(row.text) })),
+        diff: isInTrees
+          ? []
+          : diff.slice(0, MOST_DIFF_ROWS).map((row) => ({ ...row, text: shown(row.text) })),
         tests: tests.map(addEntry),
       };
     }),

@@ -3,6 +3,7 @@
 // they declare, under names that are unique among them, and import only types and each other.
 
 import * as sequence from "../flow/sequence.ts";
+import * as text from "../flow/text.ts";
 import * as ways from "../flow/ways.ts";
 import * as app from "./page/app.ts";
 import * as detail from "./page/detail.ts";
@@ -12,7 +13,7 @@ import * as sidebar from "./page/sidebar.ts";
 import * as tree from "./page/tree.ts";
 
 export function pageScript(): string {
-  const declarations = [ways, sequence, dom, tree, diagram, detail, sidebar, app]
+  const declarations = [text, ways, sequence, dom, tree, diagram, detail, sidebar, app]
     .flatMap((module) => Object.entries(module))
     .map(([name, value]) =>
       typeof value === "function" ? String(value) : `const ${name} = ${JSON.stringify(value)};`

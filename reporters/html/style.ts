@@ -92,7 +92,7 @@ body:has(h1.good) .status.drifted { --status: var(--amber); }
 .status:is(.removed, .aside) { --status: var(--quiet); }
 .status.causes { --status: var(--accent); }
 nav a { display: grid; padding: 6px 10px 6px 26px; border-radius: 8px; color: inherit; font-size: 13px; text-decoration: none; }
-nav a > * { display: -webkit-box; -webkit-box-orient: vertical; -webkit-line-clamp: 3; overflow: hidden; }
+nav a > * { display: -webkit-box; -webkit-box-orient: vertical; -webkit-line-clamp: 5; overflow: hidden; }
 nav code, .changes code { font-weight: 600; }
 nav a[aria-current=true] { background: var(--accent-tint); }
 .more { padding: 5px 12px; color: var(--accent); font-size: 13px; }

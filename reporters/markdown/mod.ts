@@ -1,6 +1,6 @@
 // A run as GitHub's Markdown, for a pull-request comment or a job summary.
 
-import { clip } from "../flow/sequence.ts";
+import { clip } from "../flow/text.ts";
 import { groupsOf, isPassedOver } from "../groups.ts";
 import { counted, type Reporter, type RunReport, worstImpact } from "../kit.ts";
 import { impactCounts, offeredCommand, rankCauses, type Room } from "../ranking.ts";

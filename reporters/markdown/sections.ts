@@ -1,4 +1,4 @@
-import { clip } from "../flow/sequence.ts";
+import { clip } from "../flow/text.ts";
 import type { Group, Member } from "../groups.ts";
 import {
   type BrokenRule,

@@ -42,30 +42,50 @@ function shopRun() {
 }
 
 browserTest("the HTML report", async (t, browser) => {
+  // One tab serves all the steps, since a new one takes longer than most of them.
+  await using page = await browser.newPage({ offline: true });
+  using folder = new Project();
+  let address;
+  let reports = 0;
+  const faults = [];
+  page.on("pageerror", (error) => faults.push(error.message));
+  page.on("console", (message) => faults.push(message.text()));
+  page.on("request", (request) => request.url().startsWith(address) || faults.push(request.url()));
+
+  // A locator would have Playwright load its own large script into each report.
+  const texts = (selector) =>
+    page.evaluate(
+      (selector) => Array.from(document.querySelectorAll(selector), (e) => e.textContent),
+      selector,
+    );
+  const count = async (selector) => (await texts(selector)).length;
+  const press = async (...keys) => {
+    for (const key of keys) await page.keyboard.press(key);
+  };
+
   /** Opens a report from a file. It must raise no error, break no rule of its policy and ask for nothing. */
+  async function visit(path, check) {
+    address = pathToFileURL(path).href;
+    faults.length = 0;
+    await page.setViewportSize({ width: 1280, height: 800 });
+    await page.emulateMedia({ colorScheme: "light" });
+    await page.goto(address);
+    assert.deepEqual(faults, []);
+    await check();
+    assert.deepEqual(faults, []);
+  }
+
   const step = (name, report, check, source = SOURCE) =>
-    t.step(name, async () => {
-      using folder = new Project({ "report.html": written(html, report, () => source) });
-      const address = pathToFileURL(folder.path("report.html")).href;
-      await using page = await browser.newPage({ viewport: { width: 1280, height: 800 }, offline: true });
-      const faults = [];
-      page.on("pageerror", (error) => faults.push(error.message));
-      page.on("console", (message) => faults.push(message.text()));
-      page.on("request", (request) => request.url().startsWith(address) || faults.push(request.url()));
-      await page.goto(address);
-      assert.deepEqual(faults, []);
-      const texts = (selector) => page.locator(selector).allTextContents();
-      const press = async (...keys) => {
-        for (const key of keys) await page.keyboard.press(key);
-      };
-      await check({ page, texts, press, faults });
-      assert.deepEqual(faults, []);
+    t.step(name, () => {
+      const file = `report${reports++}.html`;
+      folder.write({ [file]: written(html, report, () => source) });
+      return visit(folder.path(file), check);
     });
 
   await step(
     "opens on the widest cause, with the change marked and opened",
     shopRun(),
-    async ({ page, texts }) => {
+    async () => {
       assert.deepEqual(await texts("h1, h2"), [
         "3 tests changed flow, from 2 causes",
         "checkout now calls charge before reserve",
@@ -108,15 +128,15 @@ browserTest("the HTML report", async (t, browser) => {
     expectCode(await test("-u"), 0);
     project.write({ "run.ts": source("b(); a();") });
     expectCode(await test("--reporter", "html"), 1);
-    await using page = await browser.newPage();
-    await page.goto(pathToFileURL(project.path(".tracelock/report.html")).href);
-    assert.deepEqual(await page.locator("h2, .excerpt pre").allTextContents(), [
-      "run now calls b before a",
-      "export function run() {\n  b(); a();\n}\n",
-    ]);
+    await visit(project.path(".tracelock/report.html"), async () => {
+      assert.deepEqual(await texts("h2, .excerpt pre"), [
+        "run now calls b before a",
+        "export function run() {\n  b(); a();\n}\n",
+      ]);
+    });
   });
 
-  await step("answers the mouse and the address bar", shopRun(), async ({ page, texts }) => {
+  await step("answers the mouse and the address bar", shopRun(), async () => {
     await page.getByRole("treeitem", { name: "Cart.total" }).click();
     assert.deepEqual(await texts("[aria-level='3'].same .line"), ["3× priceOf", "3× priceOf"]);
     await page.getByRole("treeitem", { name: "checkout" }).click();
@@ -133,7 +153,7 @@ browserTest("the HTML report", async (t, browser) => {
     await page.getByRole("heading", { name: "now calls" }).waitFor();
   });
 
-  await step("works from the keyboard alone", shopRun(), async ({ texts, press }) => {
+  await step("works from the keyboard alone", shopRun(), async () => {
     await press("j");
     assert.deepEqual(await texts("h2"), ["notify no longer awaits send"]);
     await press("j", "k", "c", "ArrowDown", "ArrowRight", "ArrowRight");
@@ -151,7 +171,7 @@ browserTest("the HTML report", async (t, browser) => {
     assert.deepEqual(await texts("nav"), ["Nothing matches."]);
   });
 
-  await step("is light or dark, and fits a phone", shopRun(), async ({ page, press }) => {
+  await step("is light or dark, and fits a phone", shopRun(), async () => {
     const background = () => page.evaluate(() => getComputedStyle(document.body).backgroundColor);
     assert.equal(await background(), "rgb(255, 255, 255)");
     await page.emulateMedia({ colorScheme: "dark" });
@@ -160,10 +180,10 @@ browserTest("the HTML report", async (t, browser) => {
     assert.equal(await background(), "rgb(255, 255, 255)");
     await page.setViewportSize({ width: 360, height: 700 });
     assert.equal(await page.evaluate(() => document.documentElement.scrollWidth), 360);
-    assert.equal(await page.locator(".cell:visible").count(), await page.locator(".row").count());
+    assert.equal(await page.locator(".cell:visible").count(), await count(".row"));
   });
 
-  await step("runs no script but its own", shopRun(), async ({ page, faults }) => {
+  await step("runs no script but its own", shopRun(), async () => {
     const refusal = page.waitForEvent("console");
     await assert.rejects(page.addScriptTag({ content: "document.title = 'broken'" }));
     await refusal;
@@ -179,14 +199,14 @@ browserTest("the HTML report", async (t, browser) => {
   await step(
     "shows a change of branch, and does without a source that is gone",
     branched,
-    async ({ texts }) => {
+    async () => {
       assert.deepEqual(await texts(".added .line"), ["checkout: if (cart.coupon) then (src/checkout.ts)"]);
       assert.deepEqual(await texts(".excerpt"), ["src/checkout.ts:2"]);
     },
     null,
   );
 
-  await step("shows all else that needs attention", troubledRun(), async ({ texts, press }) => {
+  await step("shows all else that needs attention", troubledRun(), async () => {
     const seen = [];
     for (let item = 0; item < 8; item++, await press("j")) {
       seen.push(await texts("main .status, h2, pre, .row:first-child"));
@@ -207,7 +227,7 @@ browserTest("the HTML report", async (t, browser) => {
   await step(
     "puts a broken rule first, and then the causes by impact",
     mixed,
-    async ({ page, texts, press }) => {
+    async () => {
       assert.deepEqual(await texts("nav .badge"), ["rule", "behaviour", "refactor"]);
       assert.deepEqual(await texts("h2, .outline > div, figcaption"), [
         "charge starts before authorize has finished",
@@ -229,7 +249,47 @@ browserTest("the HTML report", async (t, browser) => {
     },
   );
 
-  await step("tells of a comparison in its own words", comparedRun(), async ({ page, texts }) => {
+  const update = (sign) =>
+    `postgres UPDATE stock SET units = units ${sign} ? WHERE (stock.sku = ? AND stock.units >= ?) RETURNING cents`;
+  const throughFiles = (name) =>
+    traceOf(
+      [..."abcdefgh"].reduce(
+        (step, file) => fn("passItOn", `src/${file}.ts`, step),
+        call({ kind: "effect", name }),
+      ),
+    );
+  await step(
+    "points at the word that changed in a statement, far to the right in a diagram",
+    runOf([drifted("reserves", throughFiles(update("-")), throughFiles(update("+")))]),
+    async () => {
+      assert.deepEqual(await texts(".changed .outside"), [update("-"), update("+")]);
+      assert.deepEqual(await texts("mark"), ["-", "+"]);
+      assert.match((await texts("h2"))[0], / WHERE … = \? AND /);
+      const labels = await page.evaluate(() => {
+        const frame = document.querySelector(".diagram").getBoundingClientRect();
+        return Array.from(document.querySelectorAll(".message:is(.added, .removed) text"), (label) => {
+          const { left, right } = label.getBoundingClientRect();
+          return [label.firstChild.textContent, frame.left < left && right < frame.right];
+        });
+      });
+      assert.deepEqual(labels, [
+        ["− postgres UPDATE stock SET units = units - ? WHERE (stock.sku = …", true],
+        ["+ postgres UPDATE stock SET units = units + ? WHERE (stock.sku = …", true],
+      ]);
+    },
+  );
+
+  const untold = { status: "violated", before: undefined, after: undefined };
+  await step(
+    "shows the lines and the source of a cause whose test has no traces",
+    runOf([drifted("buys a kettle", RESERVE_FIRST, CHARGE_FIRST, untold)]),
+    async () => {
+      assert.match((await texts(".outline > .added")).join(), /await (charge|reserve)/);
+      assert.deepEqual(await texts(".picker span, figcaption"), ["buys a kettle", "src/checkout.ts:2"]);
+    },
+  );
+
+  await step("tells of a comparison in its own words", comparedRun(), async () => {
     assert.deepEqual(await texts(".accept, .aside"), [
       "Compared with main at 0123456",
       "Set aside",
@@ -249,7 +309,7 @@ browserTest("the HTML report", async (t, browser) => {
     await step(
       `has an empty state: ${expected}`,
       report,
-      async ({ texts }) => assert.match((await texts("main"))[0], expected),
+      async () => assert.match((await texts("main"))[0], expected),
     );
   }
 
@@ -258,13 +318,13 @@ browserTest("the HTML report", async (t, browser) => {
     acceptCommand: markup,
     problems: [{ file: markup, message: markup }],
   });
-  await step("keeps names, values and sources as text", marked, async ({ page, texts, press }) => {
+  await step("keeps names, values and sources as text", marked, async () => {
     for (const { tests: [{ name }] } of marked.causes) {
       assert.deepEqual(await texts("h2 code, h3 b"), [name, name, name]);
       assert.deepEqual(await texts(".added .line"), [`${name} throws ${name} ← ${name}`]);
       assert.ok((await texts("svg .party")).at(-1).endsWith(name));
       assert.deepEqual(await texts(".here"), [`${markup}\n`]);
-      assert.equal(await page.locator("body :is(img, script, br), h1 ~ h1").count(), 0);
+      assert.equal(await count("body :is(img, script, br), h1 ~ h1"), 0);
       await press("j");
     }
     assert.deepEqual(await texts(".accept code, h2, pre"), [markup, markup, markup]);
@@ -278,8 +338,8 @@ browserTest("the HTML report", async (t, browser) => {
   await step(
     "holds few elements with 5,000 tests, yet finds each",
     runOf(many),
-    async ({ page, texts, press }) => {
-      const assertSmall = async () => assert.ok(await page.locator("*").count() < 1_000);
+    async () => {
+      const assertSmall = async () => assert.ok(await count("*") < 1_000);
       assert.deepEqual(await texts(".total"), ["1,001", "5,000"]);
       await assertSmall();
       await page.getByRole("searchbox").fill("order");
@@ -290,7 +350,7 @@ browserTest("the HTML report", async (t, browser) => {
       assert.equal((await texts(".after .line"))[0], "prepare4999 (a.ts)");
       await press("Escape");
       await page.getByRole("button", { name: "Show 100 more of 971" }).click();
-      assert.equal(await page.locator("[open] a").count(), 130);
+      assert.equal(await count("[open] a"), 130);
     },
   );
 
@@ -298,7 +358,7 @@ browserTest("the HTML report", async (t, browser) => {
   const vast = runOf(
     shapes.map((shape) => drifted(shape.name, shape("old"), shape("new"), { file: `${shape.name}_test.ts` })),
   );
-  await step("reaches the change in a vast trace, in few rows", vast, async ({ page, texts, press }) => {
+  await step("reaches the change in a vast trace, in few rows", vast, async () => {
     for (const { name } of shapes) {
       await page.getByRole("searchbox").fill(`${name}_test`);
       await press("Enter");
@@ -308,7 +368,7 @@ browserTest("the HTML report", async (t, browser) => {
         ["− old", "+ new"],
         name,
       );
-      assert.ok(await page.locator(".row").count() < 100, name);
+      assert.ok(await count(".row") < 100, name);
     }
     await page.getByRole("treeitem", { name: "18,998 unchanged steps" }).click();
     assert.equal(await page.getByRole("treeitem", { name: "18,898 more steps" }).count(), 1);

@@ -3,6 +3,7 @@
 import type { PageData } from "../page_data.ts";
 import type { Element, PageEvent } from "./browser.ts";
 import { emptyView } from "./detail.ts";
+import { scrollToChanges } from "./diagram.ts";
 import { browser, button, fill, h, prose, set } from "./dom.ts";
 import { search, shelfView, shelvesOf } from "./sidebar.ts";
 
@@ -34,6 +35,7 @@ export function start(): void {
     if (item && item.hash === current) return;
     current = item?.hash;
     fill(main, [caveats, h("article", ...item?.view() ?? emptyView(data))]).scrollTop = 0;
+    scrollToChanges(main);
     markCurrent();
   }
 

@@ -18,6 +18,7 @@ export interface Element extends Listenable {
   textContent: string;
   value: string;
   scrollTop: number;
+  scrollLeft: number;
   dataset: Record<string, string>;
   style: { setProperty(name: string, value: string): void };
   firstElementChild: Element | null;
@@ -29,6 +30,7 @@ export interface Element extends Listenable {
   removeAttribute(name: string): void;
   querySelector(selector: string): Element | null;
   querySelectorAll(selector: string): Iterable<Element>;
+  getBoundingClientRect(): { left: number; right: number };
   matches(selector: string): boolean;
   append(...children: (Element | string)[]): void;
   before(...siblings: Element[]): void;

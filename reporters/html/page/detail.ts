@@ -4,7 +4,7 @@ import type { Row } from "../../flow/row.ts";
 import { sequenceOf } from "../../flow/sequence.ts";
 import type { Excerpt, PageCause, PageData, PageEntry } from "../page_data.ts";
 import type { Element } from "./browser.ts";
-import { diagramOf } from "./diagram.ts";
+import { diagramOf, scrollToChanges } from "./diagram.ts";
 import { button, type Child, fill, h, pagedList, prose, set, testCount } from "./dom.ts";
 import { treeOf } from "./tree.ts";
 
@@ -26,7 +26,7 @@ export function causeView(data: PageData, index: number): Child[] {
       () => {
         picker.querySelector("[aria-pressed=true]")?.setAttribute("aria-pressed", "false");
         set(choice, { "aria-pressed": "true" });
-        show(test);
+        scrollToChanges(show(test));
       },
       h("span", name),
       h("small", file),
@@ -43,7 +43,8 @@ export function causeView(data: PageData, index: number): Child[] {
         outlineRow(`.${kind}`, depth, { added: "+", removed: "−", same: "", gap: "…" }[kind], text)
       ),
     ),
-    tests.length > 1 && picker,
+    // A lone test is named above its calls, if it has any to show.
+    (tests.length > 1 || data.entries[tests[0]!]!.flow === undefined) && picker,
     show(tests[0]!),
   ];
 }
@@ -164,10 +165,12 @@ export function changeList(data: PageData, changes: number[]): Child {
 }
 
 export function flowView(data: PageData, entry: PageEntry, changes: number[], subject?: Element): Child[] {
-  if (entry.flow === undefined) return [];
-  const root = unpackRow(data, entry.flow);
   const excerpts = [...new Set(changes.map((change) => data.changes[change]!.excerpt))]
     .filter((excerpt) => excerpt !== undefined).slice(0, MOST_EXCERPTS);
+  const source = excerpts.length > 0
+    && h("section", h("h3", "Source"), ...excerpts.map((at) => excerptView(data.excerpts[at]!)));
+  if (entry.flow === undefined) return [source];
+  const root = unpackRow(data, entry.flow);
   const own = new Set(entry.changes);
   const arms = changes.filter((change) => own.has(change))
     .flatMap((change) => data.changes[change]!.arm ?? []).slice(0, MOST_ARMS);
@@ -177,8 +180,7 @@ export function flowView(data: PageData, entry: PageEntry, changes: number[], su
     arms.length > 0 && h("section", h("h3", "Branches entered"), treeOf({ state: "inside", rows: arms })),
     h("section", h("h3", isUnchanged ? "Unchanged calls " : "Calls ", subject), treeOf(root)),
     h("section", h("h3", "Sequence"), set(h("div.diagram", diagramOf(sequence)), { tabindex: 0 })),
-    excerpts.length > 0
-    && h("section", h("h3", "Source"), ...excerpts.map((at) => excerptView(data.excerpts[at]!))),
+    source,
   ];
 }
 

@@ -1,6 +1,7 @@
 // A sequence diagram as SVG. Its text is monospaced, so it can be laid out without being measured.
 
-import { clip, type Event, labelOf, type Sequence } from "../../flow/sequence.ts";
+import { type Event, labelOf, type Sequence } from "../../flow/sequence.ts";
+import { clip } from "../../flow/text.ts";
 import type { Element } from "./browser.ts";
 import { type Attributes, set, svg } from "./dom.ts";
 
@@ -134,6 +135,20 @@ export function diagramOf(sequence: Sequence): Element {
   drawing.style.setProperty("min-width", `${width * 0.8}px`);
   drawing.style.setProperty("max-height", `${height}px`);
   return drawing;
+}
+
+/** A wide diagram has its deepest calls, and so most changes, beyond the right edge. */
+export function scrollToChanges(view: Element): void {
+  const diagram = view.querySelector(".diagram");
+  const changes = [...diagram?.querySelectorAll(".message:is(.added, .removed)") ?? []]
+    .map((message) => message.getBoundingClientRect());
+  if (!diagram || changes.length === 0) return;
+  const frame = diagram.getBoundingClientRect();
+  const room = 4 * METRICS.margin;
+  diagram.scrollLeft = Math.min(
+    Math.max(...changes.map(({ right }) => right)) + room - frame.right,
+    Math.max(...changes.map(({ left }) => left)) - METRICS.margin - frame.left,
+  );
 }
 
 /** How far left and right an event reaches, with its label and all that it holds. */

@@ -2,6 +2,7 @@
 // siblings in the document whatever their depth, and exist only while their caller is open.
 
 import type { Line, Row } from "../../flow/row.ts";
+import { differenceOf } from "../../flow/text.ts";
 import { waysToChanges } from "../../flow/ways.ts";
 import type { Element, PageEvent } from "./browser.ts";
 import { type Child, formatted, h, set } from "./dom.ts";
@@ -158,8 +159,11 @@ export function tokensOf(line: Line, other: Line, callerFile: string | undefined
     ["result", "value", result, `→ ${result}`],
   ];
   return tokens.filter(([, , isThere]) => isThere)
-    .flatMap((
-      [field, style, , text],
-    ) => [" ", h(`${line[field] === other[field] ? "span" : "mark"}.${style}`, text)])
+    .flatMap(([field, style, , text]) => {
+      if (line[field] === other[field]) return [" ", h(`span.${style}`, text)];
+      if (field !== "name") return [" ", h(`mark.${style}`, text)];
+      const [start, own, end] = differenceOf(name, other.name);
+      return [" ", h(`span.${style}`, start, own !== "" && h("mark", own), end)];
+    })
     .slice(1);
 }
