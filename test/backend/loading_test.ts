@@ -35,7 +35,7 @@ const program = (tracelock, more = "") => `
   const steps = {};
   async function step(name, work) {
     const { trace } = await record(work);
-    const loaded = urls.splice(0).flatMap((url) => /src.(?:adapters.built_in|labels).(\\w+)\\.[jt]s$/.exec(url)?.[1] ?? []);
+    const loaded = urls.splice(0).flatMap((url) => /src.(?:adapters.built_in|labels|merged(?=.sql)).(\\w+)\\.[jt]s$/.exec(url)?.[1] ?? []);
     steps[name] = { loaded: [...new Set(loaded)].sort(), trace: String(trace).replace(/^await\\n?/gm, "") };
   }
   await step("start", () => {});
@@ -66,7 +66,12 @@ Deno.test("so does the npm package, under Deno and Node", async () => {
   });
   for (const { run } of Object.values(RUNTIMES)) {
     const { pg, ...steps } = JSON.parse(expectCode(await project.start(run, ["main.test.js"]), 0).stdout);
-    assert.deepEqual(steps, EXPECTED);
+    // The others are merged into larger files.
+    assert.deepEqual(steps, {
+      ...EXPECTED,
+      start: { loaded: [], trace: "" },
+      sqlite: { ...EXPECTED.sqlite, loaded: ["node_sqlite", "sql"] },
+    });
     assert.deepEqual(pg.loaded.filter((name) => name !== "node_http"), ["pg"]);
   }
 });

@@ -18,16 +18,20 @@ Deno.test("the README's commands and samples do what it says", async () => {
   const env = { PATH: dirname(DENO) + delimiter + Deno.env.get("PATH") };
   const run = (command) => project.exec("sh", ["-c", command], { cwd: "shop", env });
   const inline = (command) => (assert.ok(README.includes(`\`${command}\``), command), run(command));
-  const [message, snapshot] = blocks("text");
+  const [, snapshot, message] = blocks("text");
+  const [compare, ...install] = blocks("sh")[0].trim().split("\n");
+  const calls = ["await reserve();", "await charge();"];
+  const swap = () => project.edit("shop/checkout.ts", calls.join("\n  "), calls.reverse().join("\n  "));
 
-  for (const command of blocks("sh")[0].trim().split("\n")) expectCode(await run(command), 0);
+  await run("git init -q; git add -A; git -c user.name=test -c user.email=test@example.com commit -qm first");
+  swap();
+  expectCode(await run(compare), 0, "`checkout` now calls `charge` before `reserve`");
+  swap();
+
+  for (const command of install) expectCode(await run(command), 0);
   assert.ok(project.read("shop/__traces__/checkout_test.ts.trace").includes(snapshot));
 
-  project.edit(
-    "shop/checkout.ts",
-    "await reserve();\n  await charge();",
-    "await charge();\n  await reserve();",
-  );
+  swap();
   expectCode(await inline("deno task trace"), 1, "`checkout` now calls `charge` before `reserve`");
   expectCode(await inline("deno test -A --preload ./tracelock.config.ts"), 1, message);
   expectCode(await inline("deno task tracelock accept"), 0);

@@ -26,12 +26,14 @@ Deno.test("the demo sees the checkout pass, drift, and break a rule", async () =
   );
 });
 
-Deno.test("the orders API matches its traces, and the edits of its README are caught", async () => {
+Deno.test("the orders API matches its traces, and the edits of both READMEs are caught", async () => {
   using project = copyOf("orders_api");
-  expectCode(await project.deno(TEST, IN_CI), 0, "4 passed");
+  project.edit("src/orders.ts", ".where(eq(orders.customer, customer))", "");
+  const [message] = /(?<=```text\n)[^]*?(?=```)/.exec(Deno.readTextFileSync(join(REPO, "README.md")));
+  const run = await project.deno(["run", "-A", "--config=deno.json", join(REPO, "cli.ts"), "test"], IN_CI);
+  expectCode(run, 1, message, "3 matched | 1 drifted | 1 cause");
   project.edit("src/orders.ts", "  const all = await linesOf(db, found.map(({ id }) => id));\n", "");
   project.edit("src/orders.ts", "all.get(id)", "(await linesOf(db, [id])).get(id)");
-  project.edit("src/orders.ts", ".where(eq(orders.customer, customer))", "");
   project.edit("src/orders.ts", "await charge(", "charge(");
   const sentences = project.read("README.md").match(/(?<=```text\n).*/g);
   expectCode(
