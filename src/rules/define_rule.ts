@@ -1,5 +1,5 @@
-import { isText } from "../harness/options/validate.ts";
 import { TracelockError } from "../shared/error.ts";
+import { isText } from "../shared/expectations.ts";
 import type { Rule, RuleDefinition } from "./types.ts";
 import { checkRuleOptions, NAMES } from "./validate.ts";
 

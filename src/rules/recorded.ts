@@ -1,11 +1,11 @@
 // Rules and queries for the result of `record()`.
 
 import { recordingOfTrace } from "../flow/support.ts";
-import { RULES, show } from "../harness/options/validate.ts";
 import type { Recording } from "../record/recording.ts";
 import type { Trace } from "../reduce/trace.ts";
 import type { Violation } from "../report/report.ts";
 import { TracelockError } from "../shared/error.ts";
+import { RULES, show } from "../shared/expectations.ts";
 import { checkRules } from "./check.ts";
 import { flowIn } from "./query.ts";
 import type { Flow, Rule } from "./types.ts";

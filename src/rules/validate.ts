@@ -1,3 +1,4 @@
+import { TracelockError } from "../shared/error.ts";
 import {
   checkOptions,
   EXCEPTIONS,
@@ -5,8 +6,7 @@ import {
   isObject,
   isText,
   show,
-} from "../harness/options/validate.ts";
-import { TracelockError } from "../shared/error.ts";
+} from "../shared/expectations.ts";
 
 const isName = (value: unknown): boolean => isText(value) || value instanceof RegExp;
 

@@ -49,7 +49,18 @@ Deno.test("a violation fails an update, is explained once, and leaves the snapsh
     `precedes("authorize", "charge"): ${sentence} (as in "pays")`,
     /Its flow has changed too:\n.*`authorize`/,
   );
-  const { output } = expectCode(await tracelock(project, "test", "-u", "--", "--no-check"), 1, "shop.ts:3");
+  project.write({
+    "tracelock.config.ts": configWith(
+      `{ ${ORDERED}, reporters: ["pretty", { onTest: ({ name, before, after }) => console.log(name, !!before, !!after) }] }`,
+    ),
+  });
+  // Reporters need both traces to draw the change.
+  const { output } = expectCode(
+    await tracelock(project, "test", "-u", "--", "--no-check"),
+    1,
+    "shop.ts:3",
+    "pays true true",
+  );
   assert.equal(output.split(sentence).length, 2, output);
   await tracelock(project, "accept");
   assert.equal(project.read(SNAPSHOT), recorded);

@@ -146,8 +146,7 @@ async function compare(
   const failOn = environment.run?.failOn ?? options.failOn;
   const verdict = matches ? MATCHED : await snapshot!.judge(key, observed, failOn, !violations);
   if (!violations) return { ...verdict, ...rest, isUnwitnessed };
-  // With no entries, there is nothing for `accept` to take.
-  const { entries: _, ...drift } = verdict.changes.length > 0 ? verdict : MATCHED;
+  const drift = verdict.changes.length > 0 ? verdict : MATCHED;
   return { ...drift, ...rest, status: "violated", violations };
 }
 
