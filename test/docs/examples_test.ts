@@ -1,6 +1,6 @@
 import { cpSync } from "node:fs";
 import { join } from "node:path";
-import { expectCode, Project, REPO } from "./project.ts";
+import { expectCode, Project, REPO } from "../e2e/project.ts";
 
 const IN_CI = { env: { CI: "true" } };
 const TEST = ["test", "-A", "--preload", "./tracelock.config.ts"];
