@@ -68,9 +68,9 @@ Deno.test("so does the npm package, under Deno and Node", async () => {
     const { pg, ...steps } = JSON.parse(expectCode(await project.start(run, ["main.test.js"]), 0).stdout);
     // The others are merged into larger files.
     assert.deepEqual(steps, {
-      ...EXPECTED,
       start: { loaded: [], trace: "" },
       sqlite: { ...EXPECTED.sqlite, loaded: ["node_sqlite", "sql"] },
+      shell: { ...EXPECTED.shell, loaded: ["child_process", "program", "shell", "shell_tokens"] },
     });
     assert.deepEqual(pg.loaded.filter((name) => name !== "node_http"), ["pg"]);
   }
