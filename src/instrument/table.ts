@@ -33,7 +33,7 @@ export interface FunctionSite {
  * One thing that code does, less its operands: `push()`, `===`, `throw`, `.total=`. Moving code into a function or
  * out of one leaves these as they are, and in their order.
  */
-export type Operation = string | Invocation | Fork | Iteration;
+export type Operation = string | Invocation | Fork | Enclosure;
 
 export interface Invocation {
   /** `push()`, `new Error()` */
@@ -66,7 +66,8 @@ export interface Fork {
   isLast: boolean;
 }
 
-export interface Iteration {
+/** A loop or a closure: a body that stands in one place, and may run any number of times. */
+export interface Enclosure {
   /** `loop`, or the methods that take its place: `map`, `filter.forEach`. Also `while` and `closure`. */
   form: string;
   body: Operation[];

@@ -34,8 +34,9 @@ export function currentMark(definition: Definition): string {
   });
 }
 
-export function hasMark(code: Words, mark: string): boolean {
-  return hashOfWords(code.words) === hashIn(mark) && hasOrderOf(code, mark);
+/** @param hash That of its words, where the caller has it. */
+export function hasMark(code: Words, mark: string, hash: string = hashOfWords(code.words)): boolean {
+  return hash === hashIn(mark) && hasOrderOf(code, mark);
 }
 
 function hasOrderOf(code: Words, mark: string): boolean {

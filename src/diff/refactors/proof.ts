@@ -37,8 +37,8 @@ export function prove(subject: Definition, oldMark: string, clues: Clues): Proof
   for (let cost = 0; cost < queues.length; cost++) {
     for (let choices; (choices = queues[cost]?.pop());) {
       const spelling = new Spelling(subject, choices, clues);
-      if (hasMark(spelling, oldMark)) return { choices, inlined: [] };
       const hash = hashOfWords(spelling.words);
+      if (hasMark(spelling, oldMark, hash)) return { choices, inlined: [] };
       if (seen.has(hash)) continue;
       if (seen.add(hash).size > MOST_SPELLINGS) return undefined;
       const inlined = folder.search(spelling, choices);
@@ -79,17 +79,16 @@ class CallFolder {
     if (this.#helpers.size === 0) return undefined;
     // To write a call out and fold it again would do nothing but lose its operands.
     const writtenOut = new Set(
-      choices.map((choice) => choice.kind === "call" && callWord(choice.helper.name)),
+      choices.flatMap((choice) => choice.kind === "call" ? callWord(choice.helper.name) : []),
     );
     const queue = [{ code: spelling, inlined: [] as Callee[] }];
     for (const { code, inlined } of queue.values().take(MOST_FOLDINGS_FOLLOWED)) {
       if (this.#seen.size > MOST_FOLDINGS || this.#effort > MOST_EFFORT) return undefined;
       this.#effort += (code.words.length / 2) ** 2;
-      for (const [helper, folded] of this.#foldings(code)) {
-        if (writtenOut.has(callWord(helper.name))) continue;
+      for (const [helper, folded] of this.#foldings(code, writtenOut)) {
         const all = inlined.some((one) => keyOf(one) === keyOf(helper)) ? inlined : [...inlined, helper];
-        if (hasMark(folded, this.oldMark)) return all;
         const hash = hashOfWords(folded.words);
+        if (hasMark(folded, this.oldMark, hash)) return all;
         if (!this.#seen.has(hash)) queue.push({ code: folded, inlined: all });
         this.#seen.add(hash);
       }
@@ -98,25 +97,28 @@ class CallFolder {
   }
 
   /** For each helper, the words with all of its stretches folded, and then with each one alone. */
-  *#foldings(code: Words): Generator<[Callee, Words]> {
+  *#foldings(code: Words, writtenOut: ReadonlySet<string>): Generator<[Callee, Words]> {
     const { words, operands } = code;
     const byHash = Map.groupBy(stretchesHashedAs(words, this.#helpers.keys()), ({ hash }) => hash);
+    const found = [...this.#helpers].flatMap(([hash, helpers]) => byHash.has(hash) ? helpers : [])
+      .filter(({ name }) => !writtenOut.has(callWord(name)))
+      .map((helper) => ({
+        helper,
+        stretches: byHash.get(hashIn(helper.mark))!.filter(({ start, end }) =>
+          hasMark({ words: words.slice(start, end), operands: operands.slice(start, end) }, helper.mark)
+        ),
+      }));
     for (const isAll of [true, false]) {
-      for (const [hash, helpers] of this.#helpers) {
-        for (const helper of byHash.has(hash) ? helpers : []) {
-          const stretches = byHash.get(hash)!.filter(({ start, end }) =>
-            hasMark({ words: words.slice(start, end), operands: operands.slice(start, end) }, helper.mark)
-          );
-          for (const some of isAll ? [stretches] : stretches.map((stretch) => [stretch])) {
-            const call = callWord(helper.name);
-            yield [helper, { words: fold(words, some, [call]), operands: fold(operands, some, [null]) }];
-            // An async helper was awaited itself, and its callers have no need of that any more.
-            if (!words.includes("await")) continue;
-            yield [helper, {
-              words: fold(words, some, [call, "await"]),
-              operands: fold(operands, some, [null, undefined]),
-            }];
-          }
+      for (const { helper, stretches } of found) {
+        const call = callWord(helper.name);
+        for (const some of isAll ? [stretches] : stretches.map((stretch) => [stretch])) {
+          yield [helper, { words: fold(words, some, [call]), operands: fold(operands, some, [null]) }];
+          // An async helper was awaited itself, and its callers have no need of that any more.
+          if (!words.includes("await")) continue;
+          yield [helper, {
+            words: fold(words, some, [call, "await"]),
+            operands: fold(operands, some, [null, undefined]),
+          }];
         }
       }
     }

@@ -4,9 +4,9 @@
 import type { Operands } from "../../instrument/operands.ts";
 import {
   BY_NAME,
+  type Enclosure,
   type Fork,
   type Invocation,
-  type Iteration,
   LOOP_METHODS,
   type Operation,
   STUB,
@@ -29,7 +29,7 @@ export type Choice =
   /** With `isAsync`, an `await` of the call is only there for the helper's own, and goes with the call. */
   | { kind: "call"; place: string; helper: Definition; isAsync: boolean }
   | { kind: "fork"; place: string; fork: Fork; file: string } & Variant
-  | { kind: "loop"; place: string; loop: Iteration; file: string; form: string };
+  | { kind: "loop"; place: string; loop: Enclosure; file: string; form: string };
 
 export interface Vocabulary {
   /** The functions that a word may call. */
@@ -129,7 +129,7 @@ export class Spelling implements Words {
     }
   }
 
-  #loop(loop: Iteration, place: string, scope: Scope): void {
+  #loop(loop: Enclosure, place: string, scope: Scope): void {
     const chosen = this.#chosen.get(place);
     this.#push(
       chosen?.kind === "loop" && chosen.loop === loop ? chosen.form : loop.form,
