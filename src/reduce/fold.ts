@@ -2,6 +2,8 @@ import { NO_STEPS, repeat, type Step } from "./trace.ts";
 
 /** How many earlier places are tried as the start of a repeated group. It bounds the work for each step. */
 const CANDIDATES = 8;
+/** Most levels have no more steps than this, and to search them is cheaper than to index them. */
+const MOST_SEARCHED = 16;
 
 interface Loop {
   body: readonly Step[];
@@ -18,7 +20,7 @@ export class Folder {
   readonly #steps: Step[] = [];
   /** For each step, the last place before it that holds the same step, or -1. */
   readonly #previous: number[] = [];
-  /** Made only once there are two steps. Most levels never have as many. */
+  /** By key. Made only once there are too many steps to search. */
   #lastPlace: Map<number, number> | undefined;
   /** The places of the repeated groups. */
   readonly #groups: number[] = [];
@@ -77,14 +79,24 @@ export class Folder {
   }
 
   #push(step: Step): void {
-    const steps = this.#steps;
-    const place = steps.push(step) - 1;
-    if (place > 0) this.#lastPlace ??= new Map<number, number>().set(keyOf(steps[0]!), 0);
-    this.#previous.push(this.#lastPlace?.get(keyOf(step)) ?? -1);
-    this.#lastPlace?.set(keyOf(step), place);
+    const key = keyOf(step);
+    this.#previous.push(this.#lastPlaceOf(key));
+    const place = this.#steps.push(step) - 1;
+    this.#lastPlace?.set(key, place);
     if (!this.#extendGroup() && !this.#findGroup() && step.kind === "repeat" && step.steps.length > 1) {
       this.#groups.push(place);
     }
+  }
+
+  #lastPlaceOf(key: number): number {
+    const steps = this.#steps;
+    if (steps.length > MOST_SEARCHED) {
+      this.#lastPlace ??= new Map(steps.map((step, place) => [keyOf(step), place]));
+    }
+    if (this.#lastPlace) return this.#lastPlace.get(key) ?? -1;
+    let place = steps.length - 1;
+    while (place >= 0 && keyOf(steps[place]!) !== key) place--;
+    return place;
   }
 
   /** Whether the last steps are one more round of a group just before them. */
@@ -127,7 +139,11 @@ export class Folder {
   }
 
   #startLoop(place: number, body: readonly Step[], count: number): void {
-    while (this.#steps.length > place) this.#lastPlace!.set(keyOf(this.#steps.pop()!), this.#previous.pop()!);
+    while (this.#steps.length > place) {
+      const key = keyOf(this.#steps.pop()!);
+      const previous = this.#previous.pop()!;
+      this.#lastPlace?.set(key, previous);
+    }
     while ((this.#groups.at(-1) ?? -1) >= place) this.#groups.pop();
     this.#loop = { body, count, at: 0 };
   }

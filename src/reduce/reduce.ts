@@ -16,7 +16,7 @@ import { AsyncSteps } from "./async_steps.ts";
 import { inlinedOf, isAbsent, Level, type Reduced } from "./level.ts";
 import { limitError } from "./limits.ts";
 import { dealTwins } from "./strands.ts";
-import { type Arm, call, compareText, type Step } from "./trace.ts";
+import { type Arm, call, type Step } from "./trace.ts";
 
 /** Builds the call tree of a closed recording. Throws if it is past a limit. */
 export function reduceCalls(recording: Recording, counts: boolean): readonly Step[] {
@@ -32,7 +32,7 @@ export function reduceArms(arms: readonly LoadedArm[], { options }: Recording): 
       entered.set(`${file}\0${name}\0${label}\0${mark}`, { name, file, label, mark });
     }
   }
-  return [...entered].sort(([a], [b]) => compareText(a, b)).map(([, arm]) => arm);
+  return [...entered.keys()].sort().map((key) => entered.get(key)!);
 }
 
 class Reducer {

@@ -2,6 +2,7 @@
 // usually one object, so a trace of millions of calls can be small.
 
 import { Hasher } from "../shared/hash.ts";
+import { upsert } from "../shared/upsert.ts";
 
 /** One line of a trace, with whatever hangs under it. */
 export type Step = Call | Repeat | Wait;
@@ -109,17 +110,17 @@ export interface Trace {
 
 export const NO_STEPS: readonly Step[] = [];
 
-export function call(fields: { [Field in keyof Call]?: Call[Field] | undefined }): Call {
-  const { kind = "function", name = "", file = "", throws, args, result, steps = NO_STEPS } = fields;
+export function call(
+  fields: { [Field in keyof Call]?: Call[Field] | undefined },
+  steps: readonly Step[] = fields.steps ?? NO_STEPS,
+): Call {
+  const { kind = "function", name = "", file = "", throws, args, result } = fields;
   const { awaited = false, returned = false, later = false, unfinished = false } = fields;
   const { joined = 0, resumed = false, transaction } = fields;
   const place = transaction === undefined ? 0 : transaction === "inside" ? 1 : 2;
-  const hasher = new Hasher().word(kind.charCodeAt(0)).text(name).text(file).text(throws).text(args).text(
-    result,
-  )
-    .word(
-      +awaited | +later << 1 | +unfinished << 2 | +returned << 3 | +resumed << 4 | place << 5 | joined << 7,
-    );
+  const hasher = hasherOf(kind, name, file).text(throws).text(args).text(result).word(
+    +awaited | +later << 1 | +unfinished << 2 | +returned << 3 | +resumed << 4 | place << 5 | joined << 7,
+  );
   return {
     kind,
     name,
@@ -139,6 +140,17 @@ export function call(fields: { [Field in keyof Call]?: Call[Field] | undefined }
   };
 }
 
+/** How the hash of a function's calls starts, by its file and name. Those are most of what there is to hash. */
+const starts = new Map<string, Map<string, Hasher>>();
+
+function hasherOf(kind: Call["kind"], name: string, file: string): Hasher {
+  const known = kind === "function" && starts.get(file)?.get(name);
+  if (known) return known.fork();
+  const hasher = new Hasher().word(kind.charCodeAt(0)).text(name).text(file);
+  if (kind === "function") upsert(starts, file, () => new Map()).set(name, hasher.fork());
+  return hasher;
+}
+
 export function repeat(count: number, steps: readonly Step[]): Repeat {
   return { kind: "repeat", count, steps, hash: hashSteps(steps, new Hasher().word(1).integer(count)) };
 }
@@ -148,7 +160,7 @@ export function wait(on = ""): Wait {
 }
 
 export function hashSteps(steps: readonly Step[], hasher: Hasher = new Hasher()): number {
-  for (const step of steps) hasher.integer(step.hash);
+  for (let i = 0; i < steps.length; i++) hasher.integer(steps[i]!.hash);
   return hasher.finish();
 }
 

@@ -30,6 +30,14 @@ export class Hasher {
     return this.word(value.length);
   }
 
+  /** One that goes on from here, and leaves this one as it is. */
+  fork(): Hasher {
+    const fork = new Hasher();
+    fork.#low = this.#low;
+    fork.#high = this.#high;
+    return fork;
+  }
+
   bytes(value: Uint8Array): this {
     const view = new DataView(value.buffer, value.byteOffset, value.length);
     // `word`, written out: this runs over every cached module at start-up, before V8 would inline anything.
