@@ -7,10 +7,9 @@
 //     branch: if (isBlank) then #9188d in tests 1-3 7
 //     code: a1b2c3
 
-import { type Arm, type Call, call, compareText, isCall, type Step } from "../reduce/trace.ts";
+import { type Arm, type Call, call, compareText, type Step } from "../reduce/trace.ts";
 import { HashTable } from "../shared/hash_table.ts";
-import { upsert } from "../shared/upsert.ts";
-import { renderLine } from "./line.ts";
+import { isSameLine, renderLine } from "./line.ts";
 
 export const HEAD_PREFIX = "in ";
 export const TEST_HEAD = "in the test";
@@ -63,14 +62,31 @@ export interface Block {
   /** Lines by their labels. */
   labels: ReadonlyMap<string, string>;
   ways: ReadonlyMap<number, Way>;
+  /** Sorted, in a block that was read. */
   branches: readonly Branch[];
   mark?: string | undefined;
 }
 
+/** By file, and then by name. */
+const callees: Record<Call["kind"], Map<string, Map<string, Callee>>> = {
+  function: new Map(),
+  effect: new Map(),
+  spy: new Map(),
+  task: new Map(),
+};
+
+/** The same object each time. */
 export function calleeOf(
   { kind = "function", name, file }: { kind?: Call["kind"]; name: string; file: string },
 ): Callee {
-  return { head: HEAD_PREFIX + renderLine(call({ kind, name, file }), ""), kind, name, file };
+  let inFile = callees[kind].get(file);
+  if (!inFile) callees[kind].set(file, inFile = new Map());
+  let callee = inFile.get(name);
+  if (!callee) {
+    const head = HEAD_PREFIX + renderLine(call({ kind, name, file }), "");
+    inFile.set(name, callee = { head, kind, name, file });
+  }
+  return callee;
 }
 
 export function compareCallees(a: Callee, b: Callee): number {
@@ -88,7 +104,7 @@ export function keyOfBranch({ label, mark }: Pick<Arm, "label" | "mark">): strin
 /** @param test Its number, if it has one. */
 export function enters({ isEntered, exceptions }: Branch, test: number | undefined): boolean {
   return isEntered
-    !== (test !== undefined && exceptions.some(([first, last]) => first <= test && test <= last));
+    !== (test !== undefined && exceptions.some((range) => range[0] <= test && test <= range[1]));
 }
 
 /** A block that lists no ways stands for a callee that called nothing. */
@@ -98,30 +114,28 @@ export function wayIn(block: Block | undefined, number: number): Way | undefined
 
 // The functions below recurse only on repeats, which nest no deeper than the logarithm of the number of calls.
 
-/** Turns the steps of a callee in this file into words. Equal steps become one word. */
-export function wording(file: string, wayOf: (call: Call) => number): (steps: readonly Step[]) => Way {
-  const words: Word[] = [];
-  const places = new HashTable();
+/** Turns a step of a callee in this file into a word. */
+export function wordMaker(file: string, wayOf: (call: Call) => number): (step: Step) => Word {
   // Steps that differ further down have the same line, and a long trace has thousands of them to each.
-  const lines = new Map<string, Pick<Single, "line" | "callee">>();
-  const singleOf = (step: Step): Single => {
-    const text = renderLine(step, file);
-    const { line, callee } = upsert(lines, text, () => ({
-      line: text,
-      callee: isCall(step) ? calleeOf(step) : undefined,
-    }));
-    return { line, step, callee, way: isCall(step) ? wayOf(step) : 1 };
+  const lines = new Map<Callee, { step: Call; line: string }>();
+  return function wordOf(step): Word {
+    if (step.kind === "repeat") return { count: step.count, round: step.steps.map(wordOf) };
+    if (step.kind === "wait") return { line: renderLine(step, file), step, callee: undefined, way: 1 };
+    const callee = calleeOf(step);
+    let last = lines.get(callee);
+    if (!last || !isSameLine(step, last.step)) {
+      lines.set(callee, last = { step, line: renderLine(step, file) });
+    }
+    return { line: last.line, step, callee, way: wayOf(step) };
   };
-  const wordOf = (step: Step): Word => {
-    const place = places.get(step.hash);
-    if (place !== undefined) return words[place]!;
-    const word = step.kind === "repeat"
-      ? { count: step.count, round: step.steps.map(wordOf) }
-      : singleOf(step);
-    places.set(step.hash, words.push(word) - 1);
-    return word;
-  };
-  return (steps) => steps.map(wordOf);
+}
+
+/** For ways that are kept: equal steps become one word. */
+export function wording(file: string, wayOf: (call: Call) => number): (steps: readonly Step[]) => Way {
+  const wordOf = wordMaker(file, wayOf);
+  const words: Word[] = [];
+  const numbers = new HashTable();
+  return (steps) => steps.map((step) => words[numbers.numberOf(step.hash) - 1] ??= wordOf(step));
 }
 
 export function singlesOf(ways: Iterable<Way>, singles: Set<Single> = new Set()): Set<Single> {

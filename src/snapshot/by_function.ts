@@ -23,28 +23,30 @@ import {
   THE_TEST,
   type Way,
   wording,
+  wordMaker,
 } from "./block.ts";
 import { LineError } from "./errors.ts";
 import { parseOptions } from "./parse.ts";
 import { parseBlocks } from "./parse_block.ts";
-import { renderBlock, underHead } from "./render_block.ts";
+import { renderBlock, renderBranches, renderWays, underHead } from "./render_block.ts";
 import { Unfolding } from "./unfold.ts";
 import { findWays } from "./ways.ts";
 
-export function renderByFunction({ steps, arms }: Pick<Trace, "steps" | "arms">): string[] {
-  const { callees, numbers } = findWays(steps);
-  const wayOf = (call: Call): number => numbers.get(call.hash)!;
+/** One block at a time, so that a check need not hold all of the text. */
+export function* renderByFunction({ steps, arms }: Pick<Trace, "steps" | "arms">): Generator<string> {
+  const { callees, wayOf } = findWays(steps);
   const branched = branchesByHead(arms);
-  const render = (block: Block): string[] => underHead(block.callee.head, renderBlock(block));
   const calling = new Map([...callees].filter(([, { ways }]) => ways.some((steps) => steps.length > 0)));
   const listed = new Map<string, { callee: Callee }>([...branched, ...calling]);
-  // One block at a time, since its words take many times the room of its text.
-  const lines = Array.from(listed.values(), ({ callee }) => callee).sort(compareCallees).flatMap((callee) => {
-    const wordsOf = wording(callee.file, wayOf);
-    const ways = new Map(calling.get(callee.head)?.ways.map((steps, index) => [index + 1, wordsOf(steps)]));
-    return render({ ...blockOf(callee, ways), branches: branched.get(callee.head)?.branches ?? [] });
-  });
-  return render(testBlock(steps, wayOf)).concat(lines);
+  yield* underHead(TEST_HEAD, renderBlock(testBlock(steps, wayOf)));
+  for (const { head, file } of Array.from(listed.values(), ({ callee }) => callee).sort(compareCallees)) {
+    const ways = new Map<number, readonly Step[]>();
+    for (const steps of calling.get(head)?.ways ?? []) ways.set(ways.size + 1, steps);
+    yield* underHead(head, [
+      ...renderWays(ways, wordMaker(file, wayOf)),
+      ...renderBranches(branched.get(head)?.branches ?? []),
+    ]);
+  }
 }
 
 /** Reads back an entry that is written by function, less its marks. Throws a LineError. */

@@ -2,7 +2,7 @@ import { type Arm, hashSteps, type Trace } from "../reduce/trace.ts";
 import { TEST_HEAD } from "./block.ts";
 import { parseByFunction, renderByFunction } from "./by_function.ts";
 import { LineError } from "./errors.ts";
-import { parseMarks, renderMarks, withoutMarks } from "./marks.ts";
+import { assignMarks, parseMarks, renderMarks, withoutMarks } from "./marks.ts";
 import { parseTree } from "./parse.ts";
 import { renderArms, renderOptions, renderTree } from "./render.ts";
 import { compareArms } from "./unfold.ts";
@@ -21,9 +21,9 @@ export interface Entry {
   lineNumbers?: readonly number[];
   /**
    * For an entry that uses shared blocks, its trace, which is cheaper to have than its lines. A LineError counts
-   * the lines of the file.
+   * the lines of the file. A test that matches has no use for the marks.
    */
-  resolve?(): Trace | LineError;
+  resolve?(wanted?: { marks: boolean }): Trace | LineError;
   /** Why it cannot be put together from the shared blocks. */
   readonly fault?: string | undefined;
   /** The whole of a long trace of format 1. Absent if its file is. */
@@ -41,7 +41,7 @@ export function toEntry(trace: Trace): Entry {
 export function entryLines(trace: Trace): string[] {
   const calls = { options: {}, steps: trace.steps, arms: [] };
   const tree = renderTree(calls, SHORT_TREE, DEEPEST_TREE)
-    ?? renderTree(calls, TREE_ALLOWANCE * renderByFunction(calls).length, DEEPEST_TREE);
+    ?? renderTree(calls, TREE_ALLOWANCE * [...renderByFunction(calls)].length, DEEPEST_TREE);
   return [...renderOptions(trace), ...tree ? [...tree, ...renderArms(trace.arms)] : renderByFunction(trace)];
 }
 
@@ -49,7 +49,7 @@ export function entryLines(trace: Trace): string[] {
 export function parseEntry(entry: Entry): Trace {
   const flow = withoutMarks(entry.lines);
   const trace = isByFunction(entry) ? parseByFunction(flow) : parseTree(flow);
-  const code = parseMarks(entry.lines, trace.steps);
+  const code = assignMarks(parseMarks(entry.lines), trace.steps);
   return code.length > 0 ? { ...trace, code } : trace;
 }
 
@@ -59,15 +59,19 @@ export function isByFunction({ lines }: Entry): boolean {
 
 /** The quick check that nearly every test ends with. Traces that fail it may still have the same flow. */
 export function isSameText(entry: Entry, trace: Trace): boolean {
-  const stored = entry.resolve?.();
+  const stored = entry.resolve?.({ marks: false });
   if (stored) {
     return !(stored instanceof LineError) && hashSteps(stored.steps) === hashSteps(trace.steps)
       && isSameLines(renderOptions(stored), renderOptions(trace)) && isSameArms(stored.arms, trace.arms);
   }
-  const lines = isByFunction(entry)
-    ? [...renderOptions(trace), ...renderByFunction(trace)]
-    : renderTree(trace, entry.lines.length);
-  return lines !== undefined && isSameLines(lines, withoutMarks(entry.lines));
+  const lines = withoutMarks(entry.lines);
+  if (!isByFunction(entry)) {
+    const tree = renderTree(trace, entry.lines.length);
+    return tree !== undefined && isSameLines(tree, lines);
+  }
+  let next = 0;
+  const isNext = (line: string): boolean => line === lines[next++];
+  return renderOptions(trace).every(isNext) && renderByFunction(trace).every(isNext) && next === lines.length;
 }
 
 function isSameArms(a: readonly Arm[], b: readonly Arm[]): boolean {

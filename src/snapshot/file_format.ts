@@ -2,7 +2,7 @@ import { markFormat1 } from "../format1/entries.ts";
 import { compareText } from "../reduce/trace.ts";
 import { HEAD_PREFIX } from "./block.ts";
 import { unreadable } from "./errors.ts";
-import { escapeText, unescapeText } from "./escape.ts";
+import { compose, escapeText, unescapeText } from "./escape.ts";
 import { INDENT } from "./render.ts";
 
 const FORMAT_VERSION = 2;
@@ -55,7 +55,7 @@ export function renderFile({ tests, shared }: SnapshotFile): string {
  * @param file The path to name in messages.
  */
 export function parseFile(bytes: Uint8Array, file: string): SnapshotFile {
-  const lines = decode(bytes, file).normalize().split(/\r*\n|\r/).map((line) => line.trimEnd());
+  const lines = compose(decode(bytes, file)).split(/\r*\n|\r/).map((line) => line.trimEnd());
   const conflict = lines.findIndex((line) => CONFLICT_MARKER.test(line));
   if (conflict >= 0) {
     throw unreadable(
@@ -116,10 +116,14 @@ function decode(bytes: Uint8Array, file: string): string {
     : first === 0xfe || first === 0
     ? "utf-16be"
     : "utf-8";
+  const text = new TextDecoder(encoding).decode(bytes);
+  const replaced = text.indexOf("\ufffd");
+  if (replaced < 0) return text;
+  // The strict decoder is slower, and takes three times the room.
   try {
     return new TextDecoder(encoding, { fatal: true }).decode(bytes);
   } catch {
-    const line = new TextDecoder(encoding).decode(bytes).split("\ufffd")[0]!.split("\n").length;
+    const line = text.slice(0, replaced).split("\n").length;
     throw unreadable(file, `line ${line} is not valid ${encoding.toUpperCase()}`);
   }
 }

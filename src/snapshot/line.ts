@@ -54,6 +54,13 @@ export function renderLine(step: Step, callerFile: string): string {
     + (step.result === undefined ? "" : ` → ${escapeText(step.result, VALUE_SYNTAX)}`);
 }
 
+export function isSameLine(a: Call, b: Call): boolean {
+  return a.name === b.name && a.file === b.file && a.kind === b.kind && a.awaited === b.awaited
+    && a.returned === b.returned && a.joined === b.joined && a.resumed === b.resumed
+    && a.transaction === b.transaction && a.later === b.later && a.unfinished === b.unfinished
+    && a.throws === b.throws && a.args === b.args && a.result === b.result;
+}
+
 function renderName({ kind, name, file }: Call, callerFile: string): string {
   if (kind === "task") return "[task]";
   if (kind === "effect" && SERVED.test(name)) return escapeText(name, LEAF_SYNTAX);
@@ -106,18 +113,15 @@ export function parseLine(text: string, callerFile: string): ParsedLine | undefi
   const parts = LINE.exec(text)?.groups;
   if (!parts) return undefined;
   const { later, joined, keyword, resumed, tag, transaction, unfinished } = parts;
-  const [leaf, name, ownFile, throws, args, result] = [
-    parts.leaf ?? parts.served,
-    parts.name,
-    parts.ownFile,
-    parts.throws,
-    parts.args,
-    parts.result,
-  ].map((part) => part && unescapeText(part));
+  const leaf = unescapePart(parts.leaf ?? parts.served);
+  const name = unescapePart(parts.name);
   const kind = name ? "function" : leaf ? tag as Call["kind"] | undefined ?? "effect" : "task";
-  const file = ownFile ?? callerFile;
+  const file = unescapePart(parts.ownFile) ?? callerFile;
   if (kind === "function" && !file) return undefined;
-  const flags = {
+  const fields = {
+    kind,
+    name: name ?? leaf,
+    file: kind === "function" ? file : "",
     later: !!later,
     awaited: keyword === "await ",
     returned: keyword === "return ",
@@ -125,17 +129,15 @@ export function parseLine(text: string, callerFile: string): ParsedLine | undefi
     resumed: !!resumed,
     transaction: transaction as Call["transaction"],
     unfinished: !!unfinished,
+    throws: unescapePart(parts.throws),
+    args: unescapePart(parts.args),
+    result: unescapePart(parts.result),
   };
-  const fields = {
-    kind,
-    name: name ?? leaf,
-    file: kind === "function" ? file : "",
-    throws,
-    args,
-    result,
-    ...flags,
-  };
-  return { file, build: (steps) => call({ ...fields, steps }) };
+  return { file, build: (steps) => call(fields, steps) };
+}
+
+function unescapePart(part: string | undefined): string | undefined {
+  return part && unescapeText(part);
 }
 
 export function renderArm({ name, label, mark }: Arm): string {

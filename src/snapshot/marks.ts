@@ -37,11 +37,17 @@ export function withoutMarks(lines: readonly string[]): readonly string[] {
   return lines.at(-1)?.startsWith(MARKS_PREFIX) ? lines.slice(0, -1) : lines;
 }
 
-/** The marks that end the lines that these steps were read from. Throws a LineError. */
-export function parseMarks(lines: readonly string[], steps: readonly Step[]): CodeMark[] {
+/** The marks that end some lines. Throws a LineError. */
+export function parseMarks(lines: readonly string[]): string[] {
   if (!lines.at(-1)?.startsWith(MARKS_PREFIX)) return [];
   const marks = lines.at(-1)!.slice(MARKS_PREFIX.length).split(" ");
   if (!marks.every(isMark)) throw new LineError(lines.length - 1, "is not a list of marks");
+  return marks;
+}
+
+/** Gives marks to the functions of the steps that they were read with. */
+export function assignMarks(marks: readonly string[], steps: readonly Step[]): CodeMark[] {
+  if (marks.length === 0) return [];
   const functions = functionsOf(steps);
   // A merge or an edit by hand has changed the calls, so it is no longer known which mark is whose.
   if (functions.length !== marks.length) return [];

@@ -45,7 +45,9 @@ export function mergeBlock(
     }
   }
   if (ways.size === 1 && ways.get(1)?.length === 0) ways.clear();
-  const lines = new Set(isPlain(ways) ? [] : singlesOf(ways.values()).values().map(({ line }) => line));
+  const lines = new Set(
+    isPlain(ways, (word) => word) ? [] : singlesOf(ways.values()).values().map(({ line }) => line),
+  );
   return {
     callee,
     labels: new Map([...former?.labels ?? []].filter(([, line]) => lines.has(line) || borrowed.has(line))),

@@ -4,6 +4,7 @@ import {
   type Branch,
   type Callee,
   calleeOf,
+  compareBranches,
   HEAD_PREFIX,
   NO_STEPS_WORD,
   type Single,
@@ -78,7 +79,7 @@ export function parseBlock(
   const ways = steps.some(({ text }) => WAYS.test(text))
     ? parseLabelled(steps, callee.file, inherited)
     : { labels: new Map(), ways: new Map(steps.length > 0 ? [[1, parsePlain(steps, callee.file)]] : []) };
-  return { callee, ...ways, branches, mark };
+  return { callee, ...ways, branches: branches.sort(compareBranches), mark };
 }
 
 function parseBranch(text: string, at: number): Branch {
@@ -131,6 +132,12 @@ function parseLabelled(
     singles.set(label, parseSingle(line!, file, 1, at));
   }
 
+  const singleOf = (label: string, at: number): Single | undefined => {
+    const line = singles.has(label) ? undefined : inherited?.get(label);
+    if (line) singles.set(label, parseSingle(line, file, 1, at));
+    return singles.get(label);
+  };
+
   const ways = new Map<number, Way>();
   for (const { text, at } of lines) {
     if (!WAYS.test(text)) continue;
@@ -138,12 +145,11 @@ function parseLabelled(
     const wordOf = (text: string): Word => {
       let word = words.get(text);
       if (word) return word;
-      const [, count, label = "", way = 1] = /^(?:([1-9]\d{0,14})×)?([a-zA-Z]+)([1-9]\d{0,8})?$/.exec(text)
-        ?? [];
-      const line = labels.get(label) ?? inherited?.get(label);
-      if (!line) throw new LineError(at, `has "${text.slice(0, 20)}", which is no label of its block`);
-      if (!singles.has(label)) singles.set(label, parseSingle(line, file, 1, at));
-      word = { ...singles.get(label)!, way: Number(way), at };
+      const match = /^(?:([1-9]\d{0,14})×)?([a-zA-Z]+)([1-9]\d{0,8})?$/.exec(text);
+      const single = match && singleOf(match[2]!, at);
+      if (!single) throw new LineError(at, `has "${text.slice(0, 20)}", which is no label of its block`);
+      const count = match[1];
+      word = { line: single.line, step: single.step, callee: single.callee, way: Number(match[3] ?? 1), at };
       words.set(text, word = count ? { count: Number(count), round: [word], at } : word);
       return word;
     };
@@ -160,10 +166,10 @@ function parseLabelled(
 
 function parseWay(text: string, wordOf: (text: string) => Word, at: number): Way {
   const open: Word[][] = [[]];
-  for (const [word, count] of text.matchAll(/([1-9]\d{0,14})×\(|\)|[^ )]+/g)) {
-    if (count) {
+  for (const word of text.match(/[1-9]\d{0,14}×\(|\)|[^ )]+/g) ?? []) {
+    if (/^[1-9]\d{0,14}×\($/.test(word)) {
       const round: Word[] = [];
-      open.at(-1)!.push({ count: Number(count), round, at });
+      open.at(-1)!.push({ count: parseInt(word), round, at });
       if (open.push(round) > DEEPEST_REPEAT) {
         throw new LineError(at, "nests repeats deeper than any real trace");
       }

@@ -5,6 +5,7 @@
 //     multiply
 
 import { type Call, call, isCall, type Step } from "../reduce/trace.ts";
+import { isSameLine } from "./line.ts";
 
 /** How far apart two levels of one recursion may be, as in `walk` → `forEach callback` → `walk`. */
 const LONGEST_CYCLE = 4;
@@ -39,7 +40,7 @@ export function findRecursion(outer: Call): Recursion | undefined {
 /** If `level` is like `pattern` everywhere but at the end of `path`, what it has there. */
 function nextLevel(pattern: Step, level: Step, path: readonly number[]): Step | undefined {
   for (const index of path) {
-    if (!isCall(pattern) || !isCall(level) || !sameLine(pattern, level)) return undefined;
+    if (!isCall(pattern) || !isCall(level) || !isSameLine(pattern, level)) return undefined;
     const { steps } = level;
     if (steps.length !== pattern.steps.length) return undefined;
     if (pattern.steps.some((step, i) => i !== index && step.hash !== steps[i]!.hash)) return undefined;
@@ -47,26 +48,6 @@ function nextLevel(pattern: Step, level: Step, path: readonly number[]): Step | 
     level = steps[index]!;
   }
   return level;
-}
-
-const LINE_FIELDS = [
-  "name",
-  "file",
-  "kind",
-  "awaited",
-  "returned",
-  "joined",
-  "resumed",
-  "transaction",
-  "later",
-  "unfinished",
-  "throws",
-  "args",
-  "result",
-] as const;
-
-function sameLine(a: Call, b: Call): boolean {
-  return LINE_FIELDS.every((field) => a[field] === b[field]);
 }
 
 /** Nests `pattern`, which holds the innermost step at the end of `path`, inside itself. */

@@ -28,8 +28,8 @@ const NO_LABELS: Block["labels"] = new Map();
  */
 export function renderBlock(block: Block, inherited: Block["labels"] = NO_LABELS): string[] {
   return [
-    ...block.ways.size + block.labels.size > 0 ? renderWays(block, inherited) : [],
-    ...block.branches.toSorted(compareBranches).map(renderBranch),
+    ...renderWays(block.ways, (word) => word, block.labels, inherited),
+    ...renderBranches(block.branches),
     ...block.mark ? [MARKS_PREFIX + block.mark] : [],
   ];
 }
@@ -39,23 +39,38 @@ export function underHead(head: string, lines: readonly string[]): string[] {
 }
 
 /** Whether a block's ways read best with no labels, one step a line. */
-export function isPlain(ways: Block["ways"]): boolean {
+export function isPlain<Item>(
+  ways: ReadonlyMap<number, readonly Item[]>,
+  wordOf: (item: Item) => Word,
+): boolean {
   const only = ways.size === 1 ? ways.get(1) : undefined;
   if (!only) return false;
-  return countLines(only) <= linesOf(only).size + 1 + MOST_REPEATED_LINES;
+  const distinct = new Set<string>();
+  let count = 0;
+  return only.every((item) => {
+    const way = [wordOf(item)];
+    count += countLines(way);
+    return count <= linesOf(way, distinct).size + 1 + MOST_REPEATED_LINES;
+  });
 }
 
-function linesOf(way: Way, lines: Set<string> = new Set()): Set<string> {
+function linesOf(way: Way, lines: Set<string>): Set<string> {
   for (const word of way) "round" in word ? linesOf(word.round, lines) : lines.add(word.line);
   return lines;
 }
 
-function renderWays(block: Block, inherited: Block["labels"]): string[] {
-  const ways = [...block.ways.size > 0 ? block.ways : [[1, []] as const]].sort(([a], [b]) => a - b);
-  if (block.labels.size + inherited.size === 0 && ways[0]![1].length > 0 && isPlain(block.ways)) {
-    return plainLines(ways[0]![1]);
+/** @param wordOf Lets each word be made only as it is written, since words take many times the room of their text. */
+export function renderWays<Item>(
+  ways: ReadonlyMap<number, readonly Item[]>,
+  wordOf: (item: Item) => Word,
+  labels: Block["labels"] = NO_LABELS,
+  inherited: Block["labels"] = NO_LABELS,
+): string[] {
+  if (ways.size + labels.size === 0) return [];
+  if (labels.size + inherited.size === 0 && ways.get(1)?.length && isPlain(ways, wordOf)) {
+    return plainLines(ways.get(1)!.map(wordOf));
   }
-  const own = new Map(block.labels);
+  const own = new Map(labels);
   const labelsByLine = new Map([...inherited, ...own].map(([label, line]) => [line, label]));
   const nextLabel = labelling((label) => own.has(label) || inherited.has(label));
   const textOf = (word: Word): string => {
@@ -70,9 +85,11 @@ function renderWays(block: Block, inherited: Block["labels"]): string[] {
     }
     return word.way > 1 ? label + word.way : label;
   };
-  const data = Map.groupBy(ways, ([number]) => Math.ceil(number / WAYS_IN_A_LINE)).values().map((row) =>
-    row.map(([number, way]) => `${number}: ${way.map(textOf).join(" ") || NO_STEPS_WORD}`).join(" | ")
-  ).toArray();
+  const textOfWay = (number: number): string =>
+    `${number}: ${ways.get(number)?.map((item) => textOf(wordOf(item))).join(" ") || NO_STEPS_WORD}`;
+  const numbers = ways.size > 0 ? [...ways.keys()].sort((a, b) => a - b) : [1];
+  const rows = Map.groupBy(numbers, (number) => Math.ceil(number / WAYS_IN_A_LINE));
+  const data = Array.from(rows.values(), (row) => row.map(textOfWay).join(" | "));
   return [...Array.from(own, ([label, line]) => `${label} = ${line}`), ...data];
 }
 
@@ -116,6 +133,10 @@ export function plainLines(way: Way): string[] {
     // A name or a value may itself end like a way.
     return subject!.way > 1 || WAY_SUFFIX.test(line) ? `${line} [way ${subject!.way}]` : line;
   });
+}
+
+export function renderBranches(branches: readonly Branch[]): string[] {
+  return branches.toSorted(compareBranches).map(renderBranch);
 }
 
 function renderBranch({ label, mark, isEntered, exceptions }: Branch): string {

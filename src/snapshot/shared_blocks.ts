@@ -16,7 +16,7 @@ import { wayOfTest } from "./by_function.ts";
 import { type Entry, toEntry } from "./entry.ts";
 import { attempt, LineError } from "./errors.ts";
 import type { Section, SharedSection, SnapshotFile } from "./file_format.ts";
-import { compareFunctions, parseMarks, withoutMarks } from "./marks.ts";
+import { assignMarks, compareFunctions, parseMarks, withoutMarks } from "./marks.ts";
 import { armsStart, parseArms, parseOptions, parseSteps } from "./parse.ts";
 import { type NumberedLine, parseBlock, parseBlocks, parsePlain } from "./parse_block.ts";
 import { compareArms, Unfolding } from "./unfold.ts";
@@ -30,7 +30,9 @@ export function renderUses(number: number | undefined): string {
 
 /** An entry that uses shared blocks, as it was read. */
 export interface Reading {
-  trace: Trace;
+  /** Its trace, less the marks. */
+  flow: Trace;
+  marks(): CodeMark[];
   unfolding: Unfolding;
   /** By which shared branches name the test. */
   number?: number | undefined;
@@ -53,13 +55,15 @@ export class SharedBlocks {
 
   /** Throws a LineError. */
   readonly get = (callee: Callee): Block | undefined => {
-    const [section, second] = this.#sections.get(callee.head) ?? [];
-    if (!section) return undefined;
-    if (second) {
-      throw new LineError((second.lineNumber ?? 0) - 1, "starts a second block for the same function");
+    let block = this.#parsed.get(callee.head);
+    if (!block) {
+      const [section, second] = this.#sections.get(callee.head) ?? [];
+      if (!section) return undefined;
+      block = second
+        ? new LineError((second.lineNumber ?? 0) - 1, "starts a second block for the same function")
+        : attempt(() => parseBlock(callee, numbered(section)));
+      this.#parsed.set(callee.head, block);
     }
-    const block = this.#parsed.get(callee.head) ?? attempt(() => parseBlock(callee, numbered(section)));
-    this.#parsed.set(callee.head, block);
     if (block instanceof LineError) throw block;
     return block;
   };
@@ -74,11 +78,8 @@ export class SharedBlocks {
       const unfolding = new Unfolding(parseBlocks(lines, (callee) => this.get(callee)?.labels), this.get);
       const steps = unfolding.stepsOf(wayOfTest(unfolding.own, first!.at));
       const number = uses[1] ? Number(uses[1]) : undefined;
-      return {
-        trace: withCode({ options, steps, arms: unfolding.arms(number) }, unfolding.marks()),
-        unfolding,
-        number,
-      };
+      const flow = { options, steps, arms: unfolding.arms(number) };
+      return { flow, marks: () => unfolding.marks(), unfolding, number };
     });
   }
 
@@ -102,9 +103,10 @@ export class SharedBlocks {
     }
     const arms = [...unfolding.arms(), ...inFile(section, () => parseArms(lines, end))].sort(compareArms)
       .filter((arm, index, all) => index === 0 || compareArms(arm, all[index - 1]!) !== 0);
-    const marks = [...unfolding.marks(), ...inFile(section, () => parseMarks(section.lines, own.flat()))];
+    const marks = inFile(section, () => parseMarks(section.lines));
     return {
-      trace: withCode({ options, steps: parts.flat(), arms }, marks),
+      flow: { options, steps: parts.flat(), arms },
+      marks: () => [...unfolding.marks(), ...assignMarks(marks, own.flat())],
       unfolding,
       sharedSteps: shared.flat(),
     };
@@ -116,9 +118,9 @@ export function entriesOf({ tests, shared }: SnapshotFile): Map<string, Entry> {
   const blocks = new SharedBlocks(shared);
   const entryOf = (section: Section): Entry => {
     let lines: Entry["lines"] | undefined;
-    const resolve = (): Trace | LineError => {
+    const resolve = ({ marks } = { marks: true }): Trace | LineError => {
       const reading = blocks.read(section);
-      return reading instanceof LineError ? reading : reading.trace;
+      return reading instanceof LineError ? reading : withCode(reading.flow, marks ? reading.marks() : []);
     };
     return {
       resolve,

@@ -1,19 +1,28 @@
 // From blocks back to a trace.
 
-import { type Arm, call, type CodeMark, compareText, isCall, repeat, type Step } from "../reduce/trace.ts";
+import {
+  type Arm,
+  call,
+  type CodeMark,
+  compareText,
+  isCall,
+  NO_STEPS,
+  repeat,
+  type Step,
+} from "../reduce/trace.ts";
 import {
   type Block,
+  type Branch,
   type Callee,
   compareBranches,
   enters,
-  keyOfBranch,
   type Single,
   type Way,
   wayIn,
   type Word,
 } from "./block.ts";
 import { LineError } from "./errors.ts";
-import { NO_MARK } from "./marks.ts";
+import { compareFunctions, NO_MARK } from "./marks.ts";
 
 /** What a test has of one callee. */
 export interface Reached {
@@ -46,38 +55,52 @@ export class Unfolding {
 
   /** Throws a LineError. */
   stepsOf(root: Way): Step[] {
-    const path = [root];
+    const path = this.#lists.has(root) ? [] : [this.#open(root)];
     while (path.length > 0) {
-      const way = path.at(-1)!;
-      if (!this.#lists.has(way)) this.#lists.set(way, []);
-      const steps = this.#lists.get(way)!;
-      const word = way[steps.length];
-      const step = word && this.#steps.get(word);
-      if (!word) path.pop();
-      else if (step) steps.push(step);
-      else {
-        const inner = "round" in word ? word.round : this.#wayOf(word);
-        const under = inner.length > 0 ? this.#lists.get(inner) : [];
-        if (!under) path.push(inner);
-        else if (under.length < inner.length) throw new LineError(word.at!, "names a way inside itself");
-        else this.#steps.set(word, build(word, under));
+      const { way, steps } = path[path.length - 1]!;
+      if (steps.length === way.length) {
+        path.pop();
+        continue;
       }
+      const word = way[steps.length]!;
+      let step = this.#steps.get(word);
+      if (!step) {
+        const inner = "round" in word ? word.round : this.#wayOf(word);
+        const under = inner.length > 0 ? this.#lists.get(inner) : NO_STEPS;
+        if (!under) {
+          path.push(this.#open(inner));
+          continue;
+        }
+        if (under.length < inner.length) throw new LineError(word.at!, "names a way inside itself");
+        this.#steps.set(word, step = build(word, under));
+      }
+      steps.push(step);
     }
     return this.#lists.get(root)!;
   }
 
   /** @param test Its number, if it has one. */
   arms(test?: number): Arm[] {
-    const shared = this.reached.values().flatMap(({ shared }) => shared ? [shared] : []);
-    const arms = new Map<string, Arm>();
-    for (const { callee: { head, name, file }, branches } of [...shared, ...this.own.values()]) {
-      for (const branch of branches) {
-        const key = `${head}\n${keyOfBranch(branch)}`;
-        if (enters(branch, test)) arms.set(key, { name, file, label: branch.label, mark: branch.mark });
-        else arms.delete(key);
-      }
+    const byCallee = new Map<Callee, readonly Branch[]>();
+    const add = (block: Block | undefined): void => {
+      if (!block?.branches.length) return;
+      const earlier = byCallee.get(block.callee);
+      byCallee.set(block.callee, earlier?.concat(block.branches).sort(compareBranches) ?? block.branches);
+    };
+    this.reached.forEach(({ shared }) => add(shared));
+    this.own.forEach(add);
+    const arms: Arm[] = [];
+    for (const callee of [...byCallee.keys()].sort(compareFunctions)) {
+      const { name, file } = callee;
+      byCallee.get(callee)!.forEach((branch, index, branches) => {
+        const { label, mark } = branch;
+        const next = branches[index + 1];
+        // Of two lines about one arm, the later holds.
+        if (next?.mark === mark && next.label === label) return;
+        if (enters(branch, test)) arms.push({ name, file, label, mark });
+      });
     }
-    return [...arms.values()].sort(compareArms);
+    return arms;
   }
 
   marks(): CodeMark[] {
@@ -85,6 +108,12 @@ export class Unfolding {
       const mark = this.own.get(head)?.mark ?? shared?.mark ?? NO_MARK;
       return mark === NO_MARK ? [] : { name, file, mark };
     });
+  }
+
+  #open(way: Way): { way: Way; steps: Step[] } {
+    const steps: Step[] = [];
+    this.#lists.set(way, steps);
+    return { way, steps };
   }
 
   #wayOf({ callee, way: number, at }: Single): Way {
@@ -99,16 +128,19 @@ export class Unfolding {
       }
       this.reached.set(callee.head, reached = { callee, shared, ways: new Map() });
     }
-    const words = own?.ways.get(number) ?? wayIn(reached.shared, number);
+    const known = reached.ways.get(number);
+    if (known) return known.words;
+    const ownWords = own?.ways.get(number);
+    const words = ownWords ?? wayIn(reached.shared, number);
     if (!words) throw new LineError(at!, "names a way that the function does not have");
-    reached.ways.set(number, { words, isOwn: own?.ways.has(number) ?? false });
+    reached.ways.set(number, { words, isOwn: words === ownWords });
     return words;
   }
 }
 
 function build(word: Word, steps: readonly Step[]): Step {
   if ("step" in word) {
-    return isCall(word.step) && steps.length > 0 ? call({ ...word.step, steps }) : word.step;
+    return isCall(word.step) && steps.length > 0 ? call(word.step, steps) : word.step;
   }
   if (steps.length === 0) throw new LineError(word.at!, "is not a call");
   return repeat(word.count, steps);

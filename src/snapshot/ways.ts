@@ -1,6 +1,8 @@
-import { type Call, hashSteps, isCall, type Step } from "../reduce/trace.ts";
+import { type Call, call, isCall, type Step } from "../reduce/trace.ts";
 import { HashTable } from "../shared/hash_table.ts";
+import { upsert } from "../shared/upsert.ts";
 import { type Callee, calleeOf } from "./block.ts";
+import { isSameLine } from "./line.ts";
 
 /** A callee, and each distinct list of steps that it took. */
 export interface Taken {
@@ -12,8 +14,8 @@ export interface Taken {
 export interface Ways {
   /** By head, in the order in which they first occur. */
   callees: Map<string, Taken>;
-  /** By the hash of a call, which of its callee's ways it took, from 1. */
-  numbers: Pick<HashTable, "get">;
+  /** Which of its callee's ways a call of the trace took, from 1. */
+  wayOf(call: Call): number;
 }
 
 /**
@@ -21,27 +23,33 @@ export interface Ways {
  * so the callers of an edited function read as before.
  */
 export function findWays(steps: readonly Step[]): Ways {
-  const byName = new Map<string, Taken & { numbers: HashTable }>();
-  const numbers = new HashTable();
-  const levels = [{ steps, next: 0 }];
-  const note = (call: Call): void => {
-    const key = `${call.kind}\0${call.file}\0${call.name}`;
-    if (!byName.has(key)) byName.set(key, { callee: calleeOf(call), ways: [], numbers: new HashTable() });
-    const taken = byName.get(key)!;
+  const byCallee = new Map<Callee, Taken & { first: Call; numbers: HashTable }>();
+  const relined = new Map<number, number>();
+  const wayOf = (step: Call): number => {
+    const callee = calleeOf(step);
+    let taken = byCallee.get(callee);
+    if (!taken) byCallee.set(callee, taken = { callee, ways: [], first: step, numbers: new HashTable() });
+    const { first, numbers } = taken;
     // Calls that differ only on their own line, as by their arguments, take the same way.
-    const hash = hashSteps(call.steps);
-    if (!taken.numbers.get(hash)) {
-      taken.numbers.set(hash, taken.ways.push(call.steps));
-      levels.push({ steps: call.steps, next: 0 });
-    }
-    numbers.set(call.hash, taken.numbers.get(hash)!);
+    return numbers.numberOf(
+      isSameLine(step, first)
+        ? step.hash
+        : upsert(relined, step.hash, () => call(first, step.steps).hash),
+    );
   };
+  const levels = [{ steps, next: 0 }];
   while (levels.length > 0) {
-    const level = levels.at(-1)!;
+    const level = levels[levels.length - 1]!;
     const step = level.steps[level.next++];
     if (!step) levels.pop();
     else if (!isCall(step)) levels.push({ steps: step.steps, next: 0 });
-    else if (!numbers.get(step.hash)) note(step);
+    else {
+      const number = wayOf(step);
+      const { ways } = byCallee.get(calleeOf(step))!;
+      if (number <= ways.length) continue;
+      ways.push(step.steps);
+      levels.push({ steps: step.steps, next: 0 });
+    }
   }
-  return { callees: new Map(byName.values().map((taken) => [taken.callee.head, taken])), numbers };
+  return { callees: new Map(Array.from(byCallee, ([{ head }, taken]) => [head, taken])), wayOf };
 }

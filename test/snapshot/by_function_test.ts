@@ -24,7 +24,7 @@ Deno.test("a function lists its steps plainly if it always took the same, and el
   const [cell, skip] = [fn("Reader.readCell"), fn("skip")];
   const rows = [fn("row", repeat(3, [cell]), skip), fn("row", repeat(2, [cell, fn("stop")])), fn("row")];
   assert.deepEqual(
-    renderByFunction(flow(fn("parse", rows[0], repeat(2, [rows[1]]), repeat(4, [rows[2], skip])))),
+    [...renderByFunction(flow(fn("parse", rows[0], repeat(2, [rows[1]]), repeat(4, [rows[2], skip]))))],
     [
       "in the test",
       "  parse (a.ts)",
@@ -98,7 +98,7 @@ Deno.test("a million calls with no pattern take a line for each callee, and one 
 
 Deno.test("a value that ends like a way is not taken for one", () => {
   const steps = [call({ name: "f", file: "a.ts", result: "x [way 2]" })];
-  assert.deepEqual(toTrace({ lines: renderByFunction(flow(...steps)) }, "x.trace", 1e9).steps, steps);
+  assert.deepEqual(toTrace({ lines: [...renderByFunction(flow(...steps))] }, "x.trace", 1e9).steps, steps);
 });
 
 Deno.test("a damaged block is refused with its line", () => {

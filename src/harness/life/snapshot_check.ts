@@ -59,6 +59,8 @@ export class SnapshotCheck {
   readonly #ofFormat1 = new Set<string>();
   #known: KnownFunctions | undefined;
   readonly #takenBy = new Map<string, string>();
+  /** The entries that were chosen among twins for holding a run, and so need no second check. */
+  readonly #chosen = new WeakMap<Observed, Entry>();
 
   /** Reads the snapshot at once, since a test may drop the permission to. */
   constructor(readonly store: SnapshotStore, readonly isUpdating: boolean, isObserving: boolean) {
@@ -96,7 +98,7 @@ export class SnapshotCheck {
     const entry = this.#entryFor(key, observed);
     if (!entry || this.#mustMigrate(entry)) return false;
     if (isFormat1(entry)) this.#ofFormat1.add(key);
-    if (!holds(entry, observed)) return false;
+    if (this.#chosen.get(observed) !== entry && !holds(entry, observed)) return false;
     checkGzip(entry, this.store.snapshot);
     return true;
   }
@@ -177,8 +179,10 @@ export class SnapshotCheck {
     const free = [key, ...twins].values().filter((name) => (this.#takenBy.get(name) ?? key) === key)
       .toArray();
     const match = free.find((name) => holds(stored.get(name)!, observed));
-    if (match !== undefined) this.#takenBy.set(match, key);
-    return stored.get(match ?? free[0] ?? key);
+    if (match === undefined) return stored.get(free[0] ?? key);
+    this.#takenBy.set(match, key);
+    this.#chosen.set(observed, stored.get(match)!);
+    return stored.get(match);
   }
 }
 
