@@ -7,6 +7,8 @@ import { endsOperand } from "./sql_values.ts";
 /** The statement, or what is inside a pair of brackets. */
 interface Group {
   role: "list" | "row" | "other";
+  /** How many lists and rows it is in, itself included. */
+  depth: number;
   /** What stands before each comma so far. */
   items: string[];
   /** What follows the last comma. */
@@ -20,17 +22,24 @@ const NO_SPACE_AFTER = new Set([".", "::", ":", "@"]);
 const CALLED_KEYWORDS = new Set(["ANY", "CAST", "ROW", "SOME"]);
 const BEFORE_TABLE = /^(?:INTO|TABLE|EXISTS|REFERENCES|VIEW|WITH|RECURSIVE|COPY|KEY|INDEX|AS|USING)$/;
 const PLAIN_VALUE = /^(?:\?|NULL|DEFAULT|)$/;
+/** Merging reads all that is inside a list or a row, so any that lie deeper are left as they are. */
+const DEEPEST_MERGED = 100;
 
 export function layOutSql(tokens: Token[], dialect: Dialect): string {
   const outer: Group[] = [];
-  let group: Group = { role: "other", items: [], text: "" };
+  let group: Group = { role: "other", depth: 0, items: [], text: "" };
+
+  function open(role: Group["role"]): void {
+    outer.push(group);
+    group = { role, depth: group.depth + (role === "other" ? 0 : 1), items: [], text: "" };
+  }
 
   function close(bracket: string): void {
     const { role, items, text } = endRows(group);
     items.push(text);
     group = outer.pop()!;
     if (role === "row") addRow(group.columns!, items);
-    else group.text += (role === "list" ? distinct(items) : items).join(", ") + bracket;
+    else group.text += withCommas(role === "list" ? distinct(items) : items) + bracket;
   }
 
   tokens.forEach((token, at) => {
@@ -40,11 +49,7 @@ export function layOutSql(tokens: Token[], dialect: Dialect): string {
     if ((text === ")" || text === "]") && outer.length > 0) return close(text);
     if (group.columns) {
       if (text === "ROW" || text === "," && (after === "(" || after === "ROW")) return;
-      if (text === "(") {
-        outer.push(group);
-        group = { role: "row", items: [], text: "" };
-        return;
-      }
+      if (text === "(") return open("row");
       endRows(group);
     }
     if (text === ",") {
@@ -55,17 +60,21 @@ export function layOutSql(tokens: Token[], dialect: Dialect): string {
     if (group.text !== "" && hasSpaceBefore(tokens, at)) group.text += " ";
     group.text += spell(token, dialect, after === "(" && isCall(tokens, at));
     if (text === "VALUES" && (after === "(" || after === "ROW") && !isMysqlValuesFunction(tokens[at - 1])) {
-      group.columns = [];
+      if (group.depth < DEEPEST_MERGED) group.columns = [];
     } else if (text === "(" || text === "[") {
       const isList = text === "("
         ? before === "IN" && after !== "SELECT" && after !== "WITH" && after !== "VALUES"
         : before === "ARRAY" || group.role === "list" && group.text === "[";
-      outer.push(group);
-      group = { role: isList ? "list" : "other", items: [], text: "" };
+      open(isList && group.depth < DEEPEST_MERGED ? "list" : "other");
     }
   });
   while (outer.length > 0) close("");
   return [...group.items, endRows(group).text].join(", ");
+}
+
+/** `join` would copy the text of nested brackets once for each of them. */
+function withCommas(items: string[]): string {
+  return items.reduce((text, item) => `${text}, ${item}`);
 }
 
 /** As in `ON DUPLICATE KEY UPDATE n = n + VALUES(n)`. */

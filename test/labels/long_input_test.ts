@@ -47,3 +47,15 @@ Deno.test("deep nesting takes no stack", () => {
     shell: ["(", "\"$(", "${", "case "],
   }, () => 15_000);
 });
+
+Deno.test("nested lists and rows take no quadratic time, and keep their words", () => {
+  for (const unit of ["a IN (", "a IN (b, ", "VALUES (", "VALUES (a), (", "f(a, "]) {
+    const label = labelSql(`SELECT ${unit.repeat(40_000)}core, 'secret'${")".repeat(40_000)}`, "postgres");
+    assert.match(label, /core, \?\){39000}/, unit);
+  }
+});
+
+Deno.test("lists are merged a hundred deep", () => {
+  const nested = (values) => `SELECT ${"a IN (".repeat(100)}${values}${")".repeat(100)}`;
+  assert.equal(labelSql(nested("1, 2, 3"), "postgres"), nested("?"));
+});
