@@ -1,6 +1,7 @@
 // Gives an adapter its hooks, and turns what it says of a call into a leaf of the trace.
 
 import { resolve } from "node:path";
+import { remembering } from "../labels/remembering.ts";
 import type { Note } from "../record/call_store.ts";
 import { type AnyFunction, patch } from "../record/effects/patch.ts";
 import { noteSent } from "../record/effects/requests.ts";
@@ -25,7 +26,7 @@ export interface OwnHooks extends Hooks {
 type SqlLabeller = typeof import("../labels/sql.ts");
 
 /**
- * @param loadSql Called for each statement, and not before there is one.
+ * @param loadSql Not called before there is a statement.
  * @param onFault Hears of a `describe` that fails. Without it, that is put down to the call's arguments.
  */
 export function createHooks(
@@ -55,6 +56,7 @@ export function createHooks(
       }
     }
   };
+  const readSql = sqlReader(loadSql);
   const watch: OwnHooks["watch"] = (original, describe, method = "") =>
     recordCalls(original, EFFECT, (args, self, recording) => {
       try {
@@ -62,7 +64,7 @@ export function createHooks(
         if (effect === undefined) return undefined;
         const whole = typeof effect === "string" ? { label: effect } : effect;
         if (typeof whole?.label !== "string" || whole.label === "") throw new Error("it gave no label");
-        return leafOf(whole, recording, loadSql);
+        return leafOf(whole, recording, readSql);
       } catch (error) {
         onFault?.(`cannot describe a call of "${method}" (${messageOf(error)})`);
         // Bad arguments are for the real function to refuse.
@@ -96,18 +98,40 @@ const CONNECTION_SET_UP = new RegExp(
   "i",
 );
 
+/** All that a statement's label tells. */
+interface SqlReading {
+  label: string;
+  isSetUp: boolean;
+  edge: "begin" | "end" | undefined;
+}
+
+function sqlReader(loadSql: () => SqlLabeller): (statement: Statement) => SqlReading {
+  let labeller: SqlLabeller | undefined;
+  const readLabel = remembering((label) => ({
+    label,
+    isSetUp: CONNECTION_SET_UP.test(label),
+    edge: labeller!.transactionEdge(label),
+  }));
+  return ({ text, dialect }) => readLabel((labeller ??= loadSql()).labelSql(text, dialect));
+}
+
+const addressIn = remembering((text) => {
+  const url = URL.parse(text);
+  return url && addressOf(url);
+});
+
 function leafOf(
   { label, sql, parts, async, listens, request }: Effect,
   recording: Recording,
-  loadSql: () => SqlLabeller,
+  readSql: (statement: Statement) => SqlReading,
 ): Leaf | undefined {
-  const statement = sql && loadSql().labelSql(sql.text, sql.dialect);
-  if (statement && state.base === 0 && CONNECTION_SET_UP.test(statement)) return undefined;
-  const transaction = sql && followTransaction(sql, loadSql().transactionEdge(statement!), recording);
-  const url = request && URL.parse(request.url);
-  const message = url && { ...request, ...addressOf(url) };
+  const statement = sql && readSql(sql);
+  if (statement?.isSetUp && state.base === 0) return undefined;
+  const transaction = sql && followTransaction(sql, statement!.edge, recording);
+  const address = request && addressIn(request.url);
+  const message = address && { ...request, ...address };
   return {
-    name: statement ? `${label} ${statement}` : label,
+    name: statement?.label ? `${label} ${statement.label}` : label,
     parts,
     async,
     listens,

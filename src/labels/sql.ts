@@ -1,3 +1,4 @@
+import { remembering } from "./remembering.ts";
 import { markKeywords } from "./sql_keywords.ts";
 import { layOutSql } from "./sql_layout.ts";
 import { type Dialect, type Token, tokenizeSql, VALUE } from "./sql_tokens.ts";
@@ -9,24 +10,15 @@ export { transactionEdge } from "./transaction_edge.ts";
 /** Holds the place of a function's body. */
 const BODY: Token = { kind: "word", text: "$body" };
 
-const CACHED_STATEMENTS = 500;
-const LONGEST_CACHED = 4096;
-/** A program sends the same few statements over and over. */
-const recent: Record<Dialect, Map<string, string>> = {
-  postgres: new Map(),
-  mysql: new Map(),
-  sqlite: new Map(),
+const LABELLERS: Record<Dialect, (sql: string) => string> = {
+  postgres: remembering((sql) => labelStatements(sql, "postgres", true)),
+  mysql: remembering((sql) => labelStatements(sql, "mysql", true)),
+  sqlite: remembering((sql) => labelStatements(sql, "sqlite", true)),
 };
 
 /** SQL less its literals, placeholders, comments and layout, and the lengths of its lists. */
 export function labelSql(sql: string, dialect: Dialect): string {
-  const cache = recent[dialect];
-  let label = cache.get(sql);
-  if (label !== undefined) return label;
-  label = labelStatements(sql, dialect, true);
-  if (cache.size >= CACHED_STATEMENTS) cache.clear();
-  if (sql.length <= LONGEST_CACHED) cache.set(sql, label);
-  return label;
+  return LABELLERS[dialect](sql);
 }
 
 function labelStatements(sql: string, dialect: Dialect, opensBodies: boolean): string {

@@ -1,19 +1,23 @@
 import { fileURLToPath } from "node:url";
-import { upsert } from "../shared/upsert.ts";
 import { maskIds } from "./ids.ts";
+import { remembering } from "./remembering.ts";
 
 const LOOPBACK = /^(?:localhost|127(?:\.\d+){3}|0\.0\.0\.0|\[::1?\])$/;
 const CREDENTIALS = /^((?:[a-z][\w+.-]*:)?\/\/)?[^/]*@/i;
 
 /** A URL or a bare path, less its credentials, query, fragment and ids, and the port of a local server. */
 export function labelUrl(address: string, maskFile: (path: string) => string): string {
+  return labelUnlessFile(address) ?? `file:${labelFile(URL.parse(address)!, maskFile)}`;
+}
+
+const labelUnlessFile = remembering((address): string | undefined => {
   const url = URL.parse(address);
   if (!url) return maskSegments(address.replace(CREDENTIALS, "$1").replace(/[?#].*/s, ""));
   const { protocol, hostname, host, pathname } = url;
-  if (protocol === "file:") return `file:${labelFile(url, maskFile)}`;
+  if (protocol === "file:") return undefined;
   if (host === "") return protocol;
   return `${protocol}//${LOOPBACK.test(hostname) ? "localhost" : host}${maskSegments(pathname)}`;
-}
+});
 
 function labelFile(url: URL, maskFile: (path: string) => string): string {
   let path: string;
@@ -30,11 +34,5 @@ function maskSegments(path: string): string {
   return path.split("/").map(maskSegment).join("/");
 }
 
-const CACHED_SEGMENTS = 500;
-/** A program's paths are made of the same few words, and masking one takes a dozen patterns. */
-const recent = new Map<string, string>();
-
-function maskSegment(segment: string): string {
-  if (recent.size >= CACHED_SEGMENTS) recent.clear();
-  return upsert(recent, segment, () => maskIds(segment));
-}
+/** Paths that differ are made of the same few words, and masking one takes a dozen patterns. */
+const maskSegment = remembering(maskIds);

@@ -63,7 +63,8 @@ function isCalledByProject(): boolean {
 }
 
 function describeSent({ args: [first, second] }: MethodCall, defaultProtocol: string): Effect {
-  const base = URL.parse(textOf(first) ?? "");
+  const address = textOf(first);
+  const base = address ? URL.parse(address) : null;
   const options = typeof first === "string" || isA(first, URL) ? second : first;
   const setting = (key: string): string | undefined => {
     const value = option(options, key);
