@@ -5,6 +5,8 @@ import { AsyncLocalStorage } from "node:async_hooks";
 import { denoCore } from "./deno_core.ts";
 import type { Strand } from "./recording.ts";
 
+const { getPrototypeOf } = Reflect;
+
 interface Slot {
   get(): Strand | undefined;
   set(strand: Strand | undefined): void;
@@ -25,7 +27,12 @@ function slotInDenoCore(): Slot | undefined {
   if (!getAsyncContext || !setAsyncContext) return undefined;
   const slot: Slot = {
     get: () => getAsyncContext<{ tracelock: Strand }>()?.tracelock,
-    set: (tracelock) => setAsyncContext({ ...getAsyncContext(), tracelock }),
+    set(tracelock): void {
+      const record = getAsyncContext();
+      // Deno's own records have no prototype, and a spread that has met one such is ten times slower ever after.
+      if (record && getPrototypeOf(record)) setAsyncContext({ ...record, tracelock });
+      else setAsyncContext({ ...record, tracelock });
+    },
   };
   const [other, token] = [slotInStorage(), {} as Strand];
   const outer = getAsyncContext();
