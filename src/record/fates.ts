@@ -2,6 +2,7 @@
 // that the same statement started, and whatever those have subscribed to: that last takes in `.then` chains,
 // `Promise.all` and any library's like of it, with no need to know them.
 
+import { added } from "./lists.ts";
 import { BY_CALLER, extraOf, type Fate, Frame, type Handover, type Origin, RETURNED } from "./recording.ts";
 
 const SEEN_FROM_ABOVE: Fate = { at: BY_CALLER, isGathered: false };
@@ -11,8 +12,7 @@ const HANDED_UP: Fate = { at: RETURNED, isGathered: false };
 /** Notes an async call as part of the statement that made it. */
 export function addMember(handover: Handover, call: Frame): void {
   call.calledBy = handover;
-  if (handover.members) handover.members[handover.members.length] = call;
-  else handover.members = [call];
+  handover.members = added(handover.members, call);
   handover.index = call.index + 1;
   handover.hasMembers = true;
   handover.closure ||= call.site;
@@ -23,8 +23,7 @@ export function follow(handover: Handover, source: Origin): void {
   const start = source instanceof Frame ? source : source.handover;
   if (start === handover) return;
   if (handover.fate) return settle(cover(handover.frame, [source], fateThrough(handover, handover.fate)));
-  if (handover.sources) handover.sources[handover.sources.length] = start;
-  else handover.sources = [start];
+  handover.sources = added(handover.sources, start);
 }
 
 /** A call of the waiting frame, and how it is waited for. */

@@ -3,6 +3,7 @@
 import { types } from "node:util";
 import { HANDS_CLOSURE } from "../instrument/table.ts";
 import { carriedStrand, carry, carrying } from "./context.ts";
+import { added } from "./lists.ts";
 import * as memory from "./memory.ts";
 import {
   clock,
@@ -66,10 +67,12 @@ function noteOffer(handover: Handover): void {
   }
   handover.offeredBy = frame;
   handover.offeredIn = statement;
-  const offers = extraOf(frame).offers ??= [];
-  const last = offers[offers.length - 1];
+  const extra = extraOf(frame);
+  const { offers } = extra;
+  const last = offers?.[offers.length - 1];
   const isSpent = last && (last.closure || !last.promise || last.frame === frame && last.fate);
-  offers[offers.length - (isSpent ? 1 : 0)] = handover;
+  if (isSpent) offers[offers.length - 1] = handover;
+  else extra.offers = added(offers, handover);
 }
 
 /** Has timers and sockets carry a handover, until its frame leaves the stack. */

@@ -2,6 +2,7 @@
 
 import type { Border } from "./abroad.ts";
 import { runningStrand } from "./handovers.ts";
+import { added } from "./lists.ts";
 import { isPending } from "./promises.ts";
 import {
   clock,
@@ -91,11 +92,10 @@ export function addToStrand(call: Frame, strand: Strand): void {
   const { handover } = strand;
   call.calledBy = handover;
   extraOf(call).isInStrand = true;
-  const calls = strand.calls ??= [];
-  calls[calls.length] = call;
+  strand.calls = added(strand.calls, call);
   for (let link: Strand | undefined = strand; link && !link.isLinked; link = link.parent) {
     link.isLinked = true;
-    const siblings = link.parent ? link.parent.branches ??= [] : extraOf(handover.frame).handovers ??= [];
-    siblings[siblings.length] = link as Handover;
+    if (link.parent) link.parent.branches = added(link.parent.branches, link);
+    else extraOf(handover.frame).handovers = added(handover.frame.extra!.handovers, handover);
   }
 }

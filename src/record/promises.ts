@@ -90,8 +90,9 @@ export function expectNoAwait(): void {
 const projectCalls: Record<number, number> = Object.create(null);
 const ENOUGH_TO_TRUST = 3;
 
+/** Never negative, which V8 would turn into a string. */
 function keyOf({ statement, frame }: Handover): number {
-  return statement || -frame.site;
+  return statement ? statement * 2 : frame.site * 2 + 1;
 }
 
 /** Call as an async function starts: the promise that was made last is its own. */

@@ -2,6 +2,7 @@
 
 import type { Abroad } from "./abroad.ts";
 import { CallStore, LEFT_OUT, type Note } from "./call_store.ts";
+import { added } from "./lists.ts";
 import type { Limits, Selection } from "./selection.ts";
 import { HIDDEN } from "./sites.ts";
 
@@ -86,8 +87,8 @@ export class Recording {
   /** Makes a frame reachable from the root, so that it is put in its place when the trace is built. */
   attach(frame: Frame): void {
     for (; frame.parent && !extraOf(frame).isAttached; frame = frame.parent) {
-      const siblings = extraOf(frame.parent).attached ??= [];
-      siblings[siblings.length] = frame;
+      const above = extraOf(frame.parent);
+      above.attached = added(above.attached, frame);
       this.attached[this.attached.length] = frame;
       extraOf(frame).isAttached = true;
       this.held += FRAME_WEIGHT;

@@ -17,6 +17,7 @@ const IS_CALL = [false, ...WAITS.map(({ form }) => form === "call")];
 const AS_CALL = [0, ...WAITS.map(({ loop }) => waitCode("call", loop))];
 const AS_OTHER = [0, ...WAITS.map(({ form, loop }) => waitCode(form === "call" ? "other" : form, loop))];
 const PLAIN_WAIT = waitCode("other", "none");
+const NOTHING: Covered[] = [];
 
 /** Returns the handover in which to call the value's `then`, if it may have one. */
 export function noteWait(frame: Frame, code: number, value: unknown, isPlain: boolean): Handover | undefined {
@@ -64,7 +65,8 @@ function waitFor(
       return undefined;
     }
   }
-  const origins = current ? origin ? [current, origin] : [current] : origin ? [origin] : [];
+  if (!current && !origin) return NOTHING;
+  const origins = current && origin ? [current, origin] : [current ?? origin!];
   const wasOpen = latest && !latest.fate;
   const covered = cover(frame, origins, { at, isGathered: false });
   // What the statement does later comes after all that it did at once.

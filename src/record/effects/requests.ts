@@ -65,10 +65,13 @@ export function serve<T>(
 ): T {
   if (state.open === 0) return handle();
   return apart(() => {
-    const request = withPristineBuiltins(describe);
-    const sent = withPristineBuiltins(() => takeSender(request));
-    if (!sent && border.host) return border.host(request, handle);
-    const frame = withPristineBuiltins(() => startServing(request, sent, starter));
+    const { request, frame, isForHost } = withPristineBuiltins(() => {
+      const request = describe();
+      const sent = takeSender(request);
+      const isForHost = !sent && border.host !== undefined;
+      return { request, isForHost, frame: isForHost ? undefined : startServing(request, sent, starter) };
+    });
+    if (isForHost) return border.host!(request, handle);
     if (!frame) return detached(handle);
     try {
       enterHandover(handoverIn(frame));

@@ -16,6 +16,7 @@ interface Slot {
 
 const { apply, set } = Reflect;
 const slots: Slot[] = [];
+let hasStandIns = false;
 
 /** Keeps a function watched when it is replaced. The first is `fetch`. */
 export function watchStubsOf(holder: object, key: string, watch: Slot["watch"]): void {
@@ -23,6 +24,7 @@ export function watchStubsOf(holder: object, key: string, watch: Slot["watch"]):
 }
 
 export function showStandIns(isShown: boolean): void {
+  if (!isShown && !hasStandIns) return;
   for (let i = 0; i < slots.length; i++) {
     const slot = slots[i]!;
     const current = slot.holder[slot.key];
@@ -33,6 +35,7 @@ export function showStandIns(isShown: boolean): void {
 }
 
 function standInFor(slot: Slot, stub: unknown): unknown {
+  hasStandIns = true;
   if (stub !== slot.stub) slot.standIn = slot.watch((slot.stub = stub) as AnyFunction);
   return slot.standIn;
 }
