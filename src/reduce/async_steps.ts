@@ -21,16 +21,16 @@ interface Sequence {
 export class AsyncSteps {
   readonly #level: Level;
   /** Each of these lists has the next item last. */
-  readonly #patches: Frame[];
-  readonly #sequences: Sequence[];
-  readonly #floating: Sequence[];
-  readonly #strays: Frame[];
+  readonly #patches: Frame[] = [];
+  readonly #sequences: Sequence[] = [];
+  readonly #floating: Sequence[] = [];
+  readonly #strays: Frame[] = [];
   /** The positions of the waits that join something. */
-  readonly #joins: number[];
+  #joins: number[] = [];
   /** The calls that stand in a sequence, and not at their own position. */
-  readonly #moved = new Set<Frame>();
+  #moved: Set<Frame> | undefined;
   /** The waits that turned out to be for the call just before them, and no other. */
-  readonly #plainWaits = new Set<number>();
+  #plainWaits: Set<number> | undefined;
   #plainWait: number | undefined;
   #returnsShownCall = false;
 
@@ -41,31 +41,15 @@ export class AsyncSteps {
     readonly reducedOf: (frame: Frame) => Reduced,
     readonly isNext: (from: number, to: number) => boolean,
   ) {
-    const attached = frame.extra!.attached ?? [];
+    const { attached, handovers } = frame.extra!;
     this.#level = level;
-    this.#patches = attached.filter(({ index }) => index !== LATER).sort((a, b) => b.index - a.index);
-    this.#strays = attached.filter(({ index, extra }) => index === LATER && !extra!.isInStrand);
-    const sequences = (frame.extra!.handovers ?? []).toSorted((a, b) => a.order - b.order)
-      .flatMap((handover) => this.#sequencesOf(handover));
-    this.#floating = sequences.filter(({ fate }) => !fate);
-    const waited = sequences.filter(({ fate }) => fate).sort((a, b) => a.index - b.index);
-    this.#findDirect(waited);
-    const patches = this.#patches.filter((patch) => patch.extra!.fate && this.#isShown(patch));
-    const joined = Map.groupBy(
-      [
-        ...waited.filter(({ isDirect }) => !isDirect).map(({ fate }) => fate!),
-        ...patches.map(({ extra }) => extra!.fate!),
-      ],
-      ({ at }) => at,
-    );
-    for (const { index, extra } of patches) {
-      const { at, isGathered } = extra!.fate!;
-      if (!isNext(index + 1, at) || isGathered || joined.get(at)!.length > 1) continue;
-      joined.delete(at);
-      this.#plainWaits.add(at);
+    for (const call of attached ?? []) {
+      if (call.index !== LATER) this.#patches.push(call);
+      else if (!call.extra!.isInStrand) this.#strays.push(call);
     }
-    this.#joins = [...joined.keys()].filter((at) => at >= 0).sort((a, b) => b - a);
-    this.#sequences = waited.reverse();
+    this.#patches.sort((a, b) => b.index - a.index);
+    if (handovers) this.#findSequences(handovers);
+    this.#findJoins();
   }
 
   /** The first position from which on the frame's own steps cannot be added as they are. */
@@ -83,9 +67,9 @@ export class AsyncSteps {
     const reduced = patch ? this.reducedOf(patch) : stored();
     if (isAbsent(reduced)) return;
     this.#addSequences(position);
-    if (patch && this.#moved.has(patch)) return;
+    if (patch && this.#moved?.has(patch)) return;
     const fate = isBlank(reduced.call) ? undefined : patch?.extra?.fate;
-    if (fate && this.#plainWaits.has(fate.at)) {
+    if (fate && this.#plainWaits?.has(fate.at)) {
       this.#level.addCall(reduced, 1);
       this.#level.awaitLast();
       this.#plainWait = fate.at;
@@ -139,18 +123,44 @@ export class AsyncSteps {
   }
 
   readonly #callOf = (frame: Frame): Call => this.reducedOf(frame).call;
-  readonly #isShown = (frame: Frame): boolean => !isBlank(this.#callOf(frame));
 
-  #sequencesOf(handover: Handover): Sequence[] {
-    const { index, isGathering } = handover;
-    const fate = handover.fate && isGathering ? { ...handover.fate, isGathered: true } : handover.fate;
-    return rootsOf(handover).map((root) => callsIn(root, this.#callOf).filter(this.#isShown))
-      .filter((frames) => frames.length > 0)
-      .map((frames) => ({ index, fate, frames, isDirect: false }));
+  #isShown(frame: Frame): boolean {
+    return !isBlank(this.#callOf(frame));
+  }
+
+  #findSequences(handovers: Handover[]): void {
+    for (const handover of handovers.toSorted((a, b) => a.order - b.order)) {
+      const { index, isGathering } = handover;
+      const fate = handover.fate && isGathering ? { ...handover.fate, isGathered: true } : handover.fate;
+      for (const root of rootsOf(handover)) {
+        const frames = callsIn(root, this.#callOf).filter((frame) => this.#isShown(frame));
+        if (frames.length === 0) continue;
+        (fate ? this.#sequences : this.#floating).push({ index, fate, frames, isDirect: false });
+      }
+    }
+    this.#findDirect(this.#sequences.sort((a, b) => a.index - b.index));
+    this.#sequences.reverse();
+  }
+
+  #findJoins(): void {
+    const patches = this.#patches.filter((patch) => patch.extra!.fate && this.#isShown(patch));
+    const indirect = this.#sequences.filter(({ isDirect }) => !isDirect);
+    if (patches.length === 0 && indirect.length === 0) return;
+    const joined = Map.groupBy(
+      [...indirect.map(({ fate }) => fate!), ...patches.map(({ extra }) => extra!.fate!)],
+      ({ at }) => at,
+    );
+    for (const { index, extra } of patches) {
+      const { at, isGathered } = extra!.fate!;
+      if (!this.isNext(index + 1, at) || isGathered || joined.get(at)!.length > 1) continue;
+      joined.delete(at);
+      (this.#plainWaits ??= new Set()).add(at);
+    }
+    this.#joins = [...joined.keys()].filter((at) => at >= 0).sort((a, b) => b - a);
   }
 
   #findDirect(waited: Sequence[]): void {
-    const byHandover = Map.groupBy(this.#patches.toReversed(), ({ calledBy }) => calledBy);
+    let byHandover: Map<Handover | undefined, Frame[]> | undefined;
     for (let i = waited.length - 1; i >= 0; i--) {
       const [sequence, following] = [waited[i]!, waited[i + 1]];
       const { at, isGathered } = sequence.fate!;
@@ -159,8 +169,9 @@ export class AsyncSteps {
       sequence.isDirect = !isGathered && isLast && (this.isNext(sequence.index, at) || at === RETURNED);
       if (sequence.isDirect || sequence.frames[0]!.calledBy!.isGathering) continue;
       // A library may make its first call at once and the rest later. They are one sequence all the same.
+      byHandover ??= Map.groupBy(this.#patches.toReversed(), ({ calledBy }) => calledBy);
       const members = byHandover.get(sequence.frames[0]!.calledBy)?.filter(({ extra }) => extra!.fate) ?? [];
-      for (const member of members) this.#moved.add(member);
+      for (const member of members) (this.#moved ??= new Set()).add(member);
       sequence.frames = [...members, ...sequence.frames];
     }
   }

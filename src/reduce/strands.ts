@@ -15,6 +15,21 @@ interface Gist {
 
 /** Depth first: a run's own calls, then those of the timers and the reactions that it asked for. */
 export function callsIn(root: Strand, callOf: CallOf): Frame[] {
+  const frames: Frame[] = [];
+  let isSorted = false;
+  for (let stack = [root], strand; (strand = stack.pop());) {
+    const { calls, branches } = strand;
+    if (calls) { for (const frame of calls) frames.push(frame); }
+    if (!branches) continue;
+    // Down to the first fork there is nothing to sort, and most trees have none.
+    if (branches.length > 1 && !isSorted) sortBranches(strand, callOf);
+    isSorted ||= branches.length > 1;
+    for (let i = branches.length - 1; i >= 0; i--) stack.push(branches[i]!);
+  }
+  return frames;
+}
+
+function sortBranches(root: Strand, callOf: CallOf): void {
   const strands = [root];
   for (const strand of strands) for (const branch of strand.branches ?? []) strands.push(branch);
   const gists = new Map<Strand, Gist>();
@@ -34,13 +49,6 @@ export function callsIn(root: Strand, callOf: CallOf): Frame[] {
     const hash = parts.reduce((hasher, { hash }) => hasher.integer(hash), new Hasher()).finish();
     gists.set(strand, parts.length === 1 ? parts[0]! : { first: parts[0]!.first, hash });
   }
-
-  const frames: Frame[] = [];
-  for (let stack = [root], strand; (strand = stack.pop());) {
-    for (const frame of strand.calls ?? []) frames.push(frame);
-    for (const branch of strand.branches?.toReversed() ?? []) stack.push(branch);
-  }
-  return frames;
 }
 
 /** Orders calls that nothing else does: by where their closures are written, and then by what they did. */
