@@ -13,5 +13,13 @@ export const START_UP_FLOOR = `${WITNESS}
   const untouched = { format: "builtin", source: null, shortCircuit: true };
   registerHooks({ load: (url, context, next) => context.conditions.includes("require") ? untouched : next(url, context) });`;
 
+/** With promise hooks that do nothing. */
 export const PROMISE_FLOOR = `${WITNESS}
-  Deno[Deno.internal].core.setPromiseHooks(() => {}, () => {}, () => {});`;
+  const [init, before, after] = [() => {}, () => {}, () => {}];
+  if (globalThis.Deno) Deno[Deno.internal].core.setPromiseHooks(init, before, after);
+  else process.getBuiltinModule("node:v8").promiseHooks.createHook({ init, before, after });`;
+
+/** With those, and an async context that is entered once. */
+export const CONTEXT_FLOOR = `${PROMISE_FLOOR}
+  import { AsyncLocalStorage } from "node:async_hooks";
+  new AsyncLocalStorage().enterWith({});`;

@@ -5,6 +5,7 @@ import { join } from "node:path";
 import { locateLibraries } from "../../scripts/libraries/locate.mjs";
 import { locate } from "../../scripts/runtimes/locate.mjs";
 import { npmInstall, npmPackage, testHelper } from "./editions.ts";
+import { CONTEXT_FLOOR } from "./floors.ts";
 import { figure, ratio, type Row } from "./row.ts";
 import { type Figures, inTurns, type Sample, type Settings } from "./samples.ts";
 import { type Run, Scratch, STOPWATCH } from "./scratch.ts";
@@ -102,10 +103,14 @@ export async function requests(settings: Settings): Promise<Row[]> {
   const traced = (run: Run): () => Sample =>
     sampler(scratch.record(connected(run), `${REQUESTS}×`, "serve POST /orders → 201", "INSERT INTO lines"));
 
-  const { plain, denoPlain, ours, denoOurs, ...peers } = inTurns<string>(settings, {
+  const floorPreload = scratch.preload(CONTEXT_FLOOR);
+
+  const { plain, denoPlain, floor, denoFloor, ours, denoOurs, ...peers } = inTurns<string>(settings, {
     denoPlain: sampler(scratch.denoTest(undefined, "app_test.cjs")),
+    denoFloor: sampler(scratch.denoTest(floorPreload, "app_test.cjs")),
     denoOurs: traced(scratch.denoTest(config, "app_test.cjs")),
     plain: sampler(node()),
+    floor: sampler(node("--import", floorPreload)),
     ours: traced(node("--import", config)),
     ...settings.peers && {
       OpenTelemetry: sampler({
@@ -128,7 +133,9 @@ export async function requests(settings: Settings): Promise<Row[]> {
   });
   return [
     row("1,000 requests with five queries each, under Deno", denoOurs!, denoPlain!),
+    row("The same under Deno, with only empty promise hooks and an async context", denoFloor!, denoPlain!),
     row("The same under Node", ours!, plain!),
+    row("The same under Node, with only empty promise hooks and an async context", floor!, plain!),
     ...Object.entries(peers).map(([name, peer]) => row(`The same under Node, by ${name}`, peer, plain!)),
   ];
 }
