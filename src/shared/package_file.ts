@@ -9,16 +9,10 @@ export interface PackageFile {
   file: string;
 }
 
-/** Each module that loads is asked about several times in a row. */
-let last: { path: string; found?: PackageFile | undefined } = { path: "" };
-
 /** @param path With forward slashes. */
 export function packageFileOf(path: string): PackageFile | undefined {
-  if (path !== last.path) {
-    const [, folder, installed, cached, file] = PACKAGE_FILE.exec(path) ?? [];
-    last = { path, found: file ? { name: (installed ?? cached)!, folder: folder!, file } : undefined };
-  }
-  return last.found;
+  const match = PACKAGE_FILE.exec(path);
+  return match ? { name: (match[2] ?? match[3])!, folder: match[1]!, file: match[4]! } : undefined;
 }
 
 /** `@scope/name/a/b` as the package and the path in it, which is empty for the package itself. */

@@ -1,6 +1,5 @@
 // A session for each test file of one worker, all on one machinery.
 
-import type { Profiler } from "node:inspector";
 import { builtinModules } from "node:module";
 import { dirname, join } from "node:path";
 import { pathToFileURL } from "node:url";
@@ -11,6 +10,7 @@ import { readEnvironment } from "../harness/options/environment.ts";
 import { CONFIG_FILES, findRoot, readConfig, readText } from "../harness/project.ts";
 import type { VitestRunner } from "../harness/runners/vitest.ts";
 import { withForwardSlashes } from "../record/masks.ts";
+import type { Reading } from "../record/witness.ts";
 import { currentRuntime } from "../runtime/current.ts";
 import type { Obstacle, Runtime } from "../runtime/runtime.ts";
 import { TracelockError } from "../shared/error.ts";
@@ -20,6 +20,7 @@ import { Evaluation } from "./modules.ts";
 import { SharedCoverage, withoutWrappers } from "./v8_coverage.ts";
 
 export class Sessions {
+  readonly coverage: SharedCoverage | undefined;
   readonly #runtime: Runtime = {
     ...currentRuntime(),
     entry: () => this.#entry,
@@ -32,13 +33,10 @@ export class Sessions {
   /** Takes the readings of the file that is running, for `tracelock test --coverage`. */
   #onCoverage: MachinerySettings["onCoverage"];
 
-  static async prepare(handoff: Handoff): Promise<Sessions> {
+  constructor(readonly handoff: Handoff) {
     const { enabled, provider } = workerState().config.coverage ?? {};
-    return new Sessions(handoff, enabled && provider === "v8" ? await SharedCoverage.start() : undefined);
-  }
-
-  private constructor(readonly handoff: Handoff, readonly coverage: SharedCoverage | undefined) {
-    this.#evaluation = new Evaluation(!!coverage);
+    this.coverage = enabled && provider === "v8" ? SharedCoverage.start() : undefined;
+    this.#evaluation = new Evaluation(!!this.coverage);
   }
 
   /** Starts the session of a test file, before its setup files load. */
@@ -112,7 +110,7 @@ export class Sessions {
       if (settings.shadow && !this.#machinery.shadow) throw new TracelockError(`${NO_SHADOW} ${ISOLATE}`);
       return this.#machinery;
     }
-    const onCoverage = (reading: Profiler.ScriptCoverage[]): void => {
+    const onCoverage = (reading: Reading): void => {
       coverage?.keep(reading);
       this.#onCoverage?.(withoutWrappers(reading));
     };

@@ -5,11 +5,9 @@ import type { Profiler } from "node:inspector";
 import { splitAfterEdits, withoutProbes } from "../instrument/markers.ts";
 import { withPristineBuiltins } from "../record/pristine.ts";
 import type { Probes } from "../record/probes.ts";
-import { Witness } from "../record/witness.ts";
+import { type Reading, Witness } from "../record/witness.ts";
 import { pathOfScript } from "../runtime/script_url.ts";
 import { startOf } from "./api.ts";
-
-type Reading = Profiler.ScriptCoverage[];
 
 /** A probe between two statements, which runs only in a recorded call. */
 const GUARDED_PROBE = /(__tl\d*)(_f\d+|\.state\.mode)&&\1\.(statement|poll)\(/g;
@@ -22,9 +20,11 @@ export class SharedCoverage {
   /** The code of a script, if it has probes. */
   codeOf: (path: string) => string | undefined = () => undefined;
   #kept: Reading = [];
+  readonly #witness = new Witness();
 
-  static async start(): Promise<SharedCoverage> {
-    const coverage = new SharedCoverage(await Witness.start(true));
+  static start(): SharedCoverage {
+    const coverage = new SharedCoverage();
+    coverage.#witness.start(true);
     Object.defineProperty(globalThis, CALL_IF, { value: callIf });
     // The witness has the session of `node:inspector`, and Vitest this one.
     const { prototype } = process.getBuiltinModule("node:inspector/promises").Session;
@@ -41,11 +41,9 @@ export class SharedCoverage {
     return coverage;
   }
 
-  private constructor(readonly witness: Witness) {}
-
   /** Keeps the counts so far, which starting another witness would clear. */
   async save(): Promise<void> {
-    this.keep(await this.witness.read());
+    await this.#witness.read((reading) => this.keep(reading));
   }
 
   keep(reading: Reading): void {

@@ -14,7 +14,7 @@ export async function tracingRunner(): Promise<RunnerClass> {
   const handoff = workerState().providedContext[HANDOFF] as Handoff;
   const { TestRunner }: { TestRunner: StockRunnerClass } = await import(handoff.vitest);
   const Base = handoff.runner ? await importRunner(handoff.runner) : TestRunner;
-  const own = sessions ??= await Sessions.prepare(handoff);
+  const own = sessions ??= new Sessions(handoff);
 
   return class extends Base {
     #file!: VitestRunner;

@@ -34,6 +34,11 @@ Deno.test("run prints the call tree of a script, however it ends", async () => {
   assert.ok(!project.exists("__traces__"));
 });
 
+Deno.test("run prints no tree that lacks a module which the configuration has loaded", async () => {
+  using project = new CliProject({ ...FILES, "tracelock.config.ts": `import "./shop.ts"; ${config()}` });
+  await project.expect(["run", "main.ts"], 2, `in "shop.ts" ran with no probes`);
+});
+
 Deno.test("run --format chrome writes timed calls that nest", async () => {
   using project = new CliProject(FILES);
   await project.expect(["run", "--format", "chrome", "-o", "out.json", "main.ts"], 0, "Wrote out.json");

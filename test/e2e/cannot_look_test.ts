@@ -114,6 +114,28 @@ Deno.test("an escape late in a file, where every trace matches, still fails it",
   );
 });
 
+Deno.test("an escape is seen though the configuration has made the same call, or a test has faked ticks", async () => {
+  const cases = { idle: "", again: "used()", faked: "process.nextTick = () => {}; unused()" };
+  const tests = Object.entries(cases).map(([name, body]) => [
+    `${name}_test.js`,
+    `import { unused, used } from "./early.js";
+    Deno.test("first", () => {});
+    Deno.test("second", () => { ${body}; });`,
+  ]);
+  using project = new Project({
+    "early.js": "export function used() {} export function unused() {}",
+    "tracelock.config.ts": `import { used } from "./early.js"; used(); ${config("{ all: true }")}`,
+    ...Object.fromEntries(tests),
+  });
+  expectCode(
+    await project.test(["--", "-u"]),
+    1,
+    "2 recorded in __traces__/idle_test",
+    "cannot trace again_test.js: `used` in \"early.js\" ran with no probes",
+    "cannot trace faked_test.js: `unused` in \"early.js\" ran with no probes",
+  );
+});
+
 Deno.test("a package.json of type commonjs, under which the hook never fires", async () => {
   using project = shop(TWO_TESTS, "", { "package.json": `{ "type": "commonjs" }` });
   project.edit("deno.json", `"lock"`, `"nodeModulesDir":"none","lock"`);

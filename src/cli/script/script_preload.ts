@@ -63,6 +63,7 @@ export async function traceScript(
   });
 
   const sumUp = (): ScriptReport => {
+    machinery.consultWitness();
     if (machinery.obstacle) return { problem: `${machinery.obstacle.cause}.\n${machinery.obstacle.remedy}` };
     if (machinery.loader.probed.size === 0) {
       return {

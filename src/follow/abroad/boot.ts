@@ -12,12 +12,11 @@ import { versionObstacle as nodeTooOld } from "../../runtime/node.ts";
 import type { Runtime } from "../../runtime/runtime.ts";
 import { disk } from "../aside.ts";
 import { here } from "../here.ts";
-import { type Briefing, decode } from "../protocol.ts";
+import { type Briefing, decode, FOLDER_PREFIX } from "../protocol.ts";
 import { configOf } from "./config.ts";
 import { attachToDenoWorker } from "./deno_worker.ts";
 import { Journal } from "./journal.ts";
 import { attachToNodeThread, attachToProcess } from "./node_side.ts";
-import { SideWitness } from "./witness.ts";
 
 /** What the generated first module calls, where it runs the entry module itself. */
 export interface Booted {
@@ -46,8 +45,9 @@ export async function boot(text: string): Promise<Booted> {
     root,
     config,
     preload: configFile,
+    isGenerated: (script) => script.includes(FOLDER_PREFIX),
   });
-  const journal = new Journal(machinery, new SideWitness(machinery), files, briefing.options);
+  const journal = new Journal(machinery, files, briefing.options);
   const around: Booted["around"] = (run) => carrying(journal.topLevel, run);
   if (kind === "process") attachToProcess(journal);
   else if (isDeno) return { around, ...attachToDenoWorker(journal, kind) };

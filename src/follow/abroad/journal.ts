@@ -24,7 +24,6 @@ import {
 } from "../protocol.ts";
 import { followTopLevel } from "./top_level.ts";
 import { Unit } from "./unit.ts";
-import type { SideWitness } from "./witness.ts";
 
 const POLL_MS = 5;
 /** Beyond so many, the oldest units that have answered are closed. */
@@ -54,12 +53,12 @@ export class Journal {
   #isEnding = false;
   #isStopped = false;
   #isWriting = false;
+  #isBlind = false;
   #isReportDue = false;
 
   /** @param files Descriptors, which outlast the permission to open them. */
   constructor(
     readonly machinery: Machinery,
-    readonly witness: SideWitness,
     readonly files: { reports: number; orders: number },
     options: UnitOptions | undefined,
   ) {
@@ -256,7 +255,11 @@ export class Journal {
   }
 
   #consultWitness(isForced: boolean): void {
-    const reason = this.witness.findFault(isForced);
+    const { machinery } = this;
+    if (this.#isBlind) return;
+    const isLate = (isForced || machinery.isReadingDue) && machinery.consultWitness();
+    const reason = isLate ? "V8 does not say at once what has run" : machinery.obstacle?.cause;
+    this.#isBlind = reason !== undefined;
     if (reason) this.#report({ type: "untraced", reason });
   }
 

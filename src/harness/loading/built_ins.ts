@@ -12,6 +12,8 @@ const PATCHED = "tracelock:";
 
 export class BuiltIns {
   readonly #get = process.getBuiltinModule.bind(process);
+  /** Every specifier so far. Each `require` reads it, and no stub can see that. */
+  readonly #seen: Record<string, true> = Object.create(null);
   readonly #prepared = new Set<string>();
   readonly #loaded = new Set<string>();
   #requiring = 0;
@@ -29,7 +31,8 @@ export class BuiltIns {
 
   /** Has the adapters attached, if the specifier is that of a built-in module. */
   prepare(specifier: unknown): void {
-    if (typeof specifier !== "string") return;
+    if (typeof specifier !== "string" || this.#seen[specifier]) return;
+    this.#seen[specifier] = true;
     withPristineBuiltins(() => {
       const url = specifier.startsWith("node:") ? specifier : `node:${specifier}`;
       if (this.#prepared.has(url) || !Module.isBuiltin(specifier)) return;
@@ -53,10 +56,17 @@ export class BuiltIns {
   }
 
   /** The resolve hook's answer, given the runtime's own. */
-  resolve(resolved: ResolveFnOutput, { parentURL, conditions }: ResolveHookContext): ResolveFnOutput {
+  resolve(resolved: ResolveFnOutput, context: ResolveHookContext): ResolveFnOutput {
+    // Most are files, which are told apart with no call of a method that a test may have stubbed.
+    return resolved.url?.[0] === "n"
+      ? withPristineBuiltins(() => this.#redirect(resolved, context))
+      : resolved;
+  }
+
+  #redirect(resolved: ResolveFnOutput, { parentURL, conditions }: ResolveHookContext): ResolveFnOutput {
     const { url } = resolved;
     // `registerHooks` is patched too.
-    if (url !== "node:module" && !(url?.startsWith("node:") && this.adapters.adapts(url))) return resolved;
+    if (url !== "node:module" && !(url.startsWith("node:") && this.adapters.adapts(url))) return resolved;
     if (!this.hasFixedBindings) {
       this.prepare(url);
       return resolved;

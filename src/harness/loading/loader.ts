@@ -45,8 +45,8 @@ export class Loader {
   readonly #failures = new Map<string, Obstacle>();
   /** By absolute path: what the load hook made of a module, which may yet come to be compiled by `require`. */
   readonly #handed = new Map<string, string>();
-  /** The paths of the modules that are none of our business, as most of a large library's are. */
-  readonly #passedOver = new Set<string>();
+  /** By absolute path: those that are none of our business, like most of a library. No stub can see it being read. */
+  readonly #passedOver: Record<string, true> = Object.create(null);
 
   constructor(
     readonly runtime: Runtime,
@@ -64,12 +64,13 @@ export class Loader {
     const quietly = <T>(work: () => T): T => asOurOwn(() => withPristineBuiltins(work));
     const hooks: ModuleHooks = new ModuleHooks({
       resolve: (specifier, context, next) =>
-        quietly(() => this.#builtIns.resolve(next(specifier, context), context)),
+        asOurOwn(() => this.#builtIns.resolve(next(specifier, context), context)),
       load: (url, context, next) => quietly(() => this.#load(url, context, once(next), hooks.hasOthers)),
     }, this.runtime.name === "deno");
     loading.around = (load) => hooks.aside(() => asOurOwn(load));
     hookCompile({
-      transform: (path, given) => hooks.isAside ? given : quietly(() => this.#compile(path, given)),
+      transform: (path, given) =>
+        hooks.isAside || this.#passedOver[path] ? given : quietly(() => this.#compile(path, given)),
       onBypass: (path) => quietly(() => this.#bypass(path)),
     });
     // A module runs once, in whichever test requires it first, so what it does while loading is in no trace.
@@ -88,7 +89,8 @@ export class Loader {
   /** The project module that V8 names by this URL or path, if it runs with no probes. */
   escapee(script: string): FilteredModule | undefined {
     const path = pathOfScript(script);
-    const module = path === undefined || this.probed.has(path) ? undefined : this.filter.classify(path);
+    if (path === undefined || this.#passedOver[path] || this.probed.has(path)) return undefined;
+    const module = this.filter.classify(path);
     if (!module || module.isOptional) return undefined;
     // A helper that the configuration imports only loses its ordering. A test file that escapes is a sign of more.
     return module.role !== "hidden" || script === this.runtime.entry() ? module : undefined;
@@ -110,7 +112,7 @@ export class Loader {
     }
     const isAdapted = adapters.awaits(url, path);
     if (!isAdapted && !this.filter.classify(path)) {
-      this.#passedOver.add(path);
+      this.#passedOver[path] = true;
       return untouched();
     }
     if (this.#comesToCompile(url, context, next, hasOthers)) {
@@ -140,7 +142,7 @@ export class Loader {
 
   #compile(filename: string, given: Compilation): Compilation {
     const path = pathOfScript(filename);
-    if (path === undefined || this.#passedOver.has(path)) return given;
+    if (path === undefined) return given;
     const handed = this.#handed.get(path);
     if (handed === given.source || handed && HAS_PROBES.test(given.source)) return given;
     const url = pathToFileURL(path).href;

@@ -2,8 +2,13 @@ import { join } from "node:path";
 import type { Runtime } from "../../runtime/runtime.ts";
 import { readText } from "../project.ts";
 
+/** Where most manifests have it. Every package that loads is asked, and parsing a large one takes milliseconds. */
+const LEADING_NAME = /^\s*\{\s*"name"\s*:\s*"([^"\\]*)"/;
+
 export function nameOfPackage(runtime: Runtime, folder: string): string | undefined {
-  return runtime.may("read", folder) ? manifestOf(runtime, folder).name : undefined;
+  if (!runtime.may("read", folder)) return undefined;
+  return LEADING_NAME.exec(readText(runtime, join(folder, "package.json")))?.[1]
+    ?? manifestOf(runtime, folder).name;
 }
 
 function manifestOf(

@@ -24,8 +24,9 @@ let taken: { Module: Internals; compile: Compile; loadByDeno: Internals["_extens
 
 /** As they were before our hook. */
 function originals(): NonNullable<typeof taken> {
+  if (taken) return taken;
   const Module = builtInModule("node:module") as unknown as Internals;
-  return taken ??= { Module, compile: Module.prototype._compile, loadByDeno: Module._extensions[".mjs"]! };
+  return taken = { Module, compile: Module.prototype._compile, loadByDeno: Module._extensions[".mjs"]! };
 }
 
 const readByNode = "Deno" in globalThis ? undefined : process.getBuiltinModule("node:fs").readFileSync;

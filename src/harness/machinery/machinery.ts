@@ -1,4 +1,3 @@
-import type { Profiler } from "node:inspector";
 import { BUILT_IN } from "../../adapters/built_in/mod.ts";
 import { createHooks } from "../../adapters/hooks.ts";
 import { AdapterRegistry } from "../../adapters/registry.ts";
@@ -7,7 +6,7 @@ import { withPristineBuiltins } from "../../record/pristine.ts";
 import { createProbes } from "../../record/probes.ts";
 import { watchPromises } from "../../record/promises.ts";
 import { warmUpProbes } from "../../record/warm_up.ts";
-import { Witness } from "../../record/witness.ts";
+import { type Reading, Witness } from "../../record/witness.ts";
 import type { Obstacle, Runtime } from "../../runtime/runtime.ts";
 import { filterFromConfig } from "../loading/from_config.ts";
 import { Loader } from "../loading/loader.ts";
@@ -35,10 +34,12 @@ export interface MachinerySettings {
     /** What to do about a module that got no probes. */
     remedy(file: string): string;
   };
+  /** Whether a script is one that tracelock has written, wherever it lies. */
+  isGenerated?(script: string): boolean;
   /** Makes a second recorder, for a file with entries of an earlier format. */
   shadow?: ((places: Places) => Shadow) | undefined;
   /** Given every reading of V8's coverage, which is then taken block by block. */
-  onCoverage?: ((reading: Profiler.ScriptCoverage[]) => void) | undefined;
+  onCoverage?: ((reading: Reading) => void) | undefined;
 }
 
 /** A reading goes through every loaded function, so readings may take one part in this many of the time. */
@@ -56,24 +57,21 @@ export class Machinery {
   readonly adapters: AdapterRegistry;
   readonly shadow: Shadow | undefined;
   readonly #places: Places;
-  readonly #witness: Witness;
+  readonly #witness = new Witness();
   #nextReadingAt = 0;
 
   static async start(settings: MachinerySettings): Promise<Machinery> {
     await prepareToLoad(settings.runtime);
-    const machinery = new Machinery(settings, await Witness.start(settings.onCoverage !== undefined));
-    // V8 inlines no function until it has been in a reading, so the probes are run once and then read.
-    warmUpProbes();
-    await machinery.consultWitness(true);
+    const machinery = new Machinery(settings);
+    await machinery.#startWitness();
     if (settings.config.follow?.length) (await import("../../follow/mod.ts")).startFollowing(machinery);
     return machinery;
   }
 
-  private constructor(readonly settings: MachinerySettings, witness: Witness) {
+  private constructor(readonly settings: MachinerySettings) {
     const { runtime, root, config, preload, testFile, nodeTest = (body) => body } = settings;
     const onObstacle = (obstacle: Obstacle): void => void (this.obstacle ??= obstacle);
     const filter = filterFromConfig(runtime, root, config, onObstacle, preload, testFile);
-    this.#witness = witness;
     this.#places = placesOf(runtime, root);
     const shadow = this.shadow = settings.shadow?.(this.#places);
     const own = config.adapters ?? [];
@@ -113,6 +111,16 @@ export class Machinery {
     this.loader.install();
   }
 
+  async #startWitness(): Promise<void> {
+    let counts = this.settings.onCoverage !== undefined;
+    // A test may call again what the configuration has called, and only counts would show that.
+    if (!counts) await this.#witness.recall((reading) => counts = !!this.#findEscape(reading));
+    this.#witness.start(counts);
+    // V8 inlines no function until it has been in a reading, so the probes are run once and then read.
+    warmUpProbes();
+    await this.consultWitness(true);
+  }
+
   recorder(options: TraceOptions, extras: RecorderExtras = {}): Recorder {
     return withPristineBuiltins(() => {
       watchPromises();
@@ -131,20 +139,20 @@ export class Machinery {
    *
    * @param isExcused What ran was no part of a test.
    */
-  async consultWitness(isExcused = false): Promise<void> {
-    if (!this.#witness.isReadable) return;
+  consultWitness(isExcused = false): Promise<void> | undefined {
     const start = now();
-    const reading = await this.#witness.read();
-    withPristineBuiltins(() => {
-      this.settings.onCoverage?.(reading);
-      if (!isExcused) this.obstacle ??= this.findEscape(reading);
-    });
-    this.#nextReadingAt = now() + (now() - start) * WITNESS_SHARE;
+    return withPristineBuiltins(() =>
+      this.#witness.read((reading) => {
+        this.settings.onCoverage?.(reading);
+        if (!isExcused) this.obstacle ??= this.#findEscape(reading);
+        this.#nextReadingAt = now() + (now() - start) * WITNESS_SHARE;
+      })
+    );
   }
 
   /** What a reading of V8's coverage shows to have run with no probes, if anything. */
-  findEscape(reading: Profiler.ScriptCoverage[]): Obstacle | undefined {
-    const { evaluator } = this.settings;
+  #findEscape(reading: Reading): Obstacle | undefined {
+    const { evaluator, isGenerated } = this.settings;
     for (const { url, functions } of reading) {
       const failure = this.loader.failure(url);
       if (failure && functions.some(({ ranges: [range] }) => range!.count > 0)) return failure;
@@ -155,7 +163,7 @@ export class Machinery {
         range!.count > 0 && (functionName || range!.startOffset > 0)
         && !evaluator?.hasMadeUp(url, range!.startOffset)
       );
-      const module = ran && this.loader.escapee(url);
+      const module = ran && !isGenerated?.(url) && this.loader.escapee(url);
       if (!module) continue;
       const what = `${
         ran.functionName ? `\`${ran.functionName}\`` : "a function"
