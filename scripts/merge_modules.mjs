@@ -5,16 +5,18 @@ import { dirname, posix, relative, resolve } from "node:path";
 import { build } from "rolldown";
 import { parseAst } from "rolldown/parseAst";
 
-/** Each file holds all that its module imports, less what is in the first file, or is needed by two of the others. */
+/** Each file holds all that its module imports, less what is in a base, or is needed by two of the others. */
 const MERGED = {
-  start: "mod.js",
+  entry: "mod.js",
+  session: "src/harness/life/start.js",
   machinery: "src/harness/machinery/machinery.js",
   sql: "src/labels/sql.js",
   parser: "src/instrument/instrument.js",
   drift: "src/harness/life/drift.js",
 };
 
-const [FIRST] = Object.keys(MERGED);
+/** These have loaded, in this order, before any of the others. */
+const BASES = ["entry", "session"];
 
 /** As deep as src/shared/own_files.ts. */
 const MERGED_FOLDER = "src/merged";
@@ -44,7 +46,7 @@ export async function mergeModules(folder) {
         includeDependenciesRecursively: false,
         groups: Object.keys(MERGED).map((name) => ({
           name,
-          test: (path) => (homes.get(path) ?? FIRST) === name,
+          test: (path) => (homes.get(path) ?? BASES[0]) === name,
         })),
       },
     },
@@ -57,7 +59,8 @@ function homesOf(folder) {
     .flatMap(([name, root]) => [...importedBy(resolve(folder, root))].map((path) => ({ name, path })));
   const homes = new Map();
   for (const { name, path } of claims) {
-    if (name === FIRST || claims.filter((claim) => claim.path === path).length === 1) homes.set(path, name);
+    const isSole = claims.filter((claim) => claim.path === path).length === 1;
+    if (!homes.has(path) && (isSole || BASES.includes(name))) homes.set(path, name);
   }
   return homes;
 }

@@ -1,7 +1,7 @@
 import { relative, resolve } from "node:path";
 import { parseArgs } from "node:util";
-import { withForwardSlashes } from "../../src/record/masks.ts";
 import { messageOf, TracelockError } from "../../src/shared/error.ts";
+import { withForwardSlashes } from "../../src/shared/paths.ts";
 import { existingFolder, fromCaller, inScratchFolder, jsonLines } from "./command.ts";
 import { type Group, GROUPS, type Sort } from "./edit.ts";
 import { replay, REPLAY_USAGE } from "./replay/main.ts";

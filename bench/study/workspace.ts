@@ -2,7 +2,7 @@ import { spawnSync } from "node:child_process";
 import { cpSync, existsSync, readdirSync, rmSync } from "node:fs";
 import { basename, join } from "node:path";
 import { fileURLToPath } from "node:url";
-import { withForwardSlashes } from "../../src/record/masks.ts";
+import { withForwardSlashes } from "../../src/shared/paths.ts";
 import { applySplices, type EditedText, type Splice } from "./edit.ts";
 import type { FlowLog } from "./oracle_preload.ts";
 import { withOracleProbes } from "./oracle_probes.ts";

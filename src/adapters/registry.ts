@@ -1,10 +1,10 @@
 // Attaches each adapter when its module loads, and not before.
 
-import { withForwardSlashes } from "../record/masks.ts";
 import { withPristineBuiltins } from "../record/pristine.ts";
 import type { Obstacle } from "../runtime/runtime.ts";
 import { messageOf } from "../shared/error.ts";
 import { type PackageFile, packageFileOf, splitSpecifier } from "../shared/package_file.ts";
+import { withForwardSlashes } from "../shared/paths.ts";
 import type { Adapter } from "./adapter.ts";
 import type { OwnHooks } from "./hooks.ts";
 

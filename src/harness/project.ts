@@ -1,7 +1,7 @@
 import { dirname, join, relative } from "node:path";
-import { withForwardSlashes } from "../record/masks.ts";
 import type { Runtime } from "../runtime/runtime.ts";
 import { TracelockError } from "../shared/error.ts";
+import { withForwardSlashes } from "../shared/paths.ts";
 import type { Config } from "./options/options.ts";
 
 export const CONFIG_FILES: readonly string[] = ["ts", "mts", "js", "mjs"].map((type) =>

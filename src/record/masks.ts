@@ -1,6 +1,9 @@
 // Takes out of recorded details whatever differs between runs and machines.
 
 import { ISO_TIME, maskIds, percentDecoded } from "../labels/ids.ts";
+import { isWindowsPath, withForwardSlashes } from "../shared/paths.ts";
+
+export { withForwardSlashes };
 
 /** The folders whose names differ from one machine to the next, with forward slashes. */
 export interface Places {
@@ -19,18 +22,6 @@ const FILE_URL = /file:\/\/\/[^\s"']*/g;
 const URL_CREDENTIALS = /(:\/\/)[^/\s@]+@/g;
 const URL_QUERY_VALUE = /([?&][\w.[\]-]+=)[^&#\s]+/g;
 const AUTHORIZATION = /\b(Bearer|Basic) [\w.~+/=-]{6,}/g;
-
-export function withForwardSlashes(path: string): string {
-  return path.replaceAll("\\", "/").replace(/^\/\/\?\/(?=\w:)/, "").replace(
-    /^[a-z]:/,
-    (drive) => drive.toUpperCase(),
-  );
-}
-
-/** Whether a path with forward slashes is on a drive or a share, where case does not matter. */
-export function isWindowsPath(path: string): boolean {
-  return /^(?:[A-Z]:|\/\/)/.test(path);
-}
 
 /** Masks ids, times, ports, credentials and this machine's folders in free text. */
 export function maskText(text: string, places: Places): string {

@@ -1,6 +1,6 @@
 // The parts of Vitest that tracelock uses, as 4.1 and 5 have them. Vitest is an optional peer, so nothing imports it.
 
-import { withForwardSlashes } from "../record/masks.ts";
+import { withForwardSlashes } from "../shared/paths.ts";
 
 export interface Vitest {
   version: string;

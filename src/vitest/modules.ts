@@ -7,10 +7,10 @@ import { fileURLToPath, pathToFileURL } from "node:url";
 import type { Machinery } from "../harness/machinery/machinery.ts";
 import { restoreViteModule } from "../instrument/vite_code.ts";
 import { unrecorded } from "../record/lifecycle.ts";
-import { withForwardSlashes } from "../record/masks.ts";
 import { withPristineBuiltins } from "../record/pristine.ts";
 import { pathOfScript } from "../runtime/script_url.ts";
 import { ownModule } from "../shared/own_files.ts";
+import { withForwardSlashes } from "../shared/paths.ts";
 import { type ModuleNode, type ModuleRunner, startOf } from "./api.ts";
 import { withoutGuards } from "./v8_coverage.ts";
 

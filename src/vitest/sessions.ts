@@ -1,19 +1,20 @@
 // A session for each test file of one worker, all on one machinery.
 
 import { builtinModules } from "node:module";
-import { dirname, join } from "node:path";
+import { join } from "node:path";
 import { pathToFileURL } from "node:url";
 import { plugin } from "../harness/api/current_session.ts";
+import { findPlace } from "../harness/life/place.ts";
 import { Session } from "../harness/life/session.ts";
 import { Machinery, type MachinerySettings } from "../harness/machinery/machinery.ts";
 import { readEnvironment } from "../harness/options/environment.ts";
-import { CONFIG_FILES, findRoot, readConfig, readText } from "../harness/project.ts";
+import { CONFIG_FILES, readConfig, readText } from "../harness/project.ts";
 import type { VitestRunner } from "../harness/runners/vitest.ts";
-import { withForwardSlashes } from "../record/masks.ts";
 import type { Reading } from "../record/witness.ts";
 import { currentRuntime } from "../runtime/current.ts";
 import type { Obstacle, Runtime } from "../runtime/runtime.ts";
 import { TracelockError } from "../shared/error.ts";
+import { withForwardSlashes } from "../shared/paths.ts";
 import { type ModuleRunner, workerState } from "./api.ts";
 import { type Handoff, notInFile } from "./handoff.ts";
 import { Evaluation } from "./modules.ts";
@@ -46,13 +47,14 @@ export class Sessions {
     if (environment.run && !environment.run.side && this.handoff.hasReporters) {
       environment.run.isQuiet = false;
     }
-    const root = environment.run?.side?.root ?? findRoot(runtime, dirname(runner.path));
     this.#entry = pathToFileURL(runner.path).href;
+    const place = findPlace(runtime, environment);
+    const { root } = place;
     this.#obstacle = this.#obstacleTo(runner.path, root);
     this.#evaluation.hook(modules);
     const { config, preload } = this.#machinery?.settings ?? await this.#loadConfig(root, modules);
     const session = plugin.session = await Session.start(
-      { runtime, runner, environment, config, preload },
+      { runtime, runner, environment, config, preload, place },
       (settings) => this.#machineryFor(settings),
     );
     const { machinery } = session;

@@ -35,6 +35,7 @@ const program = (tracelock, more = "") => `
   const steps = {};
   async function step(name, work) {
     const { trace } = await record(work);
+    await new Promise((resolve) => process.nextTick(resolve));
     const loaded = urls.splice(0).flatMap((url) => /src.(?:adapters.built_in|labels|merged(?=.sql)).(\\w+)\\.[jt]s$/.exec(url)?.[1] ?? []);
     steps[name] = { loaded: [...new Set(loaded)].sort(), trace: String(trace).replace(/^await\\n?/gm, "") };
   }

@@ -1,5 +1,5 @@
 import assert from "node:assert/strict";
-import { expectCode, Project } from "../e2e/project.ts";
+import { config, expectCode, Project } from "../e2e/project.ts";
 
 const PROBED = `import { f } from "./f.js";
   const { getOwnPropertyNames } = Object;
@@ -30,6 +30,20 @@ Deno.test("a file starts no tracing unless something that it imports may ask for
     run.stdout.match(/^\w+ (?:true|false)$/gm).sort(),
     ["computed true", "indirect true", "mapped true", "plain false", "stored true"],
   );
+});
+
+Deno.test("record() may come as a global, from what the configuration imports or from another preload", async () => {
+  using project = new Project({
+    "f.js": "export function f() {}",
+    "globals.js": `import { record } from "tracelock"; globalThis.record = globalThis.observe = record;`,
+    "tracelock.config.ts": `import "./globals.js"; ${config()}`,
+    "a_test.js":
+      `import { f } from "./f.js"; Deno.test("a", async () => console.log(\`saw \${(await observe(f)).trace}\`));`,
+  });
+  expectCode(await project.test(), 0, "saw f (f.js)");
+  project.write({ "tracelock.config.ts": config() });
+  project.edit("a_test.js", "observe", "record");
+  expectCode(await project.test(["--preload", "./globals.js"]), 0, "saw f (f.js)");
 });
 
 Deno.test("a test that is traced by way of a package is told what to do, and then is", async () => {

@@ -9,7 +9,8 @@ import { type Files, writeAtomically } from "../../runtime/files.ts";
 import { messageOf, TracelockError } from "../../shared/error.ts";
 import { toTrace } from "../../snapshot/codec.ts";
 import type { Entry } from "../../snapshot/entry.ts";
-import { snapshotOf, SnapshotStore } from "../../snapshot/store.ts";
+import { snapshotOf } from "../../snapshot/place.ts";
+import { SnapshotStore } from "../../snapshot/store.ts";
 import { DenoConfig } from "./deno_config.ts";
 import { importDefault } from "./relaunch.ts";
 

@@ -5,9 +5,9 @@ import { matcherOf } from "../../harness/loading/module_filter.ts";
 import { warn } from "../../harness/machinery/blindness.ts";
 import type { Machinery } from "../../harness/machinery/machinery.ts";
 import { currentRecording } from "../../record/handovers.ts";
-import { withForwardSlashes } from "../../record/masks.ts";
 import { pathOfScript } from "../../runtime/script_url.ts";
 import { packageFileOf } from "../../shared/package_file.ts";
+import { withForwardSlashes } from "../../shared/paths.ts";
 import { here } from "../here.ts";
 
 const { getCallSites } = process.getBuiltinModule("node:util");

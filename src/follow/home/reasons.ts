@@ -2,7 +2,7 @@
 
 import { pathToFileURL } from "node:url";
 import { warn } from "../../harness/machinery/blindness.ts";
-import { withForwardSlashes } from "../../record/masks.ts";
+import { withForwardSlashes } from "../../shared/paths.ts";
 import { here } from "../here.ts";
 import type { Side } from "./side.ts";
 

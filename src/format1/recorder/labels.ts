@@ -4,8 +4,9 @@ import { fileURLToPath } from "node:url";
 import { types } from "node:util";
 import { isA, option, textOf } from "../../adapters/reading.ts";
 import { ISO_TIME } from "../../labels/ids.ts";
-import { UUID, withForwardSlashes } from "../../record/masks.ts";
+import { UUID } from "../../record/masks.ts";
 import { ownValue } from "../../record/objects.ts";
+import { withForwardSlashes } from "../../shared/paths.ts";
 
 const LOOPBACK = /^(?:localhost|127(?:\.\d+){3}|0\.0\.0\.0|\[::1?\])$/;
 

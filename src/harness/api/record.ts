@@ -1,8 +1,7 @@
-import { flowSupport, loadFlowSupport, recordingOfTrace } from "../../flow/support.ts";
 import type { Trace } from "../../reduce/trace.ts";
 import { TracelockError } from "../../shared/error.ts";
-import { entryLines } from "../../snapshot/entry.ts";
-import { mergeOptions, type TraceOptions } from "../options/options.ts";
+import { Blindness } from "../machinery/blindness.ts";
+import type { TraceOptions } from "../options/options.ts";
 import { validateOptions } from "../options/validate.ts";
 import { currentSession, whyUnsupported } from "./current_session.ts";
 
@@ -40,21 +39,6 @@ export async function record<T>(fn: () => T, options: TraceOptions = {}): Promis
       whyUnsupported() ?? "record() has nothing to return while TRACELOCK=off. Unset it, or skip this test.",
     );
   }
-  const checkSight = (): void => {
-    if (session.blindness) throw new TracelockError(session.blindness.message);
-  };
-  const { pending } = session.machinery?.adapters ?? {};
-  if (pending) await pending;
-  const merged = mergeOptions(session.settings.config, options);
-  if (merged.scope === "effects" && !flowSupport.loaded) await loadFlowSupport();
-  checkSight();
-  const isForRules = !!flowSupport.hasRules;
-  const recorder = session.machinery!.recorder(merged, { isForRules });
-  const value = await recorder.run(fn);
-  await session.machinery!.consultWitness();
-  checkSight();
-  const trace = recorder.trace();
-  if (isForRules) recordingOfTrace.set(trace, recorder.recording);
-  const toString = (): string => entryLines(trace).join("\n");
-  return { value, trace: Object.defineProperty(trace, "toString", { value: toString }) };
+  if (session instanceof Blindness) throw new TracelockError(session.message);
+  return await session.record(fn, options);
 }

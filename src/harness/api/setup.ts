@@ -4,7 +4,7 @@ import { readEnvironment } from "../options/environment.ts";
 import type { Config } from "../options/options.ts";
 import { validateOptions } from "../options/validate.ts";
 import { READ_ONLY } from "../project.ts";
-import { isViteProcess } from "../runners/current.ts";
+import { isViteProcess } from "../runners/unsupported.ts";
 import { plugin, startSession } from "./current_session.ts";
 
 /** Vite runs its configuration from such a file, together with what that imports from the project. */

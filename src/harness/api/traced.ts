@@ -1,6 +1,6 @@
 import { TracelockError } from "../../shared/error.ts";
 import { mimic } from "../../shared/mimic.ts";
-import { matcherOf } from "../loading/module_filter.ts";
+import { Blindness } from "../machinery/blindness.ts";
 import type { TestOptions } from "../options/options.ts";
 import { validateOptions } from "../options/validate.ts";
 import type { TestBody } from "../runners/runner.ts";
@@ -47,10 +47,10 @@ export function traced(test: unknown, options: TestOptions = {}): unknown {
 function wrap(body: TestBody, options: TestOptions): TestBody {
   const session = currentSession();
   if (!session) return body;
-  // Loads the glob matcher now, since the test may run with no permission to.
-  if (session.machinery) matcherOf(options.include ?? options.exclude);
   const wrapper = mimic(function(this: unknown, ...args: unknown[]): unknown {
-    return session.settings.runner.run(session, { body, options, self: this, args });
+    return session instanceof Blindness
+      ? session.tellAfter(Reflect.apply(body, this, args), options)
+      : session.settings.runner.run(session, { body, options, self: this, args });
   }, body);
   // Vitest reads a test's parameters for the fixtures that it wants.
   Object.defineProperty(wrapper, "toString", {
@@ -58,6 +58,6 @@ function wrap(body: TestBody, options: TestOptions): TestBody {
     configurable: true,
     writable: true,
   });
-  session.wrapped.set(wrapper, { body, options });
+  if (!(session instanceof Blindness)) session.noteWrapper(wrapper, body, options);
   return wrapper;
 }

@@ -61,6 +61,10 @@ export function unpackEntry({ lines, gzip }: PackedEntry): Entry {
   return { lines, ...gzip !== undefined && { gzip: Buffer.from(gzip, "base64") } };
 }
 
+export function emptyReport({ root, file }: Pick<FileReport, "root" | "file">): FileReport {
+  return { root, file, tests: [], obsolete: [], unchecked: [], removed: [], sources: {} };
+}
+
 export function writeFileReport(files: Files, folder: string, report: FileReport): void {
   const path = join(folder, `${digest(join(report.root, report.file))}.json`);
   writeAtomically(files, path, new TextEncoder().encode(JSON.stringify(report)));

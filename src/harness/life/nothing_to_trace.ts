@@ -4,11 +4,18 @@
 import { join } from "node:path";
 import { fileURLToPath, pathToFileURL } from "node:url";
 import type { Obstacle, Runtime } from "../../runtime/runtime.ts";
+import { ownModule } from "../../shared/own_files.ts";
 import { readText } from "../project.ts";
-import type { OpenedFile, SessionSettings } from "./test_file.ts";
+import type { SessionSettings } from "./test_file.ts";
 
 const SPECIFIER = /\b(?:from|import|require)\s*\(?\s*(["'])([^"'\n]+)\1/g;
 const COMPUTED_IMPORT = /\b(?:import|require)\s*\((?!\s*(["'])[^"'\n]*\1\s*[,)])|\bcreateRequire\b/;
+/** They may come by way of a global or of a package, so that a module need not name tracelock. */
+const CALL_OF_OURS = /\b(?:traced|record)\s*\(/;
+/** The configuration names it anyway, and may hand them on under any name. */
+const USE_BY_CONFIG = /\b(?:traced|record)\b|\*\s*as\b/;
+const OWN_PACKAGE = /^(?:npm:|jsr:)?(?:@tracelock\/)?tracelock(?:[@/]|$)/;
+const OWN_ENTRIES = ["mod", "src/rules/mod", "reporters/mod"].map(ownModule);
 const SCRIPT = /\.[cm]?[jt]sx?$/;
 const OF_OTHERS = /^(?!file:)|\/node_modules\//;
 
@@ -19,33 +26,46 @@ export const UNFORESEEN: Obstacle = {
 };
 
 export function hasNothingToTrace(
-  { runtime, environment: { isUpdating, run }, preload }: SessionSettings,
-  { snapshot, tracesAll, root }: OpenedFile,
+  { runtime, environment: { isUpdating, run }, config, preload, place }: Omit<SessionSettings, "runner">,
 ): boolean {
-  if (!snapshot?.isEmpty || tracesAll || isUpdating || run?.coverage) return false;
-  // The configuration may hand `traced` to the tests by way of a global.
-  if (!preload || /\b(?:traced|record)\b/.test(readText(runtime, preload))) return false;
+  if (config.all || run?.all || run?.coverage || isUpdating || !preload || runtime.obstacle()) return false;
   try {
-    return !mayReachTracelock(runtime, resolverOf(runtime, root));
+    if (runtime.files.stat(join(place.snapshot.folder, place.snapshot.file))) return false;
+    const source = readText(runtime, preload);
+    if (USE_BY_CONFIG.test(source) || COMPUTED_IMPORT.test(source) || OF_OTHERS.test(runtime.entry())) {
+      return false;
+    }
+    const resolve = resolverOf(runtime, place.root);
+    const ofConfig = specifiersIn(source).filter((specifier) => !OWN_PACKAGE.test(specifier))
+      .map((specifier) => resolve(specifier, pathToFileURL(preload).href)).filter((url) =>
+        !OWN_ENTRIES.includes(url)
+      );
+    return !mayReachTracelock(runtime, resolve, [runtime.entry(), ...ofConfig]);
   } catch {
     return false;
   }
 }
 
-function mayReachTracelock(runtime: Runtime, resolve: Resolver): boolean {
-  const urls = new Set([runtime.entry()]);
+function mayReachTracelock(runtime: Runtime, resolve: Resolver, roots: string[]): boolean {
+  const urls = new Set(roots);
   for (const url of urls) {
     if (OF_OTHERS.test(url)) {
-      if (url === runtime.entry() || url.replace(/.*\/node_modules\//, "").includes("tracelock")) return true;
+      if (url.replace(/.*\/node_modules\//, "").includes("tracelock")) return true;
       continue;
     }
     const bytes = runtime.files.read(fileURLToPath(url));
     if (!bytes) return true;
     const source = SCRIPT.test(url) ? new TextDecoder().decode(bytes) : "";
-    if (source.includes("tracelock") || COMPUTED_IMPORT.test(source)) return true;
-    for (const [, , specifier] of source.matchAll(SPECIFIER)) urls.add(resolve(specifier!, url));
+    if (source.includes("tracelock") || CALL_OF_OURS.test(source) || COMPUTED_IMPORT.test(source)) {
+      return true;
+    }
+    for (const specifier of specifiersIn(source)) urls.add(resolve(specifier, url));
   }
   return false;
+}
+
+function specifiersIn(source: string): string[] {
+  return Array.from(source.matchAll(SPECIFIER), (match) => match[2]!);
 }
 
 type Resolver = (specifier: string, importer: string) => string;

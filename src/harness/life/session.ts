@@ -13,18 +13,20 @@ import { pathOfScript } from "../../runtime/script_url.ts";
 import { messageOf, TracelockError } from "../../shared/error.ts";
 import { digest } from "../../shared/hash.ts";
 import { printable } from "../../shared/terminal.ts";
-import { snapshotOf } from "../../snapshot/store.ts";
+import { snapshotOf } from "../../snapshot/place.ts";
+import type { Recorded } from "../api/record.ts";
 import { withoutStack } from "../drift_error.ts";
+import { matcherOf } from "../loading/module_filter.ts";
 import { loadAdapters, loadNow } from "../loading/on_demand.ts";
 import { Blindness, obstacleMessage, warn } from "../machinery/blindness.ts";
 import { following } from "../machinery/follower.ts";
 import type { Machinery } from "../machinery/machinery.ts";
-import type { TestOptions } from "../options/options.ts";
+import type { TestOptions, TraceOptions } from "../options/options.ts";
 import { relativePath } from "../project.ts";
 import type { TestBody } from "../runners/runner.ts";
 import type { MessageSettings } from "./drift.ts";
 import { type FileReport, writeFileReport } from "./file_report.ts";
-import { hasNothingToTrace, UNFORESEEN } from "./nothing_to_trace.ts";
+import { recordRun } from "./record_run.ts";
 import { printSummary, Results } from "./results.ts";
 import { Roster } from "./roster.ts";
 import type { Attempt, RunningTest, Take } from "./running.ts";
@@ -61,28 +63,15 @@ export class Session {
   readonly #reporters: Reporter[];
   readonly #updateAllCommand: string;
 
-  /**
-   * Starts to trace, as far as that is possible, and to follow the runner.
-   *
-   * @param startMachinery For a process that runs several test files, and so must keep its machinery.
-   */
-  static async start(
-    settings: SessionSettings,
-    startMachinery?: typeof Machinery.start,
-  ): Promise<Session> {
-    const { runtime, runner, environment, config, preload } = settings;
-    const opened = openTestFile(settings, runtime.obstacle());
-    if (!startMachinery && hasNothingToTrace(settings, opened)) {
-      const session = new Session(settings, { ...opened, obstacle: UNFORESEEN }, undefined, undefined);
-      await session.finish();
-      return session;
-    }
-    const { snapshot, root } = opened;
-    startMachinery ??= snapshot && (await import("../machinery/machinery.ts")).Machinery.start;
+  /** Starts to trace, as far as that is possible, and to follow the runner. */
+  static async start(settings: SessionSettings, startMachinery: typeof Machinery.start): Promise<Session> {
+    const { runtime, runner, environment, config, preload, place: { root } } = settings;
+    const opened = openTestFile(settings);
+    const { snapshot } = opened;
     const coverage = snapshot && environment.run?.coverage
       ? new (await import("../../coverage/collector.ts")).CoverageCollector()
       : undefined;
-    const machinery = snapshot && await startMachinery!({
+    const machinery = snapshot && await startMachinery({
       runtime,
       root,
       config,
@@ -97,20 +86,15 @@ export class Session {
     return session;
   }
 
-  /** A session that can only tell its tests why they are not traced. */
-  static blind(settings: SessionSettings, obstacle: Obstacle): Session {
-    return new Session(settings, openTestFile(settings, obstacle), undefined, undefined);
-  }
-
   private constructor(
     readonly settings: SessionSettings,
     opened: OpenedFile,
     readonly machinery: Machinery | undefined,
     readonly coverage: CoverageCollector | undefined,
   ) {
-    const { environment, config } = settings;
-    this.root = opened.root;
-    this.file = opened.file;
+    const { environment, config, place } = settings;
+    this.root = place.root;
+    this.file = place.file;
     this.tracesAll = opened.tracesAll;
     this.roster = new Roster(opened.isPartial);
     this.messages = opened.messages;
@@ -140,6 +124,17 @@ export class Session {
   mayPutOffReading(): boolean {
     const { run, isUpdating } = this.settings.environment;
     return ++this.#mismatches > PROMPT_READINGS && !!(isUpdating || run?.isQuiet || run?.observe);
+  }
+
+  /** `traced()` has made a function from a body. */
+  noteWrapper(wrapper: TestBody, body: TestBody, options: TestOptions): void {
+    // Loads the glob matcher now, since the test may run with no permission to.
+    if (this.machinery) matcherOf(options.include ?? options.exclude);
+    this.wrapped.set(wrapper, { body, options });
+  }
+
+  record<T>(fn: () => T, options: TraceOptions): Promise<Recorded<Awaited<T>>> {
+    return recordRun(this, fn, options);
   }
 
   /** Marks an error as one by which tracelock itself fails a test. */
@@ -304,16 +299,10 @@ export class Session {
 
   #sourceDigests(): Record<string, string> {
     const { files } = this.settings.runtime;
-    const local = [...this.machinery?.loader.probed.values() ?? []].filter(({ file }) =>
-      !file.startsWith("npm:")
+    // The tables also have the modules that only a worker or a child process has loaded.
+    const paths = siteTables.flatMap(({ file }) =>
+      file.startsWith("npm:") || file.includes("<") ? [] : join(this.root, file)
     );
-    const paths = [
-      ...local.map(({ path }) => path),
-      // Those that only a worker or a child process has loaded.
-      ...siteTables.flatMap(({ file }) =>
-        file.startsWith("npm:") || file.includes("<") ? [] : join(this.root, file)
-      ),
-    ];
     return Object.fromEntries(
       [...new Set(paths)].map((path) => [relativePath(this.root, path), digest(files.read(path) ?? "")]),
     );

@@ -1,13 +1,14 @@
 import { dirname, join, relative } from "node:path";
 import type { Obstacle, Runtime } from "../../runtime/runtime.ts";
-import { DOC_SAMPLE, pathOfScript } from "../../runtime/script_url.ts";
 import { painter } from "../../shared/terminal.ts";
-import { snapshotOf, SnapshotStore } from "../../snapshot/store.ts";
-import { baselineOf, type Environment } from "../options/environment.ts";
+import { snapshotOf } from "../../snapshot/place.ts";
+import { SnapshotStore } from "../../snapshot/store.ts";
+import type { Environment } from "../options/environment.ts";
 import { type Config, DEFAULT_LIMITS } from "../options/options.ts";
-import { findRoot, relativePath } from "../project.ts";
+import { relativePath } from "../project.ts";
 import type { TestRunner } from "../runners/runner.ts";
 import type { MessageSettings } from "./drift.ts";
+import type { Place } from "./place.ts";
 import { SnapshotCheck } from "./snapshot_check.ts";
 
 export interface SessionSettings {
@@ -17,13 +18,11 @@ export interface SessionSettings {
   config: Config;
   /** The absolute path of the file that called `setup()`. */
   preload: string | undefined;
+  place: Place;
 }
 
 /** What is known of a test file before any of it runs. */
 export interface OpenedFile {
-  root: string;
-  /** From the root. */
-  file: string;
   tracesAll: boolean;
   /** Tests are left out, or may be. */
   isPartial: boolean;
@@ -41,38 +40,34 @@ const NO_WRITE: Obstacle = {
   remedy: "Add --allow-write to the command, or use -A.",
 };
 
-/** Finds the test file that this process runs, and reads its snapshot. */
-export function openTestFile(settings: SessionSettings, knownObstacle: Obstacle | undefined): OpenedFile {
-  const { runtime, runner, environment: { run, isUpdating }, config, preload } = settings;
+/** Reads the snapshot of the test file that this process runs. */
+export function openTestFile(settings: SessionSettings): OpenedFile {
+  const { runtime, environment: { run, isUpdating, commandLine }, config, preload, place } = settings;
+  const { root, file, isSample } = place;
   const cwd = runtime.cwd();
-  const testFile = pathOfScript(runtime.entry().replace(DOC_SAMPLE, "")) ?? cwd;
-  // A documentation sample is named by its line numbers, and is only one of its file's tests.
-  const isSample = DOC_SAMPLE.test(runtime.entry());
-  const side = run?.side;
-  const root = side?.root ?? findRoot(runtime, dirname(testFile));
-  const file = relativePath(root, testFile);
   const fromCwd = (path: string): string => relativePath(cwd, path).replace(/^(?!\.\.\/|[A-Z]:)/, "./");
   const preloadPath = fromCwd(preload ?? join(root, "tracelock.config.ts"));
   const mayNotWrite = isUpdating && !runtime.may("write", dirname(join(root, snapshotOf(file))));
-  const obstacle = knownObstacle ?? (mayNotWrite ? NO_WRITE : undefined);
+  const obstacle = runtime.obstacle() ?? (mayNotWrite ? NO_WRITE : undefined);
   const store = new SnapshotStore(
     runtime.files,
-    side?.baseline ?? root,
-    side?.baseline ? baselineOf(file) : snapshotOf(file),
+    place.snapshot.folder,
+    place.snapshot.file,
     config.limits?.bytes ?? DEFAULT_LIMITS.bytes,
   );
   return {
-    root,
-    file,
+    // A sample is named by its line numbers, and is only one of its file's tests.
     tracesAll: !isSample && !!(config.all || run?.all),
     isPartial: isSample || !!run?.partial,
     messages: {
       paint: painter(runtime.hasColors()),
       pathTo: (file) => relative(cwd, join(root, file)),
-      updateCommand: runner.command(preloadPath, fromCwd(testFile), true),
+      updateCommand: commandLine.command(preloadPath, fromCwd(place.path), true),
     },
-    updateAllCommand: runner.command(preloadPath, "", true),
+    updateAllCommand: commandLine.command(preloadPath, "", true),
     obstacle,
-    snapshot: obstacle ? undefined : new SnapshotCheck(store, isUpdating, !!run?.observe && !side?.baseline),
+    snapshot: obstacle
+      ? undefined
+      : new SnapshotCheck(store, isUpdating, !!run?.observe && !run.side?.baseline),
   };
 }

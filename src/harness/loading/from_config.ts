@@ -1,11 +1,11 @@
 import { isBuiltin } from "node:module";
 import { dirname, join } from "node:path";
 import { fileURLToPath } from "node:url";
-import { withForwardSlashes } from "../../record/masks.ts";
 import type { Obstacle, Runtime } from "../../runtime/runtime.ts";
 import { TracelockError } from "../../shared/error.ts";
 import { IS_ON_DISK, ownUrl } from "../../shared/own_files.ts";
 import { splitSpecifier } from "../../shared/package_file.ts";
+import { withForwardSlashes } from "../../shared/paths.ts";
 import { warn } from "../machinery/blindness.ts";
 import type { Config } from "../options/options.ts";
 import { readText } from "../project.ts";

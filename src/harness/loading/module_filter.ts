@@ -1,6 +1,6 @@
 import type { Role } from "../../instrument/table.ts";
-import { isWindowsPath, withForwardSlashes } from "../../record/masks.ts";
 import { type PackageFile, packageFileOf } from "../../shared/package_file.ts";
+import { isWindowsPath, withForwardSlashes } from "../../shared/paths.ts";
 import type { Exists } from "./globs.ts";
 import { loadNow } from "./on_demand.ts";
 

@@ -1,13 +1,14 @@
 import { BUILT_IN } from "../../adapters/built_in/mod.ts";
 import { createHooks } from "../../adapters/hooks.ts";
 import { AdapterRegistry } from "../../adapters/registry.ts";
-import { type Places, withForwardSlashes } from "../../record/masks.ts";
+import type { Places } from "../../record/masks.ts";
 import { withPristineBuiltins } from "../../record/pristine.ts";
 import { createProbes } from "../../record/probes.ts";
 import { watchPromises } from "../../record/promises.ts";
 import { warmUpProbes } from "../../record/warm_up.ts";
 import { type Reading, Witness } from "../../record/witness.ts";
 import type { Obstacle, Runtime } from "../../runtime/runtime.ts";
+import { withForwardSlashes } from "../../shared/paths.ts";
 import { filterFromConfig } from "../loading/from_config.ts";
 import { Loader } from "../loading/loader.ts";
 import { loadNow, prepareToLoad, withLoading } from "../loading/on_demand.ts";

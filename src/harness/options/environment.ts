@@ -1,8 +1,7 @@
 import type { FailOn } from "../../diff/impact.ts";
 import type { Runtime } from "../../runtime/runtime.ts";
 import { digest } from "../../shared/hash.ts";
-import { currentRunner } from "../runners/current.ts";
-import type { TestRunner } from "../runners/runner.ts";
+import { type CommandLine, currentCommandLine } from "../runners/command_line.ts";
 
 /** What the command line and the environment ask of this process. */
 export interface Environment {
@@ -12,6 +11,7 @@ export interface Environment {
   isStrict: boolean;
   /** What `tracelock test` asks for, when it started this process. */
   run: RunRequest | undefined;
+  commandLine: CommandLine;
 }
 
 /** Passed as JSON in TRACELOCK_RUN. Private to one version of tracelock. */
@@ -43,15 +43,19 @@ export function baselineOf(testFile: string): string {
   return `${digest(testFile)}.trace`;
 }
 
-export function readEnvironment(runtime: Runtime, runner: TestRunner = currentRunner()): Environment {
+export function readEnvironment(
+  runtime: Runtime,
+  commandLine: CommandLine = currentCommandLine(),
+): Environment {
   const isSet = (name: string): boolean =>
     !["", "0", "false"].includes(runtime.env(name)?.toLowerCase() ?? "");
-  const isUpdating = runner.hasUpdateFlag() || isSet("TRACELOCK_UPDATE");
+  const isUpdating = commandLine.hasUpdateFlag() || isSet("TRACELOCK_UPDATE");
   const run = runtime.env("TRACELOCK_RUN");
   return {
     isOff: runtime.env("TRACELOCK")?.toLowerCase() === "off",
     isUpdating,
     isStrict: isUpdating || isSet("CI"),
     run: run ? JSON.parse(run) : undefined,
+    commandLine,
   };
 }

@@ -3,7 +3,6 @@
 
 import { withPristineBuiltins } from "../../record/pristine.ts";
 import { mimic } from "../../shared/mimic.ts";
-import { shellWord } from "../../shared/shell.ts";
 import { keyOfName, SEPARATOR } from "../life/roster.ts";
 import { type Judgement, reasonOf, type RunningTest } from "../life/running.ts";
 import type { Session } from "../life/session.ts";
@@ -11,7 +10,7 @@ import { loadDrift } from "../life/snapshot_check.ts";
 import { judgeAll, runTest } from "../life/test_run.ts";
 import { dropStrandedCalls } from "../machinery/recorder.ts";
 import { type DenoDeclaration, type HookType, interceptDenoTest } from "./deno_declarations.ts";
-import { hasOwnUpdateFlag, sanitizersOf } from "./deno_internals.ts";
+import { sanitizersOf } from "./deno_internals.ts";
 import { Round } from "./deno_round.ts";
 import { isNodeContext, NodeApi, type NodeContext } from "./node_api.ts";
 import type { Invocation, TestBody, TestRunner } from "./runner.ts";
@@ -32,8 +31,6 @@ interface Call {
 }
 
 export class DenoRunner implements TestRunner {
-  // Taken now, before a test can change them.
-  readonly #args = Deno.args;
   readonly #api = new NodeApi((test, context, session) => this.#host(session, test, context));
   readonly #calls = new WeakMap<object, Call>();
   readonly #running = new Set<Call>();
@@ -44,23 +41,6 @@ export class DenoRunner implements TestRunner {
   readonly #unstarted = new Set<string>();
   /** How many tests a hook has kept from starting, and why. */
   #prevented = { count: 0, message: "" };
-
-  hasUpdateFlag(): boolean {
-    return this.#args.includes("--update") || this.#args.includes("-u") || hasOwnUpdateFlag();
-  }
-
-  command(preload: string, testFile: string, update: boolean): string {
-    return [
-      "deno",
-      "test",
-      "-A",
-      "--preload",
-      preload,
-      ...testFile ? [testFile] : [],
-      ...update ? ["--", "--update"] : [],
-    ]
-      .map(shellWord).join(" ");
-  }
 
   run(session: Session, invocation: Invocation): unknown {
     const { body, options, self, args } = invocation;

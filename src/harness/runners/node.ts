@@ -6,7 +6,6 @@ import type { EventEmitter } from "node:events";
 import { withPristineBuiltins } from "../../record/pristine.ts";
 import { nodeFlags, sharesProcess } from "../../runtime/node.ts";
 import { messageOf } from "../../shared/error.ts";
-import { shellWord } from "../../shared/shell.ts";
 import { withoutStack } from "../drift_error.ts";
 import { keyOfName, SEPARATOR, twinSuffix } from "../life/roster.ts";
 import { type Judgement, reasonOf, type RunningTest } from "../life/running.ts";
@@ -45,8 +44,6 @@ interface NativeRoot extends Native {
 const { queueMicrotask } = globalThis;
 
 export class NodeRunner implements TestRunner {
-  // Taken now, before a test can change them.
-  readonly #args = process.argv.slice(2);
   readonly #flags = nodeFlags();
   readonly #api = new NodeApi((test, context, session) => this.#tie(session, test, context));
   readonly #tests = new Map<Native, RunningTest>();
@@ -55,23 +52,6 @@ export class NodeRunner implements TestRunner {
   /** The top-level test or suite that is running. */
   #top: { native: Native; host: RunningTest } | undefined;
   readonly #hosts = new Map<Native, RunningTest>();
-
-  hasUpdateFlag(): boolean {
-    return this.#args.includes("--update") || this.#args.includes("-u")
-      || this.#flags.includes("--test-update-snapshots");
-  }
-
-  command(preload: string, testFile: string, update: boolean): string {
-    return [
-      "node",
-      ...this.#flags.includes("--experimental-transform-types") ? ["--experimental-transform-types"] : [],
-      "--import",
-      preload,
-      "--test",
-      ...update ? ["--test-update-snapshots"] : [],
-      ...testFile ? [testFile] : [],
-    ].map(shellWord).join(" ");
-  }
 
   run(session: Session, invocation: Invocation): unknown {
     const context = invocation.args[0];

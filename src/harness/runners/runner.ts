@@ -12,13 +12,8 @@ export interface Invocation {
   options: TestOptions | undefined;
 }
 
-/** All that differs between test runners. The disk, the environment and loading are the `Runtime`'s. */
+/** All that differs between test runners, but for their `CommandLine`. The disk, the environment and loading are the `Runtime`'s. */
 export interface TestRunner {
-  /** Whether the command line asks for an update, in any of this runner's ways. */
-  hasUpdateFlag(): boolean;
-  /** The command that runs a test file with a preload. */
-  command(preload: string, testFile: string, update: boolean): string;
-
   /**
    * Follows the tests of this file. A runner must:
    *

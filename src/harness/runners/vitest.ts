@@ -11,6 +11,7 @@ import type { Judgement, RunningTest } from "../life/running.ts";
 import type { Session } from "../life/session.ts";
 import { judgeAll, runTest } from "../life/test_run.ts";
 import { readText } from "../project.ts";
+import type { CommandLine } from "./command_line.ts";
 import type { Invocation, TestBody, TestRunner } from "./runner.ts";
 import { runWithoutContext } from "./without_context.ts";
 
@@ -32,7 +33,7 @@ interface Try {
   knownErrors: number;
 }
 
-export class VitestRunner implements TestRunner {
+export class VitestRunner implements TestRunner, CommandLine {
   #session!: Session;
   readonly #keys = new Map<Task, string>();
   readonly #tries = new Map<Task, Try>();

@@ -1,16 +1,7 @@
 import { currentRuntime } from "../../runtime/current.ts";
-import { DenoRunner } from "./deno.ts";
-import { NodeRunner } from "./node.ts";
-import type { TestRunner } from "./runner.ts";
 
 /** The key under which the plugin tells Vitest's workers why it has left their project alone. */
 export const REFUSAL = "tracelock.refusal";
-
-let runner: TestRunner | undefined;
-
-export function currentRunner(): TestRunner {
-  return runner ??= "Deno" in globalThis ? new DenoRunner() : new NodeRunner();
-}
 
 /** Whether this is the process that reads Vite's configuration, and runs no test. */
 export function isViteProcess(): boolean {
