@@ -1,6 +1,7 @@
 // Builds the npm package's JavaScript and declarations into dist/. npm runs it as `prepare`, with Deno on the PATH.
 import { spawnSync } from "node:child_process";
-import { mkdirSync, rmSync } from "node:fs";
+import { createHash } from "node:crypto";
+import { mkdirSync, readdirSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import process from "node:process";
 import { mergeModules } from "./merge_modules.mjs";
 
@@ -12,6 +13,15 @@ function run(command) {
   process.exit(1);
 }
 
+function stampBuild() {
+  const hash = createHash("sha256");
+  for (const name of readdirSync("dist", { recursive: true }).filter((name) => name.endsWith(".js")).sort()) {
+    hash.update(readFileSync(`dist/${name}`));
+  }
+  const path = "dist/src/shared/version.js";
+  writeFileSync(path, readFileSync(path, "utf8").replace(`BUILD = ""`, `BUILD = "${hash.digest("hex")}"`));
+}
+
 rmSync("dist", { recursive: true, force: true });
 mkdirSync("dist");
 run("deno pack --allow-dirty --no-source-maps --output dist/build.tgz");
@@ -20,4 +30,5 @@ run("tar -xzf dist/build.tgz -C dist --strip-components=1");
 for (const name of ["build.tgz", "package.json", "LICENSE", "README.md"]) {
   rmSync(`dist/${name}`, { force: true });
 }
+stampBuild();
 await mergeModules("dist");

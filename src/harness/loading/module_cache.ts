@@ -5,7 +5,7 @@ import { writeAtomically } from "../../runtime/files.ts";
 import type { Runtime } from "../../runtime/runtime.ts";
 import { digest } from "../../shared/hash.ts";
 import { IS_ON_DISK, ownUrl } from "../../shared/own_files.ts";
-import { VERSION } from "../../shared/version.ts";
+import { BUILD, VERSION } from "../../shared/version.ts";
 import { makeWorkFolder, WORK_FOLDER } from "../project.ts";
 
 const DIGEST_LENGTH = 14;
@@ -96,11 +96,13 @@ function sharedFolder(runtime: Runtime): string | undefined {
   return folder && runtime.may("read", folder) && runtime.may("write", folder) ? folder : undefined;
 }
 
-/** A checkout of tracelock changes while its version number stays the same. */
+/** The code changes while its version number stays the same. Its dates say nothing: every install has new ones. */
 function instrumenterVersion(runtime: Runtime): string {
   const folder = IS_ON_DISK && fileURLToPath(ownUrl("src/instrument"));
-  if (!folder || !runtime.may("read", folder)) return "";
-  const { list, stat } = runtime.files;
-  return [folder, join(folder, "names")]
-    .flatMap((place) => list(place).sort().map((name) => stat(join(place, name))?.modified)).join();
+  if (BUILD || !folder || !runtime.may("read", folder)) return BUILD;
+  const { list, read } = runtime.files;
+  const paths = [folder, join(folder, "names")].flatMap((place) =>
+    list(place).filter((name) => name.includes(".")).sort().map((name) => join(place, name))
+  );
+  return paths.map((path) => digest(read(path) ?? "")).join();
 }
