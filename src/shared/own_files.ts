@@ -1,4 +1,4 @@
-// The one module that asks where it is. The npm package merges modules into files that are as deep as this one.
+// A module that the npm package merges learns here where it is. The merged files are as deep as this one.
 
 const HOME = new URL("../../", import.meta.url);
 const EXTENSION = /\.\w+$/.exec(new URL(import.meta.url).pathname)![0];

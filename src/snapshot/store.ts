@@ -9,11 +9,6 @@ import { withLock } from "./lock.ts";
 import { revise } from "./revise.ts";
 import { entriesOf } from "./shared_blocks.ts";
 
-/** Where a test file's snapshot is, from the project root. Both paths have forward slashes. */
-export function snapshotOf(testFile: string): string {
-  return testFile.replace(/[^/]+$/, (name) => `__traces__/${name}.trace`);
-}
-
 /** One snapshot on disk. */
 export class SnapshotStore {
   readonly #path: string;

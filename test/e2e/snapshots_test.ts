@@ -1,7 +1,9 @@
 import assert from "node:assert/strict";
 import { Buffer } from "node:buffer";
 import { readdirSync } from "node:fs";
-import { expectCode, Project } from "./project.ts";
+import { pathToFileURL } from "node:url";
+import { copyWorkTree } from "../packaging/work_tree.ts";
+import { expectCode, Project, REPO } from "./project.ts";
 import { entries, IMPORTS, shop, SNAPSHOT, swapCalls, withoutMarks } from "./shop.ts";
 
 const test = (name, body = "checkout();") =>
@@ -225,6 +227,23 @@ Deno.test("runs at once corrupt nothing, and a damaged cache is rebuilt", async 
   });
   expectCode(await project.test(), 0);
   assert.deepEqual(slots.map((slot) => project.read(slot)), whole);
+});
+
+Deno.test("the cache outlives a new install of the same code, and not an edit to it", async () => {
+  using project = shop();
+  using copy = copyWorkTree();
+  project.edit("deno.json", pathToFileURL(REPO).href.replace(/\/$/, ""), pathToFileURL(copy.root).href);
+  const instrumenter = "src/instrument/instrument.ts";
+  const cache = () =>
+    readdirSync(project.path(".tracelock/cache")).map((name) => project.read(`.tracelock/cache/${name}`));
+  await project.update();
+  const before = cache();
+  copy.write({ [instrumenter]: copy.read(instrumenter) });
+  expectCode(await project.test(), 0);
+  assert.deepEqual(cache(), before);
+  copy.write({ [instrumenter]: `${copy.read(instrumenter)};` });
+  expectCode(await project.test(), 0);
+  assert.notDeepEqual(cache(), before);
 });
 
 Deno.test("the cache is the user's, or else a folder of the project that git ignores", async () => {

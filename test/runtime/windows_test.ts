@@ -27,7 +27,8 @@ const { filterFromConfig } = await import(`${SOURCE}harness/loading/from_config.
 const { labelProgram } = await import(`${SOURCE}labels/shell.ts`);
 const { labelUrl } = await import(`${SOURCE}labels/url.ts`);
 const { maskPath, maskText } = await import(`${SOURCE}record/masks.ts`);
-const { snapshotOf, SnapshotStore } = await import(`${SOURCE}snapshot/store.ts`);
+const { snapshotOf } = await import(`${SOURCE}snapshot/place.ts`);
+const { SnapshotStore } = await import(`${SOURCE}snapshot/store.ts`);
 hooks.deregister();
 
 const ROOT = String.raw`C:\Users\Zoë\my shop`;

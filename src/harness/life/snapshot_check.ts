@@ -75,10 +75,6 @@ export class SnapshotCheck {
     return this.#stored?.keys() ?? [];
   }
 
-  get isEmpty(): boolean {
-    return this.#stored?.size === 0;
-  }
-
   get hasFormat1(): boolean {
     return this.#stored?.values().some(isFormat1) ?? false;
   }
