@@ -13,5 +13,8 @@ export function ownModule(path: string): string {
   return ownUrl(path + EXTENSION);
 }
 
+/** The modules that a project imports, but for the plugin. */
+export const ENTRIES: readonly string[] = ["mod", "src/rules/mod", "reporters/mod"].map(ownModule);
+
 /** False if this copy is loaded from a registry or another server. */
 export const IS_ON_DISK: boolean = HOME.protocol === "file:";

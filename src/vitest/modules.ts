@@ -9,7 +9,7 @@ import { restoreViteModule } from "../instrument/vite_code.ts";
 import { unrecorded } from "../record/lifecycle.ts";
 import { withPristineBuiltins } from "../record/pristine.ts";
 import { pathOfScript } from "../runtime/script_url.ts";
-import { ownModule } from "../shared/own_files.ts";
+import { ENTRIES } from "../shared/own_files.ts";
 import { withForwardSlashes } from "../shared/paths.ts";
 import { type ModuleNode, type ModuleRunner, startOf } from "./api.ts";
 import { withoutGuards } from "./v8_coverage.ts";
@@ -17,9 +17,7 @@ import { withoutGuards } from "./v8_coverage.ts";
 const MAP_PREFIX = "\n//# sourceMappingURL=data:application/json;base64,";
 /** The getters that Vite starts a module with. */
 const EXPORTS = /^(?:__vite_ssr_exportName__\(.*\n)*/;
-const ENTRIES = ["mod", "src/rules/mod", "reporters/mod"].map((name) =>
-  withForwardSlashes(fileURLToPath(ownModule(name)))
-);
+const ENTRY_FILES = ENTRIES.map((url) => withForwardSlashes(fileURLToPath(url)));
 
 export class Evaluation {
   /** Until it is set, modules get no probes. */
@@ -42,7 +40,7 @@ export class Evaluation {
     // A module runs once, in whichever test imports it first, so what it does while loading is in no trace.
     evaluator.runInlinedModule = (context, code, module) =>
       unrecorded(() =>
-        withPristineBuiltins(() => ENTRIES.includes(module.file))
+        withPristineBuiltins(() => ENTRY_FILES.includes(module.file))
           ? shareOwnModule(module.file, context.__vite_ssr_exports__)
           : run(context, withPristineBuiltins(() => this.#transform(code, module)), module)
       );

@@ -6,9 +6,9 @@ import { dedent } from "../record/flows.ts";
 import { followProject, RUNTIMES } from "./project.ts";
 
 /** Packages whose workers have an entry of their own. The loader starts one as it loads. */
-const PACKAGES = ["early-pool", "pool", "accepted", "loader"].flatMap((name) => [
+const PACKAGES = ["early-pool", "pool", "child-pool", "accepted", "loader"].flatMap((name) => [
   [`src/node_modules/${name}/entry.js`, ""],
-  [`src/node_modules/${name}/package.json`, `{ "type": "commonjs" }`],
+  [`src/node_modules/${name}/package.json`, `{ "type": "commonjs", "main": "index.js" }`],
   [
     `src/node_modules/${name}/index.js`,
     `const { Worker } = require("node:worker_threads");
@@ -22,6 +22,7 @@ const files = {
   "src/pools.cjs": `require("loader"); require("early-pool").start();
     const [pool, accepted] = [require("pool"), require("accepted")];
     exports.grow = function grow() { pool.start(); accepted.start(); };`,
+  "src/pooled.js": `import pool from "child-pool"; pool.start();`,
   "src/web.js": `import { init, tidy, work } from "./work.js";
     init();
     self.onmessage = ({ data }) => { while (data === "spin"); postMessage(work(data)); tidy(); };`,
@@ -87,6 +88,7 @@ const files = {
     });
     test("pools", () => pools.grow());
     test("pools again", () => pools.grow());
+    test("pool in a child", () => { spawnSync(process.execPath, ["src/pooled.js"]); });
     const loop = new Thread("./src/loop.js");
     after(() => loop.terminate());
     test("not followed", async () => {
@@ -106,6 +108,7 @@ function expectedFlows(runtime) {
   const flows = {
     pools: "grow",
     "pools again": "grow",
+    "pool in a child": `run ${runtime} [effect]\n  process src/pooled.js [effect] → exit 0`,
     "swap: child": `await run ${other} [effect]
   process src/bin.js [effect] → exit 4
     init
@@ -194,6 +197,7 @@ for (const runtime of RUNTIMES) {
     assert.deepEqual(recorded.output.match(/(?<=the workers of the package ")[^"]+/g), [
       "early-pool",
       "pool",
+      "child-pool",
     ]);
     const [flows, expected] = [project.flows("flows.test.js"), expectedFlows(runtime)];
     for (const name of Object.keys({ ...flows, ...expected })) {

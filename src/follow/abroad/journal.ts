@@ -13,6 +13,7 @@ import { noteWaitForAll } from "../../record/waits.ts";
 import { messageOf } from "../../shared/error.ts";
 import { aside, queueMicrotask, setInterval, setTimeout } from "../aside.ts";
 import { beginDelivery } from "../delivery.ts";
+import { here } from "../here.ts";
 import { appendLine, LineReader } from "../line_file.ts";
 import {
   MOST_REPLY_VERSIONS,
@@ -66,6 +67,7 @@ export class Journal {
     this.#startUp = this.#open(START_UP, options);
     this.topLevel = followTopLevel(this.#startUp);
     border.host = (request, handle) => this.#host(request, handle);
+    here.passOn = (name) => this.#report({ type: "library", name });
     border.onListen = () => this.#onListen();
     this.#report({ type: "booted" });
   }

@@ -26,14 +26,17 @@ export class LibraryWorkers {
     const entry = packageFileOf(withForwardSlashes(path));
     if (!entry || loader.filter.isForeign(path) || !runtime.files.stat(path)) return;
     if (matcherOf(config.exclude)?.(`npm:${entry.name}/${entry.file}`)) return;
-    if (currentRecording()?.closed === false || this.#isCalledByProject(entry.name)) {
-      this.#untold.add(entry.name);
-    }
+    if (currentRecording()?.closed === false || this.#isCalledByProject(entry.name)) this.add(entry.name);
   }
 
-  /** A traced test has ended. A side's output is the program's, so it is silent. */
+  add(name: string): void {
+    if (here.passOn) here.passOn(name);
+    else this.#untold.add(name);
+  }
+
+  /** A traced test has ended. */
   warn(): void {
-    for (const name of here.folder ? [] : this.#untold) {
+    for (const name of this.#untold) {
       // Under Vitest, one thread may run several test files.
       const key = `${this.machinery.settings.runtime.entry()} ${name}`;
       if (this.#told.has(key)) continue;

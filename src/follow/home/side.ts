@@ -47,6 +47,8 @@ const adopted = new Map<string, number>();
 
 export class Side {
   readonly works: Map<number, Work> = new Map();
+  /** The packages whose workers it has started. */
+  readonly libraries: Set<string> = new Set();
   end: End | undefined;
   /** Why nothing of it is traced. */
   untraced: string | undefined;
@@ -156,6 +158,8 @@ export class Side {
         return void (this.bootedAt = now());
       case "untraced":
         return void (this.untraced ??= report.reason);
+      case "library":
+        return void this.libraries.add(report.name);
       case "sites":
         return report.tables.forEach((table) => this.#tables.push({ base: table.base, here: adopt(table) }));
       case "request":

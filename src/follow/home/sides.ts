@@ -183,10 +183,13 @@ export class Sides implements Follower {
   gather({ recording }: Recorder): void {
     withPristineBuiltins(() => {
       if (!recording.closed) this.onStop();
-      this.libraryWorkers.warn();
       const { works, hasWaited } = this.#testOf(recording);
       const earlier = new Map<Side, Turns>();
-      for (const side of new Set(works.map(({ side }) => side))) side.read();
+      for (const side of new Set(works.map(({ side }) => side))) {
+        side.read();
+        for (const name of side.libraries) this.libraryWorkers.add(name);
+      }
+      this.libraryWorkers.warn();
       for (const work of works) {
         const { side, unit } = work;
         const outcome = outcomeOf(work, hasWaited, isAtWork([...this.poolOf(work)]));

@@ -4,7 +4,7 @@
 import { join } from "node:path";
 import { fileURLToPath, pathToFileURL } from "node:url";
 import type { Obstacle, Runtime } from "../../runtime/runtime.ts";
-import { ownModule } from "../../shared/own_files.ts";
+import { ENTRIES } from "../../shared/own_files.ts";
 import { readText } from "../project.ts";
 import type { SessionSettings } from "./test_file.ts";
 
@@ -15,7 +15,6 @@ const CALL_OF_OURS = /\b(?:traced|record)\s*\(/;
 /** The configuration names it anyway, and may hand them on under any name. */
 const USE_BY_CONFIG = /\b(?:traced|record)\b|\*\s*as\b/;
 const OWN_PACKAGE = /^(?:npm:|jsr:)?(?:@tracelock\/)?tracelock(?:[@/]|$)/;
-const OWN_ENTRIES = ["mod", "src/rules/mod", "reporters/mod"].map(ownModule);
 const SCRIPT = /\.[cm]?[jt]sx?$/;
 const OF_OTHERS = /^(?!file:)|\/node_modules\//;
 
@@ -38,7 +37,7 @@ export function hasNothingToTrace(
     const resolve = resolverOf(runtime, place.root);
     const ofConfig = specifiersIn(source).filter((specifier) => !OWN_PACKAGE.test(specifier))
       .map((specifier) => resolve(specifier, pathToFileURL(preload).href)).filter((url) =>
-        !OWN_ENTRIES.includes(url)
+        !ENTRIES.includes(url)
       );
     return !mayReachTracelock(runtime, resolve, [runtime.entry(), ...ofConfig]);
   } catch {
