@@ -111,7 +111,9 @@ function init(promise: object, parent: object | undefined): void {
   if (state.open === 0) return;
   hooks.latest = hooks.openedBy = hooks.contextBefore = undefined;
   if (hooks.toSkip > 0) {
-    if (--hooks.toSkip > 0 && hooks.thenableIn) new Stamp(promise, hooks.thenableIn);
+    // `before` will ask about the last, and V8 reads a blank stamp ten times as fast as it finds that there is none.
+    if (--hooks.toSkip === 0) new Stamp(promise, undefined);
+    else if (hooks.thenableIn) new Stamp(promise, hooks.thenableIn);
     return;
   }
   if (importing.outer !== undefined) return;

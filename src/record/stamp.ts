@@ -7,17 +7,17 @@ const OnObject = function(target: object): object {
 
 /** Notes on a promise where it was made. Private fields are faster than a WeakMap, and as invisible. */
 export class Stamp extends OnObject {
-  #origin: Origin;
+  #origin: Origin | undefined;
   readonly #order = ++clock.now;
 
-  constructor(promise: object, origin: Origin) {
+  constructor(promise: object, origin: Origin | undefined) {
     super(promise);
     this.#origin = origin;
   }
 
   /** Fires no trap of a proxy. */
   static isOn(value: object): boolean {
-    return #origin in value;
+    return #origin in value && value.#origin !== undefined;
   }
 
   static originOf(value: object): Origin | undefined {
