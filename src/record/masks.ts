@@ -3,8 +3,6 @@
 import { ISO_TIME, maskIds, percentDecoded } from "../labels/ids.ts";
 import { isWindowsPath, withForwardSlashes } from "../shared/paths.ts";
 
-export { withForwardSlashes };
-
 /** The folders whose names differ from one machine to the next, with forward slashes. */
 export interface Places {
   root: string;

@@ -3,7 +3,7 @@ import {
   checkOptions,
   EXCEPTIONS,
   type Expectation,
-  isObject,
+  isDictionary,
   isText,
   show,
 } from "../shared/expectations.ts";
@@ -27,7 +27,7 @@ export function checkRuleOptions(
   options: unknown,
   own: Record<string, Expectation> = {},
 ): void {
-  if (!isObject(options) || options instanceof RegExp) {
+  if (!isDictionary(options) || options instanceof RegExp) {
     throw new TracelockError(`${rule}() takes an object of options, not ${show(options)}.`);
   }
   checkOptions(rule, options, { ...own, except: EXCEPTIONS });

@@ -8,7 +8,7 @@ export interface Expectation {
   accepts(value: unknown): boolean;
 }
 
-export const isObject = (value: unknown): value is object =>
+export const isDictionary = (value: unknown): value is object =>
   typeof value === "object" && value !== null && !Array.isArray(value);
 export const isText = (value: unknown): boolean => typeof value === "string" && value !== "";
 export const listOf = (expected: string, accepts: Expectation["accepts"]): Expectation => ({
@@ -22,13 +22,13 @@ export const oneOf = (...choices: string[]): Expectation => ({
 
 export const RULES: Expectation = listOf(
   "rules from \"tracelock/rules\", such as [noNPlusOne()]",
-  (item) => isObject(item) && Reflect.get(item, "kind") === "rule",
+  (item) => isDictionary(item) && Reflect.get(item, "kind") === "rule",
 );
 
 export const EXCEPTIONS: Expectation = {
   expected: "an object with a reason for each name, such as { importRows: \"It goes row by row\" }",
   accepts: (value) =>
-    isObject(value) && !(value instanceof RegExp)
+    isDictionary(value) && !(value instanceof RegExp)
     && Object.values(value).every((reason) => typeof reason === "string" && reason.trim() !== ""),
 };
 
@@ -57,5 +57,9 @@ export function show(value: unknown): string {
   if (Array.isArray(value)) return `[${value.map(show).join(", ")}]`;
   if (typeof value === "function") return "a function";
   if (value instanceof RegExp) return String(value);
-  return typeof value === "string" ? JSON.stringify(value) : isObject(value) ? "that object" : String(value);
+  return typeof value === "string"
+    ? JSON.stringify(value)
+    : isDictionary(value)
+    ? "that object"
+    : String(value);
 }

@@ -193,6 +193,18 @@ Deno.test("a served request shows its middleware and hooks in their true order",
           ],
         },
       },
+      "a status that is set too late for the client": {
+        source: `${STEPS} import { createServer } from "node:http";
+        function book(request, response) { response.statusCode = 201; response.end(); response.statusCode = 500; }
+        const { url, close } = await listening(createServer(book));
+        export async function main() { const { status } = await fetch(url); close(); return status; }`,
+        trace: `
+        await main
+          await fetch GET http://localhost/ [effect]
+            serve GET / → 201
+              book
+                respond [effect]`,
+      },
       "equal requests at once, of which only one wins": {
         source: `${STEPS} import { createServer } from "node:http";
         let isTaken = false;

@@ -1,6 +1,6 @@
 import { resolve } from "node:path";
-import { withForwardSlashes } from "../../record/masks.ts";
 import { packageFileOf } from "../../shared/package_file.ts";
+import { withForwardSlashes } from "../../shared/paths.ts";
 import type { Adapter, Hooks } from "../adapter.ts";
 import type { OwnHooks } from "../hooks.ts";
 import { pathOf, withSyncTwins } from "../reading.ts";

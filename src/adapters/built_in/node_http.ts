@@ -35,9 +35,15 @@ export const attach: Adapter["attach"] = (module, hooks: OwnHooks) => {
   for (const { prototype } of [ClientRequest, IncomingMessage, ServerResponse]) {
     hooks.replace(prototype, "emit", (emit) => continuing(emit));
   }
+  // A `statusCode` that is set after these reaches no client. The second is a deprecated name for the first.
+  for (const method of ["writeHead", "writeHeader"].filter((name) => name in ServerResponse.prototype)) {
+    hooks.replace(ServerResponse.prototype, method, notingStatus);
+  }
   hooks.replace(ServerResponse.prototype, "end", (end: AnyFunction) =>
     hooks.watch(
-      border.host ? preceded(end, (response) => answers.get(response)?.()) : end,
+      border.host
+        ? preceded(end, (response) => answerOf(response)?.onEnding(response as ServerResponse))
+        : end,
       () => isCalledByProject() ? { label: "respond", listens: true } : undefined,
     ));
   if (border.onListen) {
@@ -45,8 +51,35 @@ export const attach: Adapter["attach"] = (module, hooks: OwnHooks) => {
   }
 };
 
-/** In a followed process: what to call when a response is about to end. */
-const answers = new WeakMap<object, () => void>();
+/** It is kept until the test ends, so it holds neither the request nor the response. */
+class Answer {
+  #status: number | undefined;
+  readonly status = (): number | undefined => this.#status;
+  /** In a followed process. */
+  tell: (() => void) | undefined;
+
+  note({ statusCode }: ServerResponse): void {
+    this.#status = statusCode;
+  }
+
+  onEnding(response: ServerResponse): void {
+    if (!response.headersSent) this.note(response);
+    this.tell?.();
+  }
+}
+
+const answers = new WeakMap<object, Answer>();
+const answerOf = answers.get.bind(answers);
+
+function notingStatus(writeHead: AnyFunction): AnyFunction {
+  return new Proxy(writeHead, {
+    apply(target, response, args): unknown {
+      const result = apply(target, response, args);
+      answerOf(response)?.note(response);
+      return result;
+    },
+  });
+}
 
 function preceded(method: AnyFunction, first: (self: object) => void): AnyFunction {
   return new Proxy(method, {
@@ -104,20 +137,16 @@ function servingRequests(emit: AnyFunction): AnyFunction {
 
 function describeIncoming(request: IncomingMessage, response: ServerResponse): Incoming {
   const { method = "GET", url = "/" } = request;
-  let isEnding = false;
+  const answer = new Answer();
+  answers.set(response, answer);
   const incoming: Incoming = {
     method,
     port: request.socket.localPort ?? 0,
     target: url,
     headers: () => request.headers,
     label: `${method} ${labelUrl(url, String)}`,
-    status: () => response.headersSent || isEnding ? response.statusCode : undefined,
+    status: answer.status,
   };
-  if (border.host) {
-    answers.set(response, () => {
-      isEnding = true;
-      incoming.onAnswer?.();
-    });
-  }
+  if (border.host) answer.tell = () => incoming.onAnswer?.();
   return incoming;
 }

@@ -5,7 +5,7 @@ import {
   checkOptions,
   EXCEPTIONS,
   type Expectation,
-  isObject,
+  isDictionary,
   isText,
   listOf,
   oneOf,
@@ -43,11 +43,12 @@ const TRACE: Record<keyof TraceOptions, Expectation> = {
   effects: FLAG,
   spy: {
     expected: "an object of objects, such as { db }",
-    accepts: (value) => isObject(value) && Object.values(value).every((target) => Object(target) === target),
+    accepts: (value) =>
+      isDictionary(value) && Object.values(value).every((target) => Object(target) === target),
   },
   values: FLAG,
   redact: PATTERNS,
-  limits: { expected: "an object, such as { size: 5_000_000 }", accepts: isObject },
+  limits: { expected: "an object, such as { size: 5_000_000 }", accepts: isDictionary },
 };
 
 const CHECK: Record<keyof CheckOptions, Expectation> = {
@@ -74,7 +75,8 @@ const CONFIG: Record<keyof Config, Expectation> = {
     "names, or objects with onTest or onRun",
     (item) =>
       isText(item)
-      || isObject(item) && ["onTest", "onRun"].some((hook) => typeof Reflect.get(item, hook) === "function"),
+      || isDictionary(item)
+        && ["onTest", "onRun"].some((hook) => typeof Reflect.get(item, hook) === "function"),
   ),
 };
 
@@ -83,7 +85,7 @@ const LIMITS = Object.fromEntries(Object.keys(DEFAULT_LIMITS).map((name) => [nam
 
 /** Refuses an unknown or mistyped option. Type checking is often off where tests run. */
 export function validateOptions(receiver: keyof typeof OPTIONS, options: unknown): void {
-  if (!isObject(options)) {
+  if (!isDictionary(options)) {
     throw new TracelockError(`${receiver}() takes an object of options, not ${show(options)}.`);
   }
   for (const name of Object.keys(options)) {
