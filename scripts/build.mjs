@@ -14,12 +14,14 @@ function run(command) {
 }
 
 function stampBuild() {
-  const hash = createHash("sha256");
+  const hash = createHash("sha256").update(readFileSync("package.json"));
   for (const name of readdirSync("dist", { recursive: true }).filter((name) => name.endsWith(".js")).sort()) {
     hash.update(readFileSync(`dist/${name}`));
   }
   const path = "dist/src/shared/version.js";
-  writeFileSync(path, readFileSync(path, "utf8").replace(`BUILD = ""`, `BUILD = "${hash.digest("hex")}"`));
+  const [blank, source] = [`BUILD = ""`, readFileSync(path, "utf8")];
+  if (!source.includes(blank)) throw new Error(`${path} has no ${blank} to fill in.`);
+  writeFileSync(path, source.replace(blank, `BUILD = "${hash.digest("hex")}"`));
 }
 
 rmSync("dist", { recursive: true, force: true });

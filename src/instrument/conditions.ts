@@ -1,4 +1,5 @@
-import { generate, GENERATOR } from "npm:astring@^1.9.0";
+// An exact version, since snapshots hold what it prints.
+import { generate, GENERATOR } from "npm:astring@1.9.0";
 import { descend, type Node } from "./ast.ts";
 
 interface Writer {

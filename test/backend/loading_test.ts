@@ -19,6 +19,7 @@ const AT_START = [
   "mod",
   "program",
   "redact",
+  "remembering",
   "url",
 ];
 const SQL = ["sql", "sql_keywords", "sql_layout", "sql_tokens", "sql_values", "transaction_edge"];

@@ -39,6 +39,28 @@ Deno.test("no preload", async () => {
   expectCode(retried, 1, /ERRORS[^]*setup\(\) has not run/, "0 passed");
 });
 
+Deno.test("with no preload, a test is told however it ends, unless it is skipped or fails by itself", async () => {
+  const bodies = {
+    callback: ["(t, done) => { setTimeout(done, 1); }", 1, "setup() has not run"],
+    refusal: [`(t, done) => { setTimeout(done, 1, new Error("its own")); }`, 1, "its own"],
+    thenable: [`() => ({ then: (_, reject) => reject(new Error("its own")) })`, 1, "its own"],
+    skipped: ["(t) => { t.skip(); }", 0, "0 failed"],
+  };
+  using project = new Project();
+  for (const [name, [body, code, text]] of Object.entries(bodies)) {
+    project.write({
+      "a_test.js":
+        `import { test } from "node:test"; import { traced } from "tracelock"; test("${name}", traced(${body}));`,
+    });
+    const { output } = expectCode(
+      await project.deno(["test", "-A", "--no-check"], { env: { CI: "1" } }),
+      code,
+      text,
+    );
+    assert.equal(output.includes("setup() has not run"), name === "callback", output);
+  }
+});
+
 Deno.test("a missing permission", async () => {
   using project = shop(TWO_TESTS);
   await expectBlind(project, ["-RWE", ...PRELOAD], "it lacks a permission", "Add --allow-sys to");

@@ -55,9 +55,13 @@ export async function packWorkTree() {
     for (const old of readdirSync(builds)) {
       if (old !== version) rmSync(join(builds, old), { recursive: true, force: true });
     }
-    // Another test file may have been quicker.
-    if (existsSync(root)) copy[Symbol.dispose]();
-    else renameSync(copy.root, root);
+    try {
+      renameSync(copy.root, root);
+    } catch (error) {
+      // Another test file may have been quicker.
+      if (!existsSync(root)) throw error;
+      copy[Symbol.dispose]();
+    }
   }
   return { root, path: (file) => join(root, file) };
 }

@@ -4,6 +4,7 @@ import { Blindness } from "../machinery/blindness.ts";
 import type { TestOptions } from "../options/options.ts";
 import { validateOptions } from "../options/validate.ts";
 import type { TestBody } from "../runners/runner.ts";
+import { runWithoutSession } from "../runners/without_session.ts";
 import { currentSession } from "./current_session.ts";
 
 /**
@@ -48,9 +49,10 @@ function wrap(body: TestBody, options: TestOptions): TestBody {
   const session = currentSession();
   if (!session) return body;
   const wrapper = mimic(function(this: unknown, ...args: unknown[]): unknown {
+    const invocation = { body, options, self: this, args };
     return session instanceof Blindness
-      ? session.tellAfter(Reflect.apply(body, this, args), options)
-      : session.settings.runner.run(session, { body, options, self: this, args });
+      ? runWithoutSession(session, invocation)
+      : session.settings.runner.run(session, invocation);
   }, body);
   // Vitest reads a test's parameters for the fixtures that it wants.
   Object.defineProperty(wrapper, "toString", {

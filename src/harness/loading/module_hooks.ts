@@ -23,7 +23,7 @@ export class ModuleHooks {
         return hooks.resolve(specifier, context, next);
       },
       load: (url, context, next) => {
-        if (!context.conditions.includes("require")) this.#lead();
+        if (!isForRequire(context.conditions)) this.#lead();
         return hooks.load(url, context, next);
       },
     };
@@ -56,6 +56,12 @@ export class ModuleHooks {
   #lead(): void {
     this.aside(() => this.hasOthers = !this.isDeno || denoHasLoadHook());
   }
+}
+
+/** Calls no method, which a test may have stubbed. */
+function isForRequire(conditions: string[]): boolean {
+  for (let i = 0; i < conditions.length; i++) if (conditions[i] === "require") return true;
+  return false;
 }
 
 /** No API says so. But only with a load hook does Deno go on to name a module whose path is no path. */

@@ -27,11 +27,4 @@ export class Blindness {
       : "Not traced, for the same reason as this file's first test.";
     throw withoutStack(() => new TracelockError(message));
   }
-
-  /** Tells a test once its body has ended with this result. An error of its own goes first. */
-  tellAfter(result: unknown, test: unknown): unknown {
-    if (result instanceof Promise) return result.then((value) => this.tellAfter(value, test));
-    this.tell(test);
-    return result;
-  }
 }

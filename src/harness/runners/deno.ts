@@ -12,7 +12,8 @@ import { dropStrandedCalls } from "../machinery/recorder.ts";
 import { type DenoDeclaration, type HookType, interceptDenoTest } from "./deno_declarations.ts";
 import { sanitizersOf } from "./deno_internals.ts";
 import { Round } from "./deno_round.ts";
-import { isNodeContext, NodeApi, type NodeContext } from "./node_api.ts";
+import { NodeApi } from "./node_api.ts";
+import { isNodeContext, type NodeContext } from "./node_context.ts";
 import type { Invocation, TestBody, TestRunner } from "./runner.ts";
 import { runWithoutContext } from "./without_context.ts";
 

@@ -11,7 +11,8 @@ import { keyOfName, SEPARATOR, twinSuffix } from "../life/roster.ts";
 import { type Judgement, reasonOf, type RunningTest } from "../life/running.ts";
 import type { Session } from "../life/session.ts";
 import { judgeAll } from "../life/test_run.ts";
-import { isNodeContext, NodeApi, type NodeContext } from "./node_api.ts";
+import { NodeApi } from "./node_api.ts";
+import { isNodeContext, type NodeContext } from "./node_context.ts";
 import type { Invocation, TestBody, TestRunner } from "./runner.ts";
 import { runWithoutContext } from "./without_context.ts";
 

@@ -6,20 +6,10 @@ import { mimic } from "../../shared/mimic.ts";
 import { reasonOf, type RunningTest } from "../life/running.ts";
 import type { Session } from "../life/session.ts";
 import { runTest } from "../life/test_run.ts";
+import { isNodeContext, type NodeContext, runAsNodeTest } from "./node_context.ts";
 import type { Invocation, TestBody } from "./runner.ts";
 
 const { apply } = Reflect;
-
-export interface NodeContext {
-  name: string;
-  fullName: string;
-  signal: AbortSignal;
-  skip(...args: unknown[]): unknown;
-}
-
-export function isNodeContext(value: unknown): value is NodeContext {
-  return typeof value === "object" && value !== null && "fullName" in value && "diagnostic" in value;
-}
 
 export class NodeApi {
   readonly #tests = new WeakMap<NodeContext, RunningTest>();
@@ -55,25 +45,17 @@ export class NodeApi {
     });
   }
 
-  run(session: Session, context: NodeContext, { body, options, self, args }: Invocation): unknown {
+  run(session: Session, context: NodeContext, invocation: Invocation): unknown {
     const test = this.#testOf(session, context, undefined);
-    const done = args[1];
-    let wasSkipped = false;
-    const { skip } = context;
-    context.skip = (...args) => (wasSkipped = true, apply(skip, context, args));
-    const run = (body: () => unknown): Promise<unknown> =>
-      runTest(session, { test, options, body, wasSkipped: () => wasSkipped }).catch((error) => {
-        if (!session.isVerdict(error)) test.fail(reasonOf(error));
-        throw error;
-      });
-    if (typeof done !== "function") return run(() => apply(body, self, args));
-    // A body that takes a callback has ended when it calls it.
-    const untilDone = (): Promise<void> =>
-      new Promise((resolve, reject) => {
-        const result = apply(body, self, [context, (error?: unknown) => error ? reject(error) : resolve()]);
-        if (result instanceof Promise) result.catch(reject);
-      });
-    run(untilDone).then(() => done(), (error) => done(error));
+    return runAsNodeTest(
+      context,
+      invocation,
+      (body, wasSkipped) =>
+        runTest(session, { test, options: invocation.options, body, wasSkipped }).catch((error) => {
+          if (!session.isVerdict(error)) test.fail(reasonOf(error));
+          throw error;
+        }),
+    );
   }
 
   /** @param parent The traced test that declared it, which the context does not tell. */
