@@ -95,6 +95,17 @@ for (const type of ["module", "commonjs", undefined]) {
   });
 }
 
+Deno.test("CommonJS in TypeScript is traced when it is imported, and so is what it requires", async () => {
+  using project = nodeProject({
+    "inner.cjs": "exports.inner = function inner() {};",
+    "outer.cts":
+      `const { inner } = require("./inner.cjs");\nexports.outer = function outer(): void { inner(); };`,
+    "a.test.mjs": suite(`import { outer } from "./outer.cts";\ntest("flows", () => outer());`),
+  });
+  expectCode(await project.nodeTest([UPDATE]), 0, "1 recorded");
+  assert.match(project.read(SNAPSHOT), /^ {2}\S*outer \(outer\.cts\)\n {4}\S*inner \(inner\.cjs\)$/m);
+});
+
 Deno.test("a missing snapshot and drift fail, with a command that mends them", async () => {
   using project = nodeProject({ "a.test.mjs": suite(`test("adds", () => void two());`) });
   const command = `node --import ./tracelock.config.ts --test ${UPDATE} ./a.test.mjs`;
@@ -142,15 +153,17 @@ Deno.test("an update removes the entries of deleted tests only when it has seen 
     "a skipped suite": [second.replace("describe", "describe.skip"), [], 0],
     "a skipped test": [second.replace("it(", "it.skip("), [], 0],
     "a test that skips itself": [second.replace("() => void one()", "(t) => t.skip()"), [], 0],
-    "a suite that throws": [`describe("gro" + "up", () => { throw new Error("no"); });`, [], 1],
+    // Whether this fails the run depends on the version of Node.
+    "a suite that throws": [`describe("gro" + "up", () => { throw new Error("no"); });`, []],
     "a failing hook": [`${second} after(() => { throw new Error("no"); });`, [], 1],
     "an error between tests": [`throw new Error("no");`, [], 1],
     "a failing test": [`${second} test("fails", () => { throw new Error("no"); });`, [rerun], 1],
     "a rerun of the failures": [`${second} test.todo("fails");`, [rerun], 0],
   };
-  for (const [name, [middle, args, code]] of Object.entries(partialRuns)) {
+  for (const [name, [middle, args, knownCode]] of Object.entries(partialRuns)) {
     await t.step(`kept after ${name}`, async () => {
       project.write({ "a.test.mjs": tests(middle) });
+      const code = knownCode ?? (await project.node(["--test"])).code;
       expectCode(await project.nodeTest([UPDATE, ...args]), code);
       assert.deepEqual(entriesOf(project), all);
     });

@@ -17,7 +17,7 @@ import { ModuleCache } from "./module_cache.ts";
 import type { FilteredModule, ModuleFilter } from "./module_filter.ts";
 import { ModuleHooks } from "./module_hooks.ts";
 import { loadAdapters, loading, loadNow } from "./on_demand.ts";
-import { type Compilation, hookCompile } from "./require.ts";
+import { type Compilation, hookCompile, withRealRequire } from "./require.ts";
 
 /** A sign in a test file that `require` may not work later, since it needs leave to read. */
 const MAY_STOP_REQUIRE = /\bpermissions\b/;
@@ -65,7 +65,8 @@ export class Loader {
     const hooks: ModuleHooks = new ModuleHooks({
       resolve: (specifier, context, next) =>
         asOurOwn(() => this.#builtIns.resolve(next(specifier, context), context)),
-      load: (url, context, next) => quietly(() => this.#load(url, context, once(next), hooks.hasOthers)),
+      load: (url, context, next) =>
+        quietly(() => withRealRequire(this.#load(url, context, once(next), hooks.hasOthers))),
     }, this.runtime.name === "deno");
     loading.around = (load) => hooks.aside(() => asOurOwn(load));
     hookCompile({

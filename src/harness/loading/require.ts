@@ -1,5 +1,6 @@
 // The parts of `require` that lie under every hook and every entry of `require.extensions`.
 
+import type { LoadFnOutput } from "node:module";
 import { fileURLToPath, pathToFileURL } from "node:url";
 import { builtInModule } from "../../shared/real_process.ts";
 
@@ -42,6 +43,15 @@ export function requireModule(url: URL): unknown {
   if (readByNode) compile.call(module, readByNode(path, "utf8"), path, "module");
   else loadByDeno(module, path);
   return module.exports;
+}
+
+/**
+ * Early versions of Node 24 run imported CommonJS in TypeScript, and all that it requires, with an imitation of
+ * `require` that passes `hookCompile` by. This asks for the real one, which later versions use by themselves.
+ */
+export function withRealRequire(loaded: LoadFnOutput): LoadFnOutput {
+  if (loaded.format !== "commonjs-typescript" || !("shouldBeReloadedByCJSLoader" in loaded)) return loaded;
+  return Object.assign(loaded, { shouldBeReloadedByCJSLoader: true });
 }
 
 export interface Compilation {

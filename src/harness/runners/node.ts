@@ -26,6 +26,7 @@ interface Native {
   timeout: number | null;
   /** Only suites have it. */
   buildSuite?: unknown;
+  reportedType?: string;
   testId?: number;
   startTime: bigint | null;
   passed: boolean;
@@ -162,7 +163,7 @@ export class NodeRunner implements TestRunner {
       addHook(
         holder,
         "after",
-        () => judgeAll(session, judgements).catch((error) => holder.fail(asTestFailure(error))),
+        () => judgeAll(session, judgements).catch((error) => failAsTest(holder, error)),
       );
     });
   }
@@ -197,10 +198,12 @@ function hasFailed(session: Session, { error, subtests }: Native): boolean {
   return error.failureType !== "subtestsFailed" || subtests.some((subtest) => hasFailed(session, subtest));
 }
 
-/** As the runner wraps what a body throws. Its reporters look for the cause. */
-function asTestFailure(cause: unknown): Error {
+function failAsTest(native: Native, cause: unknown): void {
+  // Up to Node 24.14 at least, a failed suite whose tests passed leaves the exit code at 0.
+  native.reportedType = "test";
+  // As the runner wraps what a body throws. Its reporters look for the cause.
   const error = withoutStack(() => new Error(messageOf(cause), { cause }));
-  return Object.assign(error, { code: "ERR_TEST_FAILURE", failureType: "testCodeFailure" });
+  native.fail(Object.assign(error, { code: "ERR_TEST_FAILURE", failureType: "testCodeFailure" }));
 }
 
 function failureOf({ error }: Native): string {
