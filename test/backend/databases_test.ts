@@ -1,6 +1,7 @@
+import { isAvailable } from "../e2e/system_programs.ts";
 import { packWorkTree } from "../packaging/work_tree.ts";
 import { checkPrograms, edited } from "./programs.ts";
-import { isAvailable, startMariadb, startPostgres, startRedis } from "./servers.ts";
+import { startMariadb, startPostgres, startRedis } from "./servers.ts";
 import { mysqlDrivers, postgresDrivers, sqlProgram } from "./sql_programs.ts";
 
 let built;

@@ -1,9 +1,9 @@
 // The life of a server that a test starts: its folder, its user, its port and its end.
 
 import { execFileSync } from "node:child_process";
-import { chownSync, existsSync, mkdirSync, mkdtempSync, rmSync } from "node:fs";
+import { chownSync, mkdirSync, mkdtempSync, rmSync } from "node:fs";
 import { tmpdir } from "node:os";
-import { delimiter, join } from "node:path";
+import { join } from "node:path";
 import process from "node:process";
 
 const START_TIMEOUT_MS = 60_000;
@@ -14,13 +14,8 @@ const isRoot = process.getuid?.() === 0;
 /** Postgres refuses to run as root, and no server that asks for no password should. */
 const USER = isRoot ? { uid: idOfNobody("-u"), gid: idOfNobody("-g") } : {};
 
-export function findProgram(name, ...otherFolders) {
-  return [...(process.env.PATH ?? "").split(delimiter), ...otherFolders]
-    .map((folder) => join(folder, name)).find(existsSync);
-}
-
-/** Whether the user that servers run as can reach a file. A checkout in /root is out of reach. */
-export function canReach(path) {
+/** Whether the user that servers run as can reach a file. A TMPDIR in /root is out of reach. */
+function canReach(path) {
   return !isRoot || new Deno.Command("test", { args: ["-x", path], cwd: "/", ...USER }).outputSync().success;
 }
 

@@ -2,7 +2,8 @@ import assert from "node:assert/strict";
 import { readdirSync, symlinkSync } from "node:fs";
 import { locate } from "../../scripts/runtimes/locate.mjs";
 import { expectCode, Project } from "../e2e/project.ts";
-import { isAvailable, LIBRARIES, startMariadb, startPostgres, startRedis } from "./servers.ts";
+import { isAvailable } from "../e2e/system_programs.ts";
+import { LIBRARIES, startMariadb, startPostgres, startRedis } from "./servers.ts";
 
 const CLIENTS = {
   postgres: [
@@ -62,7 +63,9 @@ Deno.test("a server leaves no files, disposed of or not", { ignore: !isAvailable
 
 Deno.test("a missing server is a skip at home, and a failure in CI", async () => {
   using project = new Project({
-    "main.js": `import { isAvailable } from ${SERVERS};
+    "main.js": `import { isAvailable } from ${
+      JSON.stringify(import.meta.resolve("../e2e/system_programs.ts"))
+    };
       Deno.env.set("PATH", "");
       console.log(isAvailable("redis"));`,
   });

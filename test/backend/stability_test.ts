@@ -1,9 +1,10 @@
 import assert from "node:assert/strict";
 import { rmSync } from "node:fs";
 import { expectCode } from "../e2e/project.ts";
+import { isAvailable } from "../e2e/system_programs.ts";
 import { packWorkTree } from "../packaging/work_tree.ts";
 import { backendProject, RUNTIMES } from "./programs.ts";
-import { isAvailable, startPostgres } from "./servers.ts";
+import { startPostgres } from "./servers.ts";
 
 /** Raise it to look harder. */
 const RUNS = Number(Deno.env.get("STABILITY_RUNS") ?? 3);
