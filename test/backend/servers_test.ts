@@ -42,6 +42,7 @@ for (const [name, [start, client]] of Object.entries(CLIENTS)) {
 }
 
 const SERVERS = JSON.stringify(import.meta.resolve("./servers.ts"));
+const PROGRAMS = JSON.stringify(import.meta.resolve("../e2e/system_programs.ts"));
 
 Deno.test("a server leaves no files, disposed of or not", { ignore: !isAvailable("postgres") }, async () => {
   using project = new Project({
@@ -63,13 +64,19 @@ Deno.test("a server leaves no files, disposed of or not", { ignore: !isAvailable
 
 Deno.test("a missing server is a skip at home, and a failure in CI", async () => {
   using project = new Project({
-    "main.js": `import { isAvailable } from ${
-      JSON.stringify(import.meta.resolve("../e2e/system_programs.ts"))
-    };
+    "main.js": `import { isAvailable } from ${PROGRAMS};
       Deno.env.set("PATH", "");
       console.log(isAvailable("redis"));`,
   });
   const run = (env) => project.deno(["run", "-A", "main.js"], { env });
   expectCode(await run({}), 0, "Skipped the tests against redis", "false");
   expectCode(await run({ CI: "1" }), 1, "redis-server is not on the PATH");
+});
+
+Deno.test("a CHROME_PATH that leads nowhere is a failure, at home too", async () => {
+  using project = new Project({
+    "main.js": `import { isAvailable } from ${PROGRAMS}; isAvailable("chromium");`,
+  });
+  const run = await project.deno(["run", "-A", "main.js"], { env: { CHROME_PATH: project.path("gone") } });
+  expectCode(run, 1, "gone, which is not there");
 });

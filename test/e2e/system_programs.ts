@@ -5,6 +5,7 @@ import { delimiter, join } from "node:path";
 import process from "node:process";
 
 const BROWSERS = ["chromium", "chromium-browser", "google-chrome", "google-chrome-stable", "chrome.exe"];
+const MAC_CHROME = "/Applications/Google Chrome.app/Contents/MacOS/Google Chrome";
 
 const PROGRAMS = {
   postgres: {
@@ -21,9 +22,7 @@ const PROGRAMS = {
     absence: "mariadbd is not on the PATH. Debian's package is mariadb-server",
   },
   chromium: {
-    find: () =>
-      process.env.CHROME_PATH
-      || findProgram([...BROWSERS, "Google Chrome"], "/Applications/Google Chrome.app/Contents/MacOS"),
+    find: findBrowser,
     absence: "it is not on the PATH, and CHROME_PATH is not set. Debian's package is chromium",
   },
 };
@@ -31,6 +30,15 @@ const PROGRAMS = {
 function findProgram(names, ...otherFolders) {
   const folders = [...(process.env.PATH ?? "").split(delimiter), ...otherFolders];
   return names.flatMap((name) => folders.map((folder) => join(folder, name))).find(existsSync);
+}
+
+function findBrowser() {
+  const { CHROME_PATH } = process.env;
+  if (!CHROME_PATH) return findProgram(BROWSERS) ?? [MAC_CHROME].find(existsSync);
+  if (existsSync(CHROME_PATH)) return CHROME_PATH;
+  throw new Error(
+    `CHROME_PATH is ${CHROME_PATH}, which is not there. Set it to Chromium or Chrome, or unset it.`,
+  );
 }
 
 /** Debian keeps each version apart, and none on the PATH. The newest comes first. */
