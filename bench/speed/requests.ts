@@ -97,7 +97,8 @@ export async function requests(settings: Settings): Promise<Row[]> {
   if (settings.peers) npmInstall(scratch, ...PEERS);
   scratch.link(locateLibraries());
 
-  const node = (...flags: string[]): Run => ({ command: [locate("node"), ...flags, "app_test.cjs"] });
+  const nodePath = locate("node");
+  const node = (...flags: string[]): Run => ({ command: [nodePath, ...flags, "app_test.cjs"] });
   const connected = (run: Run): Run => ({ ...run, env: { ...run.env, DATABASE_URL: postgres.url } });
   const sampler = (run: Run) => (): Sample => scratch.sample(connected(run));
   const traced = (run: Run): () => Sample =>
@@ -119,7 +120,7 @@ export async function requests(settings: Settings): Promise<Row[]> {
         prints: `${5 * REQUESTS + 1} statements and ${2 * REQUESTS} ends of requests`,
       }),
       "appmap-node": () => {
-        const command = [locate("node"), "node_modules/appmap-node/bin/appmap-node.js", ...node().command];
+        const command = [nodePath, "node_modules/appmap-node/bin/appmap-node.js", ...node().command];
         const sample = sampler({ command })();
         checkAppMaps(join(scratch.root, "tmp/appmap"));
         return sample;

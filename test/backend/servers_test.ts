@@ -5,6 +5,8 @@ import { expectCode, Project } from "../e2e/project.ts";
 import { isAvailable } from "../e2e/system_programs.ts";
 import { LIBRARIES, startMariadb, startPostgres, startRedis } from "./servers.ts";
 
+const NODE = locate("node");
+
 const CLIENTS = {
   postgres: [
     startPostgres,
@@ -37,7 +39,7 @@ for (const [name, [start, client]] of Object.entries(CLIENTS)) {
     using project = new Project({ "client.mjs": client });
     symlinkSync(LIBRARIES, project.path("node_modules"), "junction");
     await using server = await start();
-    expectCode(await project.exec(locate("node"), ["client.mjs"], { env: { URL: server.url } }), 0, /^42$/m);
+    expectCode(await project.exec(NODE, ["client.mjs"], { env: { URL: server.url } }), 0, /^42$/m);
   });
 }
 

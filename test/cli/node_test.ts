@@ -7,6 +7,8 @@ import { expectCode } from "../e2e/project.ts";
 import { packWorkTree } from "../packaging/work_tree.ts";
 import { committed, SHOP, SWAP, WAVE } from "./command.ts";
 
+const NODE = locate("node");
+
 Deno.test("under Node, in an npm workspace", async (t) => {
   const built = await packWorkTree();
   const module = (name) => JSON.stringify({ name, type: "module", exports: "./index.js" });
@@ -29,7 +31,7 @@ Deno.test("under Node, in an npm workspace", async (t) => {
       test("may break", () => { if (process.env.BREAK) throw new Error("boom"); });`,
   });
   const node = (args, env) =>
-    project.exec(locate("node"), [built.path("scripts/npm_command.mjs"), ...args, "--runtime=node"], { env });
+    project.exec(NODE, [built.path("scripts/npm_command.mjs"), ...args, "--runtime=node"], { env });
   // The work tree has the package in another folder than the base.
   renameSync(project.path("packages/shop"), project.path("packages/store"));
   mkdirSync(project.path("node_modules/@app"), { recursive: true });
