@@ -1,24 +1,25 @@
 // The servers and the browser that some tests need from the system.
 
 import { existsSync, readdirSync } from "node:fs";
-import { delimiter, join } from "node:path";
+import { join } from "node:path";
 import process from "node:process";
+import { findProgram } from "../../src/cli/runner/programs.ts";
 
-const BROWSERS = ["chromium", "chromium-browser", "google-chrome", "google-chrome-stable", "chrome.exe"];
+const BROWSERS = ["chromium", "chromium-browser", "google-chrome", "google-chrome-stable", "chrome"];
 const MAC_CHROME = "/Applications/Google Chrome.app/Contents/MacOS/Google Chrome";
 
 const PROGRAMS = {
   postgres: {
-    find: () => findProgram(["postgres"], ...debianPostgresFolders()),
+    find: () => findProgram("postgres") ?? findProgram("postgres", debianPostgresFolders()),
     absence: "postgres is not on the PATH. Debian's package is postgresql",
   },
   redis: {
-    find: () => findProgram(["redis-server"]),
+    find: () => findProgram("redis-server"),
     absence: "redis-server is not on the PATH. Debian's package is redis-server",
   },
   mariadb: {
     // Debian has /usr/sbin only on the PATH of root.
-    find: () => findProgram(["mariadbd"], "/usr/sbin"),
+    find: () => findProgram("mariadbd") ?? findProgram("mariadbd", ["/usr/sbin"]),
     absence: "mariadbd is not on the PATH. Debian's package is mariadb-server",
   },
   chromium: {
@@ -27,14 +28,11 @@ const PROGRAMS = {
   },
 };
 
-function findProgram(names, ...otherFolders) {
-  const folders = [...(process.env.PATH ?? "").split(delimiter), ...otherFolders];
-  return names.flatMap((name) => folders.map((folder) => join(folder, name))).find(existsSync);
-}
-
 function findBrowser() {
   const { CHROME_PATH } = process.env;
-  if (!CHROME_PATH) return findProgram(BROWSERS) ?? [MAC_CHROME].find(existsSync);
+  if (!CHROME_PATH) {
+    return BROWSERS.map((name) => findProgram(name)).find(Boolean) ?? [MAC_CHROME].find(existsSync);
+  }
   if (existsSync(CHROME_PATH)) return CHROME_PATH;
   throw new Error(
     `CHROME_PATH is ${CHROME_PATH}, which is not there. Set it to Chromium or Chrome, or unset it.`,
