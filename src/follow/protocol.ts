@@ -32,7 +32,7 @@ export interface Briefing {
   lent: object[];
 }
 
-export type UnitOptions = Omit<TraceOptions, "spy"> & { isForRules: boolean };
+export type UnitOptions = Omit<TraceOptions, "spy"> & { isForRules: boolean; revision: number };
 
 /** Messages count from 1 up, and requests from -1 down. */
 export const START_UP = 0;

@@ -6,6 +6,7 @@ import { isObject } from "./objects.ts";
 import { addToStrand, fallback } from "./placement.ts";
 import { isPending } from "./promises.ts";
 import { extraOf, Frame, Handover, LATER, Recording, type RecordingOptions, RETURNED } from "./recording.ts";
+import { LATEST_REVISION } from "./revisions.ts";
 import { HIDDEN } from "./sites.ts";
 import { push, refresh, store, suspend, unwindTo } from "./stack.ts";
 import { noteWaitForAll } from "./waits.ts";
@@ -78,6 +79,7 @@ export function soleRecording(): Recording | undefined {
 
 /** Calls, and nothing else. */
 export const PLAIN: RecordingOptions = {
+  revision: LATEST_REVISION,
   depth: Infinity,
   modulesOnly: false,
   effects: false,

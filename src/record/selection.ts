@@ -2,6 +2,8 @@ import type { Describer } from "./values.ts";
 
 /** What a recording keeps. */
 export interface Selection {
+  /** The revision of the recorder to record as. See revisions.ts. */
+  revision: number;
   /** Whether a function, effect or spied method is left out. */
   ignores?: ((name: string, owner: string, file: string) => boolean) | undefined;
   depth: number;

@@ -106,6 +106,8 @@ export interface Trace {
   readonly arms: readonly Arm[];
   /** For the functions of the trace, sorted by file and name. Only a trace that is or could be stored has them. */
   readonly code?: readonly CodeMark[];
+  /** The revision of the recorder that made it, from the second on. Only a trace that is or could be stored has it. */
+  readonly revision?: number;
 }
 
 export const NO_STEPS: readonly Step[] = [];

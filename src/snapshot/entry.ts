@@ -5,6 +5,7 @@ import { LineError } from "./errors.ts";
 import { assignMarks, parseMarks, renderMarks, withoutMarks } from "./marks.ts";
 import { parseTree } from "./parse.ts";
 import { renderArms, renderOptions, renderTree } from "./render.ts";
+import { parseRevision, renderRevision, withoutRevision, withRevision } from "./revision_line.ts";
 import { compareArms } from "./unfold.ts";
 
 /** A tree reads best, so it is kept while it fits on a screen, or is at most so many times as long. */
@@ -24,6 +25,8 @@ export interface Entry {
    * the lines of the file. A test that matches has no use for the marks.
    */
   resolve?(wanted?: { marks: boolean }): Trace | LineError;
+  /** For such an entry, the revision that wrote it. Use `revisionOf`. */
+  readonly revision?: number;
   /** Why it cannot be put together from the shared blocks. */
   readonly fault?: string | undefined;
   /** The whole of a long trace of format 1. Absent if its file is. */
@@ -34,7 +37,17 @@ export interface Entry {
 export type Revisions = ReadonlyMap<string, Entry | undefined>;
 
 export function toEntry(trace: Trace): Entry {
-  return { lines: [...entryLines(trace), ...renderMarks(trace.steps, trace.code)] };
+  return { lines: [...entryLines(trace), ...renderMarks(trace.steps, trace.code), ...renderRevision(trace)] };
+}
+
+/** The revision of the recorder that wrote an entry. */
+export function revisionOf(entry: Entry): number {
+  return entry.revision ?? parseRevision(entry.lines);
+}
+
+/** An entry's lines, less those that are never compared. */
+export function flowLinesOf({ lines }: Pick<Entry, "lines">): readonly string[] {
+  return withoutMarks(withoutRevision(lines));
 }
 
 /** A trace's flow as a tree or by function. The choice rests on its calls, since both forms list every arm. */
@@ -47,10 +60,10 @@ export function entryLines(trace: Trace): string[] {
 
 /** Reads back the lines of `toEntry`. Throws a LineError. */
 export function parseEntry(entry: Entry): Trace {
-  const flow = withoutMarks(entry.lines);
+  const flow = flowLinesOf(entry);
   const trace = isByFunction(entry) ? parseByFunction(flow) : parseTree(flow);
-  const code = assignMarks(parseMarks(entry.lines), trace.steps);
-  return code.length > 0 ? { ...trace, code } : trace;
+  const code = assignMarks(parseMarks(withoutRevision(entry.lines)), trace.steps);
+  return withRevision(code.length > 0 ? { ...trace, code } : trace, revisionOf(entry));
 }
 
 export function isByFunction({ lines }: Entry): boolean {
@@ -64,7 +77,7 @@ export function isSameText(entry: Entry, trace: Trace): boolean {
     return !(stored instanceof LineError) && hashSteps(stored.steps) === hashSteps(trace.steps)
       && isSameLines(renderOptions(stored), renderOptions(trace)) && isSameArms(stored.arms, trace.arms);
   }
-  const lines = withoutMarks(entry.lines);
+  const lines = flowLinesOf(entry);
   if (!isByFunction(entry)) {
     const tree = renderTree(trace, entry.lines.length);
     return tree !== undefined && isSameLines(tree, lines);

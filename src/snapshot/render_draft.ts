@@ -19,6 +19,7 @@ import { isByFunction } from "./entry.ts";
 import { NO_MARK, renderMarks } from "./marks.ts";
 import { renderArms, renderOptions, renderSteps } from "./render.ts";
 import { plainLines, renderBlock, underHead } from "./render_block.ts";
+import { renderRevision } from "./revision_line.ts";
 import { renderUses, type SharedBlocks, STEP_PREFIX } from "./shared_blocks.ts";
 import type { WayNumbers } from "./way_numbers.ts";
 
@@ -52,6 +53,7 @@ export function renderDraft(draft: Draft, shared: SharedBlocks, numbers: WayNumb
         renderBlock(block, block.ways.size > 0 ? shared.get(block.callee)?.labels : undefined),
       )
     ),
+    ...renderRevision(trace),
   ];
   return isByFunction(entry) || lines.length < entry.lines.length ? lines : entry.lines;
 }
@@ -95,5 +97,6 @@ function renderTree(
     ),
     ...renderArms(trace.arms.filter((arm) => unsaid.get(calleeOf(arm).head)?.has(keyOfBranch(arm)) ?? true)),
     ...renderMarks(trace.steps.filter((step) => !sharedSteps.has(step)), trace.code),
+    ...renderRevision(trace),
   ];
 }

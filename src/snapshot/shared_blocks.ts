@@ -19,6 +19,7 @@ import type { Section, SharedSection, SnapshotFile } from "./file_format.ts";
 import { assignMarks, compareFunctions, parseMarks, withoutMarks } from "./marks.ts";
 import { armsStart, parseArms, parseOptions, parseSteps } from "./parse.ts";
 import { type NumberedLine, parseBlock, parseBlocks, parsePlain } from "./parse_block.ts";
+import { parseRevision, withoutRevision, withRevision } from "./revision_line.ts";
 import { compareArms, Unfolding } from "./unfold.ts";
 
 export const STEP_PREFIX = "shared: ";
@@ -69,7 +70,8 @@ export class SharedBlocks {
   };
 
   /** A LineError counts the lines of the file. */
-  read(section: Section): Reading | LineError {
+  read(entry: Section): Reading | LineError {
+    const section = { ...entry, lines: withoutRevision(entry.lines) };
     return attempt(() => {
       const { options, next } = inFile(section, () => parseOptions(section.lines, 0));
       const uses = USES.exec(section.lines[next] ?? "");
@@ -117,13 +119,16 @@ export class SharedBlocks {
 export function entriesOf({ tests, shared }: SnapshotFile): Map<string, Entry> {
   const blocks = new SharedBlocks(shared);
   const entryOf = (section: Section): Entry => {
+    const revision = parseRevision(section.lines);
     let lines: Entry["lines"] | undefined;
     const resolve = ({ marks } = { marks: true }): Trace | LineError => {
       const reading = blocks.read(section);
-      return reading instanceof LineError ? reading : withCode(reading.flow, marks ? reading.marks() : []);
+      if (reading instanceof LineError) return reading;
+      return withRevision(withCode(reading.flow, marks ? reading.marks() : []), revision);
     };
     return {
       resolve,
+      revision,
       get fault(): string | undefined {
         const trace = resolve();
         return trace instanceof LineError ? `line ${trace.line + 1} ${trace.message}` : undefined;

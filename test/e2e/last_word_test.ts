@@ -26,7 +26,7 @@ function projectOf(files, options = "{ all: true }") {
 function flowsOf(project, ...files) {
   const text = files.map((name) => project.read(`__traces__/${name}_test.js.trace`)).join("");
   return Object.fromEntries(
-    Array.from(text.matchAll(/^test (.*)\n(?: {2}(\w+))?/gm), ([, name, call]) => [name, call]),
+    Array.from(text.matchAll(/^test (.*)\n(?: {2}(?!revision:)(\w+))?/gm), ([, name, call]) => [name, call]),
   );
 }
 

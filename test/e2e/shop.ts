@@ -29,8 +29,8 @@ export function swapCalls(project) {
   project.edit("src/shop.ts", "reserve();\n  charge();", "charge();\n  reserve();");
 }
 
-/** A snapshot less the marks of its functions' code, which are no part of the flow. */
-export const withoutMarks = (snapshot) => snapshot.replace(/^ +code: .*\n/gm, "");
+/** A snapshot less the marks of its functions' code and its revisions, which are no part of the flow. */
+export const withoutMarks = (snapshot) => snapshot.replace(/^ +(?:code|revision): .*\n/gm, "");
 
 /** Each entry's lines on one line, by name. */
 export function entries(project, file = SNAPSHOT) {

@@ -54,9 +54,10 @@ export async function followProject(files, options = "", before = "") {
     /** A snapshot's flows by test, less their options, arms and marks, and the files of their calls. */
     flows(file) {
       const entries = project.read(`__traces__/${file}.trace`).split("\ntest ").slice(1).map((entry) => {
-        const [name, ...lines] = entry.replace(/\n {2}(?:branches|code: )[^]*|\n+# end\n/, "").trim().split(
-          "\n",
-        );
+        const [name, ...lines] = entry.replace(/\n {2}(?:branches|code: |revision: )[^]*|\n+# end\n/, "")
+          .trim().split(
+            "\n",
+          );
         return [name, lines.slice(1).map((line) => line.slice(2).replace(/ \(src\/.*?\)/, "")).join("\n")];
       });
       return Object.fromEntries(entries);

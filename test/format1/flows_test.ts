@@ -7,7 +7,7 @@ import { CliProject } from "../cli/command.ts";
 import { config, expectCode, REPO } from "../e2e/project.ts";
 
 const SNAPSHOT = "__traces__/shop_test.js.trace";
-const NOTICE = /have format 1.* An update would check more/g;
+const NOTICE = /from an earlier tracelock.* An update would check more/g;
 
 function released() {
   const project = new CliProject({ "tracelock.config.ts": config("{ all: true }") });

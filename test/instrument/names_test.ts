@@ -459,7 +459,7 @@ Deno.test("what Deno emits has the names of its source", async () => {
     "tracelock.config.ts": config("{ all: true }"),
   });
   await project.update();
-  const lines = project.read("__traces__/a_test.ts.trace").match(/(?<=^ +)(?!code: )\S.*/gm);
+  const lines = project.read("__traces__/a_test.ts.trace").match(/(?<=^ +)(?!code: |revision: )\S.*/gm);
   assert.deepEqual(lines.map((line) => line.replace(/^await | \(verify.ts\)$/g, "")), SHOP_NAMES);
 });
 

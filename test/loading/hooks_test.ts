@@ -21,7 +21,10 @@ async function record(project, program, preloads, file) {
   const flags = preloads.flatMap((preload) => [program === DENO ? "--preload" : "--import", preload]);
   const args = program === DENO ? ["test", "-A", "--no-check", ...flags] : [...flags, "--test"];
   expectCode(await project.exec(program, [...args, file], { env: { TRACELOCK_UPDATE: "1" } }), 0);
-  const entries = project.read(`__traces__/${file}.trace`).replace(/^ +(?:code: .*|await)\n/gm, "");
+  const entries = project.read(`__traces__/${file}.trace`).replace(
+    /^ +(?:code: .*|revision: .*|await)\n/gm,
+    "",
+  );
   return entries.match(/(?<=^ +(?! )(?:await )?(?!await)).*/gm);
 }
 

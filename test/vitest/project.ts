@@ -56,7 +56,7 @@ export async function vitestProject(files = {}, { isLinked = false } = {}) {
     flows(file) {
       const entries = project.read(`__traces__/${file}.trace`).split(/^test /m).slice(1);
       return Object.fromEntries(entries.map((entry) => {
-        const [name, ...lines] = entry.split(/\n {2}(?:branches|code:)|\n\n/)[0].split("\n");
+        const [name, ...lines] = entry.split(/\n {2}(?:branches|code:|revision:)|\n\n/)[0].split("\n");
         return [name, lines.map((line) => line.slice(2).replace(/ \(.*\)/, "")).join("\n")];
       }));
     },

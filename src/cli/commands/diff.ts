@@ -5,7 +5,8 @@ import { isFormat1 } from "../../format1/entries.ts";
 import { compare, functionsIn } from "../../harness/life/drift.ts";
 import type { EntryName, TestResult } from "../../report/report.ts";
 import { currentRuntime } from "../../runtime/current.ts";
-import type { Entry } from "../../snapshot/entry.ts";
+import { counted } from "../../shared/terminal.ts";
+import { type Entry, revisionOf } from "../../snapshot/entry.ts";
 import { CLEAN, type Command, FAILED } from "../command.ts";
 import { Commit, resolveRange } from "../project/git.ts";
 import { Project } from "../project/project.ts";
@@ -47,6 +48,7 @@ export const diff: Command = {
     const tests: TestResult[] = [];
     const removed: EntryName[] = [];
     const oneSided = { added: [] as Entry[], removed: [] as Entry[] };
+    let acrossRevisions = 0;
     for (const file of new Set([...newer ? filesOf(newer) : snapshottedFiles(project), ...filesOf(base)])) {
       const before = project.storeOf(file, base.files).read();
       const after = project.storeOf(file, newer?.files).read();
@@ -58,7 +60,9 @@ export const diff: Command = {
           durationMs: 0,
           ...verdictOn(code, file, before.get(name), entry, known),
         });
-        if (tests.at(-1)!.status === "recorded") oneSided.added.push(entry);
+        const { status } = tests.at(-1)!;
+        if (status === "recorded") oneSided.added.push(entry);
+        if (status === "updated" && revisionOf(before.get(name)!) !== revisionOf(entry)) acrossRevisions++;
       }
       for (const [name, entry] of before) {
         if (after.has(name)) continue;
@@ -80,9 +84,16 @@ export const diff: Command = {
       unchecked: [],
       problems: [],
     };
-    return reporting.deliver({ report, code: exitCode, objections: [] });
+    const warnings = acrossRevisions > 0 ? [revisionsWarning(acrossRevisions, project.commandName)] : [];
+    return reporting.deliver({ report, code: exitCode, objections: [], warnings });
   },
 };
+
+/** Stored entries cannot be recorded again, so what an upgrade has changed cannot be told from what an edit has. */
+function revisionsWarning(count: number, command: string): string {
+  return `Another release of tracelock recorded the earlier side of ${counted(count, "changed test")}, `
+    + `so the change may be only in what tracelock sees. \`${command} compare\` shows what the code changed.`;
+}
 
 function verdictOn(
   code: WrittenCode,

@@ -7,7 +7,7 @@ import { SEPARATOR } from "../../harness/life/roster.ts";
 import { CONFIG_FILES } from "../../harness/project.ts";
 import type { Comparison, EntryName, RunReport } from "../../report/report.ts";
 import { counted } from "../../shared/terminal.ts";
-import type { Entry } from "../../snapshot/entry.ts";
+import { type Entry, flowLinesOf } from "../../snapshot/entry.ts";
 import { BAD_INPUT, CLEAN, FAILED } from "../command.ts";
 import { breachOf } from "../results/fail_on.ts";
 import { byFileAndName, coverageOf, type Verdict } from "../results/run_verdict.ts";
@@ -45,9 +45,10 @@ export function conclude(
   const compared = reported.filter(({ status }) => ["matched", "drifted", "tolerated"].includes(status));
   const unjudged = reported.filter(({ status }) => ["failed", "error", "untraced"].includes(status));
   const hasNotStarted = findings.newer.code !== 0 && findings.newer.files.length === 0;
-  const hasCalls = compared.some((test) =>
-    (test.after ?? earlier.get(keyOf(test))?.after)?.lines.length !== 0 || test.before
-  );
+  const hasCalls = compared.some((test) => {
+    const entry = test.after ?? earlier.get(keyOf(test))?.after;
+    return !entry || flowLinesOf(entry).length > 0 || test.before;
+  });
   const fault = hasNotStarted
     ? `\`${runner.command}\` could not start on the newer side, or finished no test file. Its own message says why.`
     : compared.length === 0

@@ -4,8 +4,7 @@ import { type PackedEntry, unpackEntry } from "../../harness/life/file_report.ts
 import { compareText, type Trace } from "../../reduce/trace.ts";
 import type { EntryName } from "../../report/report.ts";
 import { TracelockError } from "../../shared/error.ts";
-import { type Entry, isSameLines } from "../../snapshot/entry.ts";
-import { withoutMarks } from "../../snapshot/marks.ts";
+import { type Entry, flowLinesOf, isSameLines } from "../../snapshot/entry.ts";
 import type { Project } from "./project.ts";
 import { walkProject } from "./project_files.ts";
 
@@ -28,7 +27,7 @@ export function isSameEntry(
   a: Pick<Entry, "lines"> | undefined,
   b: Pick<Entry, "lines"> | undefined,
 ): boolean {
-  return a && b ? isSameLines(withoutMarks(a.lines), withoutMarks(b.lines)) : a === b;
+  return a && b ? isSameLines(flowLinesOf(a), flowLinesOf(b)) : a === b;
 }
 
 /** Entries that differ as text may still hold one flow. */

@@ -1,7 +1,6 @@
 import type { Change } from "../../diff/change.ts";
 import { FAIL_ON, type FailOn, isTolerated } from "../../diff/impact.ts";
-import type { Entry } from "../../snapshot/entry.ts";
-import { withoutMarks } from "../../snapshot/marks.ts";
+import { type Entry, flowLinesOf } from "../../snapshot/entry.ts";
 import type { Arguments, Option } from "../terminal/arguments.ts";
 
 export const FAIL_ON_OPTION: Option = {
@@ -26,7 +25,7 @@ export interface Differences {
 export function breachOf(failOn: FailOn, { changes, added, removed }: Differences): string | undefined {
   if (changes.length > 0 && !isTolerated(changes, failOn)) return "a flow has changed";
   if (failOn === "any") return added.length + removed.length > 0 ? "a test is on one side only" : undefined;
-  const textOf = ({ lines }: Entry): string => withoutMarks(lines).join("\n");
+  const textOf = (entry: Entry): string => flowLinesOf(entry).join("\n");
   const kept = new Set(added.map(textOf));
   const isLost = failOn === "flow" && removed.some((entry) => !kept.has(textOf(entry)));
   return isLost ? "a test is gone, and no new one has its flow" : undefined;

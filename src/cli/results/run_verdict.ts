@@ -2,8 +2,8 @@
 
 import { mergeCoverage } from "../../coverage/merge.ts";
 import { groupByCause } from "../../diff/causes.ts";
-import { format1Notice } from "../../format1/notice.ts";
 import { absentNotice } from "../../harness/life/file_report.ts";
+import { outdatedNotice } from "../../harness/life/outdated_notice.ts";
 import { compareText } from "../../reduce/trace.ts";
 import type { BrokenRule, EntryName, RunReport, TestResult, TestStatus } from "../../report/report.ts";
 import { idleRulesOf } from "../../rules/idle.ts";
@@ -101,7 +101,7 @@ export function judge(
     coverage,
   };
   const notice = run.files.some(({ outdated }) => outdated)
-    ? format1Notice(`${project.commandName} test -u`)
+    ? outdatedNotice(`${project.commandName} test -u`)
     : undefined;
   return { report, code, objections, notice, warnings: warningsOf(project, run) };
 }

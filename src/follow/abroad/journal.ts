@@ -7,6 +7,7 @@ import { continuation, currentRecording, enterHandover, handoverIn } from "../..
 import { state } from "../../record/memory.ts";
 import { border, fallback } from "../../record/placement.ts";
 import { extraOf, type Handover, type Recording } from "../../record/recording.ts";
+import { LATEST_REVISION } from "../../record/revisions.ts";
 import { siteTables } from "../../record/sites.ts";
 import { push, suspend, unwindTo } from "../../record/stack.ts";
 import { noteWaitForAll } from "../../record/waits.ts";
@@ -194,10 +195,14 @@ export class Journal {
   #open(id: number, given: UnitOptions | undefined): Unit {
     // From now on, a module is loaded for whichever message happens to need it first.
     if (id !== START_UP) fallback.ambient = undefined;
-    const { isForRules, ...options } = given ?? { isForRules: false, depth: 0 };
+    const { isForRules, revision, ...options } = given
+      ?? { isForRules: false, revision: LATEST_REVISION, depth: 0 };
     const abroad = { ambient: id === START_UP, onAttach: this.#onAttach };
     // The closures that the start-up has made are then each unit's to call.
-    const recorder = carrying(this.topLevel, () => this.machinery.recorder(options, { isForRules, abroad }));
+    const recorder = carrying(
+      this.topLevel,
+      () => this.machinery.recorder(options, { isForRules, revision, abroad }),
+    );
     const unit = new Unit(id, recorder, !!given);
     this.#units.set(unit.recording, unit);
     for (const old of this.#units.values()) {

@@ -16,6 +16,7 @@ export function unitOptions({ options, project, recording }: Recorder, level: nu
     ...options.exclude !== project.exclude && { exclude: options.exclude! },
     depth: depth - level,
     isForRules: !!recording.options.whole,
+    revision: recording.options.revision,
   };
 }
 

@@ -36,7 +36,7 @@ export interface FileReport extends UnusedEntries {
   isUpdate?: boolean;
   /** The obsolete entries that this run's update removed. */
   removed: string[];
-  /** How many tests were checked against an entry of format 1. */
+  /** How many tests were checked against an entry of format 1, or of an earlier revision. */
   outdated?: number;
   /** Why the file could not be traced, or its snapshot not be written. */
   problem?: string | undefined;

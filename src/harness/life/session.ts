@@ -1,7 +1,6 @@
 import { join } from "node:path";
 import type { CoverageCollector } from "../../coverage/collector.ts";
 import { loadFlowSupport } from "../../flow/support.ts";
-import { format1Notice, isFirstToTell } from "../../format1/notice.ts";
 import { unrecorded } from "../../record/lifecycle.ts";
 import { withPristineBuiltins } from "../../record/pristine.ts";
 import { watchPromises } from "../../record/promises.ts";
@@ -26,6 +25,7 @@ import { relativePath } from "../project.ts";
 import type { TestBody } from "../runners/runner.ts";
 import type { MessageSettings } from "./drift.ts";
 import { type FileReport, writeFileReport } from "./file_report.ts";
+import { isFirstToTell, outdatedNotice } from "./outdated_notice.ts";
 import { recordRun } from "./record_run.ts";
 import { printSummary, Results } from "./results.ts";
 import { Roster } from "./roster.ts";
@@ -274,11 +274,11 @@ export class Session {
     const { runtime, environment: { run, isUpdating } } = this.settings;
     const { root, file } = this;
     const tests = this.#results.list(problem);
-    const outdated = this.snapshot?.format1Count ?? 0;
+    const outdated = this.snapshot?.outdatedCount ?? 0;
     if (!run) {
       const { folder } = this.machinery?.loader.cache ?? {};
       if (outdated > 0 && (!runtime.may("write", folder!) || isFirstToTell(runtime, folder!))) {
-        warn(`tracelock: ${format1Notice(this.#updateAllCommand)}`);
+        warn(`tracelock: ${outdatedNotice(this.#updateAllCommand)}`);
       }
       return printSummary(this.messages.pathTo(snapshotOf(file)), { tests, ...settled }, isUpdating);
     }

@@ -5,11 +5,15 @@ import { isFormat1, matchesFormat1 } from "../../format1/entries.ts";
 import { checkGzip } from "../../format1/gzip_file.ts";
 import { detached } from "../../record/context.ts";
 import { withPristineBuiltins } from "../../record/pristine.ts";
+import { LATEST_REVISION } from "../../record/revisions.ts";
 import type { Trace } from "../../reduce/trace.ts";
 import type { TestResult } from "../../report/report.ts";
 import type { SubjectUse } from "../../rules/idle.ts";
 import { TracelockError } from "../../shared/error.ts";
-import { type Entry, isSameText } from "../../snapshot/entry.ts";
+import { printable } from "../../shared/terminal.ts";
+import { type Entry, isSameText, revisionOf } from "../../snapshot/entry.ts";
+import { unreadable } from "../../snapshot/errors.ts";
+import { withRevision } from "../../snapshot/revision_line.ts";
 import type { SnapshotStore } from "../../snapshot/store.ts";
 import { TWIN_SUFFIX } from "./roster.ts";
 
@@ -34,6 +38,8 @@ export interface Entries {
 /** One run of a test. */
 export interface Observed {
   trace: Trace;
+  /** The revision of the recorder that it was recorded as. */
+  revision: number;
   /** Builds the same run as format 1 saw it, with the functions that it names. */
   shadow(): { trace: Trace; sources: Sources };
 }
@@ -56,7 +62,7 @@ export class SnapshotCheck {
   readonly #readError: unknown;
   /** Keys by their name less any twin suffix, and which test has taken each twin's entry. */
   #twins: Map<string, string[]> | undefined;
-  readonly #ofFormat1 = new Set<string>();
+  readonly #outdated = new Set<string>();
   #known: KnownFunctions | undefined;
   readonly #takenBy = new Map<string, string>();
   /** The entries that were chosen among twins for holding a run, and so need no second check. */
@@ -79,9 +85,9 @@ export class SnapshotCheck {
     return this.#stored?.values().some(isFormat1) ?? false;
   }
 
-  /** How many tests were checked against an entry of format 1. */
-  get format1Count(): number {
-    return this.#ofFormat1.size;
+  /** How many tests were checked against an entry of format 1, or of an earlier revision. */
+  get outdatedCount(): number {
+    return this.#outdated.size;
   }
 
   /** A test's entry as it was when the run began. */
@@ -89,11 +95,20 @@ export class SnapshotCheck {
     return this.#stored?.get(key);
   }
 
+  /** The revision of the recorder that a test is to be recorded as: in a check, the one that wrote its entry. */
+  revisionFor(key: string): number {
+    const entry = this.storedEntry(key);
+    // Format 1 is compared with a recording of its own.
+    if (!entry || this.isUpdating || isFormat1(entry)) return LATEST_REVISION;
+    return Math.min(revisionOf(entry), LATEST_REVISION);
+  }
+
   /** The quick check. Throws if the snapshot cannot be read. */
   matches(key: string, observed: Observed): boolean {
     const entry = this.#entryFor(key, observed);
     if (!entry || this.#mustMigrate(entry)) return false;
-    if (isFormat1(entry)) this.#ofFormat1.add(key);
+    if (revisionOf(entry) > LATEST_REVISION) throw laterRevisionError(key, entry, this.store.snapshot);
+    if (revisionOf(entry) < LATEST_REVISION) this.#outdated.add(key);
     if (this.#chosen.get(observed) !== entry && !holds(entry, observed)) return false;
     checkGzip(entry, this.store.snapshot);
     return true;
@@ -115,7 +130,7 @@ export class SnapshotCheck {
     return withPristineBuiltins(() => {
       const stored = this.#entryFor(key, observed);
       const shadow = stored && isFormat1(stored) ? observed.shadow() : undefined;
-      const current = withCodeMarks(observed.trace, sources);
+      const current = withRevision(withCodeMarks(observed.trace, sources), observed.revision);
       const after = shadow?.trace ?? current;
       const before = stored && this.#unlessMendable(() => read(stored));
       this.#known ??= functionsIn(this.#stored!, read);
@@ -151,7 +166,7 @@ export class SnapshotCheck {
   }
 
   #mustMigrate(entry: Entry): boolean {
-    return this.isUpdating && isFormat1(entry);
+    return this.isUpdating && revisionOf(entry) < LATEST_REVISION;
   }
 
   /** An update records anew an entry that cannot be read, such as one whose shared block a merge has lost. */
@@ -180,6 +195,16 @@ export class SnapshotCheck {
     this.#chosen.set(observed, stored.get(match)!);
     return stored.get(match);
   }
+}
+
+function laterRevisionError(key: string, entry: Entry, snapshot: string): TracelockError {
+  return unreadable(
+    snapshot,
+    `the entry of "${printable(key)}" has revision ${
+      revisionOf(entry)
+    }, and this tracelock records up to ${LATEST_REVISION}`,
+    "Upgrade tracelock.",
+  );
 }
 
 function holds(entry: Entry, { trace, shadow }: Observed): boolean {

@@ -79,6 +79,7 @@ function startTake(session: Session, { test, options: own }: TracedRun, inherite
   const { name: _, ...options } = mergeOptions(inherited, own ?? {});
   const recorder = session.blindness ? undefined : session.machinery!.recorder(options, {
     stored: session.snapshot!.storedEntry(key),
+    revision: session.snapshot!.revisionFor(key),
     isForRules: hasRules(session, options),
   });
   if (recorder) session.roster.testOfRecording.set(recorder.recording, test);
@@ -135,6 +136,7 @@ async function compare(
     let shadow: Trace | undefined;
     observed = {
       trace,
+      revision: recorder.recording.options.revision,
       shadow: () => ({ trace: shadow ??= recorder.shadowTrace(trace), sources: machinery!.shadow! }),
     };
     return snapshot!.matches(key, observed);

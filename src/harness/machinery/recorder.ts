@@ -7,6 +7,7 @@ import type { Places } from "../../record/masks.ts";
 import { HEADER, state } from "../../record/memory.ts";
 import { withPristineBuiltins } from "../../record/pristine.ts";
 import type { Recording, RecordingOptions } from "../../record/recording.ts";
+import { LATEST_REVISION } from "../../record/revisions.ts";
 import { armAt } from "../../record/sites.ts";
 import { ObjectSpy } from "../../record/spies.ts";
 import { suspend, unwindTo } from "../../record/stack.ts";
@@ -31,6 +32,8 @@ export interface RecorderExtras {
   shadow?: Shadow | undefined;
   /** The test's entry, for the shadow. */
   stored?: Entry | undefined;
+  /** The revision of the recorder to record as, if not the latest. */
+  revision?: number;
   /** Record all that rules need too. It changes nothing of the trace. */
   isForRules?: boolean;
 }
@@ -46,7 +49,7 @@ export class Recorder {
     readonly options: TraceOptions,
     readonly project: Config,
     places: Places,
-    { script, abroad, shadow, stored, isForRules = false }: RecorderExtras,
+    { script, abroad, shadow, stored, revision = LATEST_REVISION, isForRules = false }: RecorderExtras,
   ) {
     const spies = this.#spies;
     try {
@@ -61,6 +64,7 @@ export class Recorder {
       for (let i = 0; i < spies.length; i++) spies[i]!.coverStubs();
     };
     this.recording = openRecording({
+      revision,
       ignores: ignoring(options, project),
       depth: options.depth ?? Infinity,
       modulesOnly: options.scope === "modules",

@@ -1,9 +1,9 @@
 import { join } from "node:path";
-import type { Runtime } from "../runtime/runtime.ts";
+import type { Runtime } from "../../runtime/runtime.ts";
 
 /** @param update The command that updates all snapshots. */
-export function format1Notice(update: string): string {
-  return `Some snapshots have format 1, and were checked on what it could see. An update would check more: ${update}`;
+export function outdatedNotice(update: string): string {
+  return `Some snapshots are from an earlier tracelock, and were checked on what it could see. An update would check more: ${update}`;
 }
 
 /** A process id comes round again, but not so soon. */

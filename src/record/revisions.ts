@@ -1,0 +1,21 @@
+// A fix or a new adapter changes what a trace holds, yet an upgrade must not show as drift. So each snapshot entry says
+// which revision of the recorder wrote it, and its test is recorded as that revision did until the entry is updated.
+
+import type { Recording } from "./recording.ts";
+
+/** That of an entry which names none. */
+export const FIRST_REVISION = 1;
+export const LATEST_REVISION = 2;
+
+/** Each change to what a trace holds, with the revision that made it. Once that is released, its changes are fixed. */
+const SINCE = {
+  /** What a dependency does on the disk for itself is left out. */
+  housekeepingLeftOut: 2,
+  /** `ignore` knows a local function by its short name too. */
+  shortNamesIgnored: 2,
+} as const;
+
+/** Whether a recording is made with a change. Where it is not, record exactly as before the change. */
+export function isRevised({ options }: Pick<Recording, "options">, change: keyof typeof SINCE): boolean {
+  return options.revision >= SINCE[change];
+}
