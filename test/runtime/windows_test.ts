@@ -56,7 +56,7 @@ function runtimeWith(paths, cwd = ROOT) {
     makeFolder() {},
     claimFolder: () => true,
   };
-  return { disk, files, cwd: () => cwd, may: () => true };
+  return { disk, files, cwd: () => cwd, env: () => undefined, may: () => true };
 }
 
 Deno.test("a script is found by its URL or its path", () => {

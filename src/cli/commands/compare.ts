@@ -1,5 +1,4 @@
 import { existsSync } from "node:fs";
-import { resolve } from "node:path";
 import { readEnvironment } from "../../harness/options/environment.ts";
 import { currentRuntime } from "../../runtime/current.ts";
 import { TracelockError } from "../../shared/error.ts";
@@ -9,7 +8,7 @@ import { conclude } from "../compare/conclusion.ts";
 import { Sides } from "../compare/sides.ts";
 import { Interruption, Stage } from "../compare/stage.ts";
 import { Trial } from "../compare/trial.ts";
-import { git, type Range, resolveRange } from "../project/git.ts";
+import { type Range, resolveRange, topOf } from "../project/git.ts";
 import { Project } from "../project/project.ts";
 import { chosenFailOn, FAIL_ON_OPTION } from "../results/fail_on.ts";
 import { REPORTER, Reporting } from "../results/reporting.ts";
@@ -46,7 +45,9 @@ export const compare: Command = {
   async run(args) {
     const failOn = chosenFailOn(args);
     const runs = args.count("runs", 1) ?? USUAL_RUNS;
-    const project = await Project.open();
+    const opened = await Project.open();
+    const top = topOf(opened.root);
+    const project = opened.within(top);
     const reporting = await Reporting.load(project, args.list("reporter"));
     const suite = new Suite(project, args);
     suite.refuseFlags(...REFUSED, suite.runner.shardFlag, suite.runner.reporterFlag);
@@ -54,7 +55,6 @@ export const compare: Command = {
       throw new TracelockError("Nothing can be compared while TRACELOCK is off. Unset it.");
     }
     const { ref, range } = takeRange(suite);
-    const top = resolve(project.root, git(project.root, ["rev-parse", "--show-cdup"]).toString().trim());
     const labels = {
       base: range.newer || range.base.startsWith(ref)
         ? short(range.base)

@@ -100,6 +100,7 @@ export class Sides {
     const { root, configFile } = suite.project;
     const copy = {
       root: stage.mirrored(root),
+      repository: stage.live,
       configFile: configFile && stage.mirrored(configFile),
       cwd: stage.mirrored(process.cwd()),
       reword: (text: string) => stage.reword(text),

@@ -1,5 +1,6 @@
 import type { Buffer } from "node:buffer";
 import { spawnSync } from "node:child_process";
+import { resolve } from "node:path";
 import process from "node:process";
 import { relativePath } from "../../harness/project.ts";
 import { currentRuntime } from "../../runtime/current.ts";
@@ -11,6 +12,12 @@ export interface Range {
   base: string;
   /** Undefined for the work tree. */
   newer: string | undefined;
+}
+
+/** The top of the work tree that a folder is in. */
+export function topOf(folder: string): string {
+  const problem = "Cannot compare commits";
+  return resolve(folder, git(folder, ["rev-parse", "--show-cdup"], { problem }).toString().trim());
 }
 
 /** `A` and `A..B` start at A, and `A...` and `A...B` where the two parted. `A...HEAD` is `A...`. */

@@ -26,13 +26,22 @@ export class Project {
     return new Project(root, configFile, configFile ? await readConfig(configFile, importDefault) : {});
   }
 
-  /** @param configFile An absolute path. */
+  /**
+   * @param configFile An absolute path.
+   * @param boundary The folder that holds all of its files.
+   */
   private constructor(
     readonly root: string,
     readonly configFile: string | undefined,
     readonly config: Config,
+    readonly boundary: string = root,
   ) {
     this.mostBytes = config.limits?.bytes ?? DEFAULT_LIMITS.bytes;
+  }
+
+  /** The same project, with the rest of its repository counted among its files. */
+  within(repository: string): Project {
+    return new Project(this.root, this.configFile, this.config, repository);
   }
 
   /** The absolute path. */
@@ -49,7 +58,7 @@ export class Project {
   contains(file: string): boolean {
     let existing = this.path(file);
     while (!existsSync(existing)) existing = dirname(existing);
-    const path = relativePath(realpathSync(this.root), realpathSync(existing));
+    const path = relativePath(realpathSync(this.boundary), realpathSync(existing));
     return !isAbsolute(path) && path.split("/")[0] !== "..";
   }
 

@@ -51,6 +51,8 @@ export interface RunSettings
 /** A copy of the project, as one side of a comparison. Its paths are absolute. */
 export interface Copy extends Required<Pick<Launch, "cwd" | "reword">> {
   root: string;
+  /** The top of the repository. */
+  repository: string;
   configFile: string | undefined;
   /** The folder of the base's traces, if this is the newer side. */
   baseline: string | undefined;
@@ -114,7 +116,7 @@ export class Suite {
     const request: RunRequest = {
       folder,
       all: !!copy || args.has("all"),
-      side: copy && { root, baseline: copy.baseline },
+      side: copy && { root, repository: copy.repository, baseline: copy.baseline },
       partial: this.hasFlag(...runner.filterFlags),
       isQuiet,
       ...wishes,

@@ -28,7 +28,9 @@ export class TempFolder {
       reports: `${stem}.reports`,
       orders: `${stem}.orders`,
     };
-    const variables = ["HOME", "USERPROFILE", ...TEMP_VARIABLES].map((name) => [name, runtime.env(name)]);
+    const variables = ["HOME", "USERPROFILE", "TRACELOCK_RUN", ...TEMP_VARIABLES].map((
+      name,
+    ) => [name, runtime.env(name)]);
     const briefing: Briefing = {
       ...given,
       ...files,

@@ -7,8 +7,9 @@ import { IS_ON_DISK, ownUrl } from "../../shared/own_files.ts";
 import { splitSpecifier } from "../../shared/package_file.ts";
 import { withForwardSlashes } from "../../shared/paths.ts";
 import { warn } from "../machinery/blindness.ts";
+import { readRunRequest } from "../options/environment.ts";
 import type { Config } from "../options/options.ts";
-import { readText } from "../project.ts";
+import { readText, relativePath } from "../project.ts";
 import type { Exists } from "./globs.ts";
 import { libraryFinder } from "./libraries.ts";
 import { ModuleFilter, packageNamed } from "./module_filter.ts";
@@ -27,10 +28,11 @@ export function filterFromConfig(
   const include: string[] = [];
   const packages: string[] = [];
   const exists = (path: string): boolean => !!files.stat(join(root, path));
+  const top = readRunRequest(runtime)?.side?.repository;
   for (const item of config.include ?? []) {
     const name = packageNamed(item);
     const base = loadNow("harness/loading/globs").globBase(item);
-    if (!base.startsWith("node_modules/") && !base.startsWith("..") && exists(base)) {
+    if (!base.startsWith("node_modules/") && (top || !base.startsWith("..")) && exists(base)) {
       include.push(item);
     } else if (name && isInstalled(runtime, root, name)) packages.push(name);
     else {
@@ -41,6 +43,10 @@ export function filterFromConfig(
     }
   }
   reportUnmatched(runtime, root, include, exists, packages.length > 0);
+  // A workspace's package is installed as a link, and its modules load from the folder that the link leads to.
+  if (top && include.length > 0) {
+    include.push(...packages.flatMap((name) => linkedFolder(runtime, root, name) ?? []));
+  }
   const libraries = config.libraries ?? [];
   const absent = libraries.find((item) =>
     item.startsWith(".") || !isInstalled(runtime, root, splitSpecifier(item).name)
@@ -66,6 +72,7 @@ export function filterFromConfig(
   return new ModuleFilter({
     // `require` follows symbolic links where `import` does not.
     roots: [root, files.realPath(root)].map(tidy),
+    repository: top ? { top: tidy(top), mayRead: (path) => runtime.may("read", path) } : undefined,
     foreign: [...own, ...preload && preload !== entry ? [preload] : []].map(tidy),
     entry: entry && tidy(entry),
     include,
@@ -131,13 +138,24 @@ function isModule(runtime: Runtime, root: string, specifier: string): boolean {
   return isInstalled(runtime, root, splitSpecifier(specifier).name);
 }
 
-function isInstalled(runtime: Runtime, root: string, name: string): boolean {
+/** The folder of a package in the nearest `node_modules` that has it. */
+function installedFolder(runtime: Runtime, root: string, name: string): string | undefined {
   // In a monorepo it may have been hoisted.
   for (let folder = root, below = ""; folder !== below; [below, folder] = [folder, dirname(folder)]) {
-    if (name && runtime.may("read", folder) && runtime.files.stat(join(folder, "node_modules", name))) {
-      return true;
-    }
+    const path = join(folder, "node_modules", name);
+    if (name && runtime.may("read", folder) && runtime.files.stat(path)) return path;
   }
+  return undefined;
+}
+
+/** The path from the root at which an installed package really lies. */
+function linkedFolder(runtime: Runtime, root: string, name: string): string | undefined {
+  const folder = installedFolder(runtime, root, name);
+  return folder && relativePath(root, runtime.files.realPath(folder));
+}
+
+function isInstalled(runtime: Runtime, root: string, name: string): boolean {
+  if (installedFolder(runtime, root, name)) return true;
   return ["deno.json", "deno.jsonc", "deno.lock", "package.json"].some((manifest) => {
     const text = readText(runtime, join(root, manifest));
     return [`npm:${name}@`, `npm:${name}"`, `"${name}@`, `"${name}":`].some((mention) =>

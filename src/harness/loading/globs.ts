@@ -5,6 +5,7 @@ export type Exists = (path: string) => boolean;
 
 /** Round brackets that hold no choice and follow no operator, as in `(shop)` and `(.)photo`. */
 const PLAIN_GROUP = /(?<![?*+@!\\])\(([^()|]*)\)/g;
+const OUTSIDE = /^(?:\.\.\/)+/;
 
 /**
  * Matches paths from the project root. A folder's name stands for all that is in it. Routers name folders `(shop)`
@@ -14,12 +15,21 @@ export function globMatcher(
   globs: readonly string[],
   exists: Exists = () => false,
 ): (file: string) => boolean {
+  const matcherOf = (globs: readonly string[]): (file: string) => boolean =>
+    picomatch(patternsOf(globs, exists), { dot: true, windows: false });
+  const matches = matcherOf(globs);
+  // No wildcard matches `..`, yet a glob that starts with `**` is meant for any folder, also one beside the project.
+  const matchesAnywhere = matcherOf(globs.filter((glob) => glob.startsWith("**")));
+  return (file) => matches(file) || OUTSIDE.test(file) && matchesAnywhere(file.replace(OUTSIDE, ""));
+}
+
+function patternsOf(globs: readonly string[], exists: Exists): string[] {
   const patterns = globs.flatMap((glob) => {
     const [written, rest] = splitAtDisk(tidy(glob), exists);
     const readings = [rest.replace(PLAIN_GROUP, "\\($1\\)"), rest.replace(/[()[\]]/g, "\\$&")];
     return [...new Set(readings)].map((reading) => [escaped(written), reading].filter(Boolean).join("/"));
   });
-  return picomatch(patterns.flatMap((glob) => [glob, `${glob}/**`]), { dot: true, windows: false });
+  return patterns.flatMap((glob) => [glob, `${glob}/**`]);
 }
 
 /** The part of a glob before its first wildcard. */

@@ -1,6 +1,7 @@
 import type { Role } from "../../instrument/table.ts";
 import { type PackageFile, packageFileOf } from "../../shared/package_file.ts";
 import { isWindowsPath, withForwardSlashes } from "../../shared/paths.ts";
+import { relativePath } from "../project.ts";
 import type { Exists } from "./globs.ts";
 import { loadNow } from "./on_demand.ts";
 
@@ -11,11 +12,13 @@ const TEST_HELPER = new RegExp(
     + String.raw`|(?:^|[/._-])test[_-]?(?:utils?|helpers?|common|setup)\.[cm]?[jt]sx?$`,
   "i",
 );
-const NOT_OURS = /^vendor\/|^\.tracelock\/|(?:^|\/)tracelock\.config\.[cm]?[jt]s$/;
+const NOT_OURS = /^(?:\.\.\/)*(?:vendor|\.tracelock)\/|(?:^|\/)tracelock\.config\.[cm]?[jt]s$/;
 
 export interface FilterSettings {
   /** The project root, under each name that it has. */
   roots: readonly string[];
+  /** Under `compare`, code outside the root is traced too if it is in this folder, and the load hook may read it. */
+  repository?: { top: string; mayRead(path: string): boolean } | undefined;
   /** tracelock's own folders and the file that called `setup()`. */
   foreign: readonly string[];
   /** The test file. */
@@ -73,7 +76,9 @@ export class ModuleFilter {
     const { roots, entry, packages } = this.settings;
     const path = withForwardSlashes(absolutePath).normalize();
     const root = roots.find((root) => isAtOrUnder(path, root));
-    const local = root === undefined ? undefined : path.slice(root.length).replace(/^\//, "");
+    const local = root === undefined
+      ? this.#pathInRepository(path)
+      : path.slice(root.length).replace(/^\//, "");
 
     const inPackage = packageFileOf(local === undefined ? path : `/${local}`);
     if (inPackage) {
@@ -92,7 +97,16 @@ export class ModuleFilter {
     if (isTest) return { file: local, role: "hidden", isOptional: isExcluded };
     if (isExcluded) return undefined;
     const isIncluded = this.#includes?.(local) ?? true;
+    if (!isIncluded && root === undefined) return undefined;
     return { file: local, role: isIncluded ? "traced" : "hidden", isOptional: !isIncluded };
+  }
+
+  /** The path from the root, such as `../core/mod.ts`, of a module that is traced although it lies outside. */
+  #pathInRepository(path: string): string | undefined {
+    const { roots: [root], repository } = this.settings;
+    return repository && isAtOrUnder(path, repository.top) && repository.mayRead(path)
+      ? relativePath(root!, path)
+      : undefined;
   }
 }
 

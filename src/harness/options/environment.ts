@@ -33,6 +33,8 @@ export interface RunRequest {
   side?: {
     /** The project root, which must not depend on what manifests the side has. */
     root: string;
+    /** The top of the side's copy of the repository. Its code is traced even outside `root`. */
+    repository: string;
     /** For the newer side, the folder of the base's traces. They are consulted as snapshots, even under `observe`. */
     baseline: string | undefined;
   } | undefined;
@@ -43,6 +45,11 @@ export function baselineOf(testFile: string): string {
   return `${digest(testFile)}.trace`;
 }
 
+export function readRunRequest(runtime: Runtime): RunRequest | undefined {
+  const text = runtime.env("TRACELOCK_RUN");
+  return text ? JSON.parse(text) : undefined;
+}
+
 export function readEnvironment(
   runtime: Runtime,
   commandLine: CommandLine = currentCommandLine(),
@@ -50,12 +57,11 @@ export function readEnvironment(
   const isSet = (name: string): boolean =>
     !["", "0", "false"].includes(runtime.env(name)?.toLowerCase() ?? "");
   const isUpdating = commandLine.hasUpdateFlag() || isSet("TRACELOCK_UPDATE");
-  const run = runtime.env("TRACELOCK_RUN");
   return {
     isOff: runtime.env("TRACELOCK")?.toLowerCase() === "off",
     isUpdating,
     isStrict: isUpdating || isSet("CI"),
-    run: run ? JSON.parse(run) : undefined,
+    run: readRunRequest(runtime),
     commandLine,
   };
 }
