@@ -11,6 +11,7 @@ export type {
   EntryName,
   FileCoverage,
   IdleRule,
+  Notice,
   RunReport,
   TestResult,
   TestStatus,

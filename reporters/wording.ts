@@ -7,6 +7,7 @@ import {
   type Comparison,
   counted,
   type IdleRule,
+  type Notice,
   printable,
   type RunReport,
   type TestStatus,
@@ -114,19 +115,38 @@ export function baseSentence(comparison: Comparison): Sentence {
   return ["Compared with ", ...at, short, ""].map((part) => shown(part));
 }
 
+/** A notice's summary or remedy. What it tells the user to write must not be shortened. */
+export function noticeSentence(text: string): Sentence {
+  return text.split("`").map((part) => shown(part, LONGEST_MESSAGE));
+}
+
 /** What a reader should know before trusting the verdicts. */
-export function caveatsOf({ idleRules = [], comparison }: RunReport): Sentence[] {
+export function caveatsOf({ idleRules = [], notices = [], comparison }: RunReport): Sentence[] {
   const files = comparison?.dependencies ?? [];
   const dependencies = [
     "Dependencies differ between the two sides, in ",
     ...files.flatMap((file) => [", ", shown(file)]).slice(1),
     ". Some changes may come from that.",
   ];
-  return [...files.length > 0 ? [dependencies] : [], ...idleRules.map(idleSentence)];
+  return [
+    ...notices.map(({ summary, remedy }) => noticeSentence(`${summary} ${remedy}`)),
+    ...files.length > 0 ? [dependencies] : [],
+    ...idleRules.map(idleSentence),
+  ];
 }
 
 /** The one thing to know about a run. It holds none of the user's text. */
 export function headlineOf(report: RunReport): string {
+  return outcomeOf(report) + (report.ok ? reservationOf(report.notices ?? []) : "");
+}
+
+/** Keeps the headline of a run that passes from claiming more than was checked. */
+function reservationOf(notices: readonly Notice[]): string {
+  if (notices.some(({ type }) => type !== "unmatched-option")) return ", but not everything was seen";
+  return notices.length > 0 ? ", but an option matches nothing" : "";
+}
+
+function outcomeOf(report: RunReport): string {
   const { ok, tests, causes, violations = [], problems, obsolete, removed, comparison } = report;
   const count = (...statuses: TestStatus[]): number =>
     tests.filter(({ status }) => statuses.includes(status)).length;

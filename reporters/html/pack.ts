@@ -81,6 +81,7 @@ export function pack(report: RunReport, output: Pick<ReportOutput, "readSource">
     project: shown(basename(report.root)),
     headline: headlineOf(report),
     ok: report.ok,
+    hasNotices: !!report.notices?.length,
     impacts: impactCounts(report.causes),
     base: report.comparison && baseSentence(report.comparison),
     caveats: caveatsOf(report),

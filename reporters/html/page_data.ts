@@ -67,6 +67,7 @@ export interface PageData {
   project: string;
   headline: string;
   ok: boolean;
+  hasNotices: boolean;
   /** How many causes have each impact. */
   impacts: string;
   /** What a comparison was made with. */

@@ -50,6 +50,7 @@ header {
 .verdict { display: flex; flex: 1 1 auto; flex-wrap: wrap; align-items: baseline; gap: 0 12px; }
 h1 { font-size: 15px; }
 h1::before { content: "✓"; margin-right: 8px; color: var(--green); }
+h1.doubtful::before { content: "!"; color: var(--amber); }
 h1.bad::before { content: "✕"; color: var(--red); }
 .accept code, .advice code, .empty code {
   padding: 3px 7px; border: 1px solid var(--border); border-radius: 6px; background: var(--panel);

@@ -19,6 +19,7 @@ export const json: Reporter = {
       problems,
       coverage,
       idleRules,
+      notices,
       comparison,
     } = report;
     const table = new NodeTable();
@@ -61,6 +62,7 @@ export const json: Reporter = {
     const lists = {
       violations,
       idleRules,
+      notices,
       causes,
       tests,
       obsolete,

@@ -76,14 +76,14 @@ export function renderMarkdown(report: RunReport, mostCharacters: number): strin
 }
 
 /** A comparison passes whatever it finds, and a tick would say that it found nothing to look at. */
-function signOf({ ok, comparison, tests, problems }: RunReport): string {
+function signOf({ ok, comparison, tests, problems, notices = [] }: RunReport): string {
   const isNews = problems.length > 0
     || tests.some(({ status, changes }) =>
       status === "drifted"
         ? worstImpact(changes) !== "refactor"
         : ["failed", "error", "untraced"].includes(status)
     );
-  return !ok ? "❌" : comparison && isNews ? "🔍" : "✅";
+  return !ok ? "❌" : comparison && isNews ? "🔍" : notices.length > 0 ? "⚠️" : "✅";
 }
 
 function causeSections(report: RunReport): Section[] {

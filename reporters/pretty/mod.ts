@@ -13,7 +13,7 @@ import {
   worstImpact,
 } from "../kit.ts";
 import { impactCounts, offeredCommand } from "../ranking.ts";
-import { acceptLead, baseSentence, caveatsOf, newerSideOf } from "../wording.ts";
+import { acceptLead, baseSentence, caveatsOf, newerSideOf, noticeSentence } from "../wording.ts";
 import { atMost, groupBy, indented, messageLines, sentenceLine, spaced, testLine } from "./blocks.ts";
 import { causeBlocks } from "./causes.ts";
 import { violationBlocks } from "./rules.ts";
@@ -55,7 +55,7 @@ export const pretty: Reporter = {
       ...causeBlocks(report, pathTo, paint),
       ...entryBlocks(report, paint),
       ...troubleBlocks(report, paint),
-      caveatsOf(report).map((caveat) => `${paint("yellow", "!")} ${sentenceLine(caveat, paint)}`),
+      caveatLines(report, paint),
       [totalsLine(report, paint), ...report.coverage ? [coverageLine(report.coverage)] : []],
       ...nextSteps(report, paint),
     ]);
@@ -140,7 +140,19 @@ function troubleBlocks({ ok, tests, problems }: RunReport, paint: Paint): string
   return rest > 0 ? [...blocks, [paint("dim", `… and ${counted(rest, "more problem")}`)]] : blocks;
 }
 
-function totalsLine({ ok, tests, causes, comparison }: RunReport, paint: Paint): string {
+/** A notice has its remedy on a line of its own. */
+function caveatLines({ notices = [], ...rest }: RunReport, paint: Paint): string[] {
+  const mark = paint("yellow", "!");
+  return [
+    ...notices.flatMap(({ summary, remedy }) => [
+      `${mark} ${sentenceLine(noticeSentence(summary), paint)}`,
+      `  ${sentenceLine(noticeSentence(remedy), paint)}`,
+    ]),
+    ...caveatsOf(rest).map((caveat) => `${mark} ${sentenceLine(caveat, paint)}`),
+  ];
+}
+
+function totalsLine({ ok, tests, causes, notices = [], comparison }: RunReport, paint: Paint): string {
   const byStatus = groupBy(tests, ({ status }) => status);
   const totals = Object.entries(STATUS_STYLES).flatMap(([status, style]) => {
     const count = byStatus.get(status)?.length;
@@ -154,6 +166,7 @@ function totalsLine({ ok, tests, causes, comparison }: RunReport, paint: Paint):
   }
   if (totals.length === 0) totals.push(paint("yellow", "no traced tests"));
   if (causes.length > 0) totals.push(`${counted(causes.length, "cause")} (${impactCounts(causes)})`);
+  if (notices.length > 0) totals.push(paint("yellow", counted(notices.length, "notice")));
   return [`${paint("bold", "tracelock")} ${ok ? paint("green", "ok") : paint("red", "FAILED")}`, ...totals]
     .join(" | ");
 }

@@ -85,6 +85,22 @@ export interface IdleRule {
   nearest?: string | undefined;
 }
 
+/** Something that the run could not see, or an option that does nothing. It fails nothing. */
+export interface Notice {
+  /**
+   * - `no-adapter`: packages used a socket or a database addon during a traced test, and no adapter records that.
+   * - `untraced-code`: code of the same repository ran with no probes, as it is outside the project root.
+   * - `unmatched-option`: an entry of an option, or a `never` rule, matches nothing that exists.
+   */
+  type: "no-adapter" | "untraced-code" | "unmatched-option";
+  /** What it is about, each as the option `acknowledge` takes it: `nodemailer`, `../core`, `ignore:chrage`. */
+  subjects: string[];
+  /** One sentence, with names between backticks. */
+  summary: string;
+  /** How to mend it and how to acknowledge it, with what to write between backticks. */
+  remedy: string;
+}
+
 /** What `tracelock compare` knows beyond the verdicts. A test that only the work tree has is `missing`. */
 export interface Comparison {
   /** The ref as it was given. */
@@ -149,6 +165,8 @@ export interface RunReport {
   violations?: BrokenRule[];
   /** Rules that could not have failed. */
   idleRules?: IdleRule[];
+  /** What the run could not see, less what the user has acknowledged. */
+  notices?: Notice[];
   /** Present for `tracelock compare`. */
   comparison?: Comparison;
   /** Entries whose tests are gone. */

@@ -46,6 +46,7 @@ function hostileRun() {
   const violated = verdict(HOSTILE, "violated", { ...entry, violations: [violation] });
   return runOf([driftedWith(HOSTILE), ...others, violated], {
     violations: [{ ...violation, tests: [violated] }],
+    notices: [{ type: "no-adapter", subjects: [HOSTILE], summary: HOSTILE, remedy: HOSTILE }],
     idleRules: [{ rule: HOSTILE, subject: HOSTILE, nearest: HOSTILE }],
     problems: [{ file: HOSTILE, message: HOSTILE }],
     obsolete: [entry],

@@ -96,12 +96,13 @@ export function start(): void {
 }
 
 export function headerOf(
-  { project, headline, ok, impacts, base, acceptCommand, violations }: PageData,
+  { project, headline, ok, hasNotices, impacts, base, acceptCommand, violations }: PageData,
 ): Element {
+  const heading = !ok ? "h1.bad" : hasNotices ? "h1.good.doubtful" : "h1.good";
   return h(
     "header",
     h("p.brand", h("b", "tracelock"), " ", h("span", project)),
-    h("div.verdict", h(ok ? "h1.good" : "h1.bad", headline), !!impacts && h("span.impacts", impacts)),
+    h("div.verdict", h(heading, headline), !!impacts && h("span.impacts", impacts)),
     base && h("p.accept", ...prose(base)),
     !!acceptCommand
       && h(

@@ -134,13 +134,13 @@ export function entryView(data: PageData, index: number, group: PageData["groups
 }
 
 /** For a run with nothing that needs attention. */
-export function emptyView({ ok, headline, groups, base }: PageData): Child[] {
+export function emptyView({ ok, hasNotices, headline, groups, base }: PageData): Child[] {
   const matched = groups.find(({ id }) => id === "matched")?.members.length;
   const [sign, advice] = !ok
     ? ["!", "No traced flow changed. The output of the run tells what failed."]
     : matched
     ? [
-      "✓",
+      hasNotices ? "!" : "✓",
       `${testCount(matched)} made the same calls as ${base ? "at the base" : "recorded"}, in the same order.`,
     ]
     : base
@@ -149,7 +149,7 @@ export function emptyView({ ok, headline, groups, base }: PageData): Child[] {
   return [
     h(
       "div.empty",
-      h(ok && matched ? "div.seal.good" : "div.seal", sign),
+      h(ok && matched && !hasNotices ? "div.seal.good" : "div.seal", sign),
       h("h2", headline),
       h("p", ...prose(advice.split("`"))),
     ),

@@ -101,7 +101,8 @@ export class Reporting {
   }
 
   /** What a passing run must not keep quiet about. The pretty reporter says it in its own way. */
-  #warn({ obsolete, unchecked, pruneCommand: prune }: RunReport): void {
+  #warn({ obsolete, unchecked, notices = [], pruneCommand: prune }: RunReport): void {
+    for (const { summary, remedy } of notices) printWarning(printable(`${summary} ${remedy}`));
     if (unchecked.length > 0) {
       printWarning(
         `${
