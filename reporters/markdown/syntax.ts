@@ -15,15 +15,16 @@ export function list<Item>(items: Item[], most: number, render: (item: Item) => 
   return [...items.slice(0, most).map(render), ...more].map((line) => `- ${line}`).join("\n");
 }
 
+/** The parts of a sentence are as short as they may be already. */
 export function prose(sentence: Sentence): string {
   return sentence.map((part, index) =>
-    index % 2 === 1 ? code(part) : part.replace(/[\\`*_~[\]<>&$#!|]/g, "\\$&")
+    index % 2 === 1 ? code(part, Infinity) : part.replace(/[\\`*_~[\]<>&$#!|]/g, "\\$&")
   ).join("");
 }
 
 /** All of the user's text goes in code, the only place where GitHub makes no link, mention or emoji of it. */
-export function code(text: string): string {
-  const content = shown(text) || " ";
+export function code(text: string, most?: number): string {
+  const content = shown(text, most) || " ";
   const ticks = ticksAround(content, 1);
   const space = /^[` ]|[` ]$/.test(content) && content.trim() !== "" ? " " : "";
   return ticks + space + content + space + ticks;

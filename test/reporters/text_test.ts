@@ -173,7 +173,7 @@ Deno.test("github: one annotation for a cause, at its path in the repository, an
 Deno.test("github: hostile names cannot end a command or start one", async () => {
   using project = new Project();
   const lines = (await runGithub(project, hostileRun())).trimEnd().split("\n");
-  assert.equal(lines.length, 8);
+  assert.equal(lines.length, 9);
   for (const line of lines) {
     assert.match(line, /^::(?:error|warning) (?:file=[^:,]+(?:,line=2)?,)?title=[^:,]+::/);
     assert.doesNotMatch(line, CONTROL);
