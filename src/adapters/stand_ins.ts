@@ -2,10 +2,11 @@
 
 import { promisify } from "node:util";
 import type { AnyFunction } from "../record/effects/patch.ts";
+import { isMark } from "../record/effects/shimmer.ts";
 import { withPristineBuiltins } from "../record/pristine.ts";
 import { option } from "./reading.ts";
 
-const { apply, construct } = Reflect;
+const { apply, construct, get } = Reflect;
 
 /** @param onStart Called as a server starts. It gives what wraps that server's handler. */
 export function serveWithHandlers(
@@ -46,8 +47,10 @@ export function execWithPromises(
   module: object,
   watch: (original: AnyFunction) => AnyFunction,
 ): AnyFunction {
-  return watch(Object.defineProperties((...args: unknown[]) => apply(exec, module, args), {
+  const standIn = Object.defineProperties((...args: unknown[]) => apply(exec, module, args), {
     ...Object.getOwnPropertyDescriptors(exec),
     [promisify.custom]: { value: watch(promisify(exec) as AnyFunction) },
-  }));
+  });
+  // The marks of other instrumentation go when it is disabled, so the copies of them are not read.
+  return watch(new Proxy(standIn, { get: (target, key) => get(isMark(key) ? exec : target, key) }));
 }

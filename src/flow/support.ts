@@ -1,6 +1,5 @@
 // The only part of this folder that every test file loads.
 
-import { detached } from "../record/context.ts";
 import type { Recording } from "../record/recording.ts";
 import type { Causes } from "./causes.ts";
 import type { reduceToEffects } from "./effects_scope.ts";
@@ -15,7 +14,3 @@ export const flowSupport: FlowSupport = {};
 
 /** What each result of `record()` was made from. */
 export const recordingOfTrace: WeakMap<object, Recording> = new WeakMap();
-
-export function loadFlowSupport(): Promise<unknown> {
-  return detached(() => import("./mod.ts"));
-}

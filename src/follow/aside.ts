@@ -2,20 +2,12 @@
 
 import { IDLE, state } from "../record/memory.ts";
 import { withPristineBuiltins } from "../record/pristine.ts";
+import { onRealDisk } from "../runtime/real_disk.ts";
 
 // Not imported: Node would fix the names that it exports before an adapter has patched them.
-const { accessSync, appendFileSync, closeSync, mkdtempSync, openSync, readSync, rmSync, writeSync } = process
+const { accessSync, closeSync, mkdtempSync, openSync, readSync, rmSync, writeSync } = process
   .getBuiltinModule("node:fs");
-export const disk = {
-  accessSync,
-  appendFileSync,
-  closeSync,
-  mkdtempSync,
-  openSync,
-  readSync,
-  rmSync,
-  writeSync,
-};
+export const disk = onRealDisk({ accessSync, closeSync, mkdtempSync, openSync, readSync, rmSync, writeSync });
 
 export const { setInterval, setTimeout } = process.getBuiltinModule("node:timers");
 export const { queueMicrotask } = globalThis;

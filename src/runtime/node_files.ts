@@ -1,4 +1,5 @@
 import { ABSENT, type Files, unless } from "./files.ts";
+import { onRealDisk } from "./real_disk.ts";
 
 export function nodeFiles(): Files {
   const {
@@ -13,7 +14,7 @@ export function nodeFiles(): Files {
     unlinkSync,
     writeFileSync,
   } = process.getBuiltinModule("node:fs");
-  return {
+  return onRealDisk<Files>({
     read: (path) => unless(ABSENT, undefined, () => readFileSync(path)),
     stat: (path) =>
       unless(ABSENT, undefined, () => {
@@ -32,5 +33,5 @@ export function nodeFiles(): Files {
       ),
     makeFolder: (path) => void mkdirSync(path, { recursive: true }),
     claimFolder: (path) => unless(["EEXIST"], false, () => (mkdirSync(path), true)),
-  };
+  });
 }

@@ -2,6 +2,7 @@
 // what every file loads reaches them only once tracing starts.
 
 let real: typeof process | undefined;
+let getBuiltinModule: typeof process.getBuiltinModule | undefined;
 
 /** As it was when tracing started, whatever a test has put in its place since. */
 export function realProcess(): typeof process {
@@ -9,4 +10,5 @@ export function realProcess(): typeof process {
 }
 
 export const builtInModule =
-  ((id: string) => realProcess().getBuiltinModule(id)) as typeof process.getBuiltinModule;
+  ((id: string) =>
+    (getBuiltinModule ??= realProcess().getBuiltinModule)(id)) as typeof process.getBuiltinModule;

@@ -1,7 +1,8 @@
-import { flowSupport, loadFlowSupport, recordingOfTrace } from "../../flow/support.ts";
+import { flowSupport, recordingOfTrace } from "../../flow/support.ts";
 import { TracelockError } from "../../shared/error.ts";
 import { entryLines } from "../../snapshot/entry.ts";
 import type { Recorded } from "../api/record.ts";
+import { loadLater } from "../loading/on_demand.ts";
 import { mergeOptions, type TraceOptions } from "../options/options.ts";
 import type { Session } from "./session.ts";
 
@@ -17,7 +18,7 @@ export async function recordRun<T>(
   const { pending } = session.machinery?.adapters ?? {};
   if (pending) await pending;
   const merged = mergeOptions(session.settings.config, options);
-  if (merged.scope === "effects" && !flowSupport.loaded) await loadFlowSupport();
+  if (merged.scope === "effects" && !flowSupport.loaded) await loadLater("flow/mod");
   checkSight();
   const isForRules = !!flowSupport.hasRules;
   const recorder = session.machinery!.recorder(merged, { isForRules });

@@ -1,6 +1,5 @@
 import { join } from "node:path";
 import type { CoverageCollector } from "../../coverage/collector.ts";
-import { loadFlowSupport } from "../../flow/support.ts";
 import { unrecorded } from "../../record/lifecycle.ts";
 import { withPristineBuiltins } from "../../record/pristine.ts";
 import { watchPromises } from "../../record/promises.ts";
@@ -16,7 +15,7 @@ import { snapshotOf } from "../../snapshot/place.ts";
 import type { Recorded } from "../api/record.ts";
 import { withoutStack } from "../drift_error.ts";
 import { matcherOf } from "../loading/module_filter.ts";
-import { loadAdapters, loadNow } from "../loading/on_demand.ts";
+import { loadAdapters, loadLater, loadNow } from "../loading/on_demand.ts";
 import { Blindness, obstacleMessage, warn } from "../machinery/blindness.ts";
 import { following } from "../machinery/follower.ts";
 import type { Machinery } from "../machinery/machinery.ts";
@@ -155,7 +154,7 @@ export class Session {
       watchPromises();
       loadNow("instrument/instrument");
       loadAdapters();
-      return loadFlowSupport();
+      return loadLater("flow/mod");
     }));
     await this.machinery.adapters.pending;
   }

@@ -3,7 +3,6 @@ import { type FailOn, isTolerated } from "../../diff/impact.ts";
 import type { KnownFunctions } from "../../diff/refactors/known_functions.ts";
 import { isFormat1, matchesFormat1 } from "../../format1/entries.ts";
 import { checkGzip } from "../../format1/gzip_file.ts";
-import { detached } from "../../record/context.ts";
 import { withPristineBuiltins } from "../../record/pristine.ts";
 import { LATEST_REVISION } from "../../record/revisions.ts";
 import type { Trace } from "../../reduce/trace.ts";
@@ -15,6 +14,7 @@ import { type Entry, isSameText, revisionOf } from "../../snapshot/entry.ts";
 import { unreadable } from "../../snapshot/errors.ts";
 import { withRevision } from "../../snapshot/revision_line.ts";
 import type { SnapshotStore } from "../../snapshot/store.ts";
+import { loadLater } from "../loading/on_demand.ts";
 import { TWIN_SUFFIX } from "./roster.ts";
 
 export type Verdict =
@@ -45,10 +45,6 @@ export interface Observed {
 }
 
 export const MATCHED: Verdict = { status: "matched", changes: [], diff: [] };
-
-export function loadDrift(): Promise<typeof import("./drift.ts")> {
-  return detached(() => import("./drift.ts"));
-}
 
 /** Compares the traces of one test file with its snapshot, and collects what an update will write. */
 export class SnapshotCheck {
@@ -125,7 +121,8 @@ export class SnapshotCheck {
     failOn: FailOn | undefined,
     isAcceptable = true,
   ): Promise<Verdict> {
-    const { compare, sources, toEntry, toTrace, withCodeMarks, functionsIn } = await loadDrift();
+    const drift = await loadLater("harness/life/drift");
+    const { compare, sources, toEntry, toTrace, withCodeMarks, functionsIn } = drift;
     const read = (entry: Entry): Trace => toTrace(entry, this.store.snapshot, this.store.mostBytes);
     return withPristineBuiltins(() => {
       const stored = this.#entryFor(key, observed);

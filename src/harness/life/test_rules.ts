@@ -1,6 +1,5 @@
 // A test's rules. The code that checks them is loaded only for a test that has some.
 
-import { detached } from "../../record/context.ts";
 import { unrecorded } from "../../record/lifecycle.ts";
 import { withPristineBuiltins } from "../../record/pristine.ts";
 import type { Recording } from "../../record/recording.ts";
@@ -9,13 +8,10 @@ import type { ViolationTeller } from "../../rules/message.ts";
 import { TracelockError } from "../../shared/error.ts";
 import { printable } from "../../shared/terminal.ts";
 import { RuleViolationError, withoutStack } from "../drift_error.ts";
+import { loadLater } from "../loading/on_demand.ts";
 import type { TestOptions } from "../options/options.ts";
 import type { Session } from "./session.ts";
 import type { Verdict } from "./snapshot_check.ts";
-
-function loadRules(): Promise<typeof import("../../rules/check.ts")> {
-  return detached(() => import("../../rules/check.ts"));
-}
 
 export function hasRules({ settings }: Session, { rules = [] }: TestOptions): boolean {
   return rules.length > 0 && !settings.environment.run?.observe;
@@ -34,10 +30,10 @@ export async function checkTestRules(
         "This test has `snapshot: false` and no rules, so nothing would be checked. Give it `rules`, or a snapshot.",
       );
     }
-    if (Object.keys(except).length > 0) (await loadRules()).withoutExceptions(rules, except);
+    if (Object.keys(except).length > 0) (await loadLater("rules/check")).withoutExceptions(rules, except);
     return {};
   }
-  const { checkRules, isBuiltIn } = await loadRules();
+  const { checkRules, isBuiltIn } = await loadLater("rules/check");
   // A user's rule is project code that was loaded before the hook, and must not be taken for an escape.
   const runsProjectCode = !rules.every(isBuiltIn);
   if (runsProjectCode) await session.machinery!.consultWitness();
@@ -63,7 +59,7 @@ export async function violationError(
   result: TestResult,
 ): Promise<RuleViolationError> {
   const { name, violations = [], changes } = result;
-  teller ??= new (await loadRules()).ViolationTeller(messages);
+  teller ??= new (await loadLater("rules/check")).ViolationTeller(messages);
   return withPristineBuiltins(() => {
     const message = settings.environment.run ? teller!.briefMessage(violations) : [
       teller!.message(name, violations),

@@ -1,4 +1,4 @@
-import { flowSupport, loadFlowSupport } from "../../flow/support.ts";
+import { flowSupport } from "../../flow/support.ts";
 import { withPristineBuiltins } from "../../record/pristine.ts";
 import { siteTables } from "../../record/sites.ts";
 import type { Trace } from "../../reduce/trace.ts";
@@ -6,11 +6,12 @@ import type { TestResult } from "../../report/report.ts";
 import { messageOf, TracelockError } from "../../shared/error.ts";
 import { printable } from "../../shared/terminal.ts";
 import { TraceDriftError, withoutStack } from "../drift_error.ts";
+import { loadLater } from "../loading/on_demand.ts";
 import { type Recorder, testIncludes } from "../machinery/recorder.ts";
 import { mergeOptions, type TestOptions } from "../options/options.ts";
 import { type Judgement, reasonOf, type RunningTest, type Take } from "./running.ts";
 import type { Session } from "./session.ts";
-import { loadDrift, MATCHED, type Observed, type Verdict } from "./snapshot_check.ts";
+import { MATCHED, type Observed, type Verdict } from "./snapshot_check.ts";
 import { checkTestRules, hasRules, violationError } from "./test_rules.ts";
 
 const now = performance.now.bind(performance);
@@ -30,7 +31,9 @@ export async function runTest(session: Session, run: TracedRun): Promise<unknown
   const { pending } = session.machinery?.adapters ?? {};
   if (pending) await pending;
   const inherited = test.parent?.take?.options ?? session.settings.config;
-  if ((run.options?.scope ?? inherited.scope) === "effects" && !flowSupport.loaded) await loadFlowSupport();
+  if ((run.options?.scope ?? inherited.scope) === "effects" && !flowSupport.loaded) {
+    await loadLater("flow/mod");
+  }
 
   const take = withPristineBuiltins(() => startTake(session, run, inherited));
   let value: unknown;
@@ -164,7 +167,7 @@ function checkInclude(include: readonly string[] = []): void {
 }
 
 async function driftError({ messages, settings }: Session, result: TestResult): Promise<TraceDriftError> {
-  const { briefDriftMessage, driftMessage } = await loadDrift();
+  const { briefDriftMessage, driftMessage } = await loadLater("harness/life/drift");
   const { run, isUpdating } = settings.environment;
   return withPristineBuiltins(() => {
     const message = isUpdating && result.status === "drifted"

@@ -1,5 +1,5 @@
-import { detached } from "../../record/context.ts";
 import { withPristineBuiltins } from "../../record/pristine.ts";
+import { loadLater } from "../loading/on_demand.ts";
 import { type Roster, SEPARATOR, TWIN_SUFFIX } from "./roster.ts";
 
 export interface UnusedEntries {
@@ -21,7 +21,7 @@ export async function findUnusedEntries(
     sortUnused(keys, roster, testSource)
   );
   if (undeclared.length === 0) return { obsolete: [], unchecked };
-  const { mayDeclare } = await detached(() => import("./computed_tests.ts"));
+  const { mayDeclare } = await loadLater("harness/life/computed_tests");
   return withPristineBuiltins(() => {
     const isPossible = mayDeclare(testSource());
     const started = new Set([...roster.ran].flatMap((key) => [...ancestorsOf(key), key]));

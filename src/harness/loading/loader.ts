@@ -68,7 +68,7 @@ export class Loader {
       load: (url, context, next) =>
         quietly(() => withRealRequire(this.#load(url, context, once(next), hooks.hasOthers))),
     }, this.runtime.name === "deno");
-    loading.around = (load) => hooks.aside(() => asOurOwn(load));
+    loading.around = (load) => hooks.forOwnCode(() => asOurOwn(load));
     hookCompile({
       transform: (path, given) =>
         hooks.isAside || this.#passedOver[path] ? given : quietly(() => this.#compile(path, given)),

@@ -39,8 +39,21 @@ export class ModuleHooks {
       }));
   }
 
+  /** Runs `load`, which loads code of tracelock's. That gets no probes, and none of a test's module mocks. */
+  forOwnCode<T>(load: () => T): T {
+    return this.#aside(() => {
+      // Deno calls no hook for it.
+      const registration = this.isDeno ? undefined : registerHooks({ resolve: resolveUnmocked });
+      try {
+        return load();
+      } finally {
+        registration?.deregister();
+      }
+    });
+  }
+
   /** Runs `work` without our hooks. */
-  aside<T>(work: () => T): T {
+  #aside<T>(work: () => T): T {
     if (this.isAside) return work();
     this.isAside = true;
     this.#registration.deregister();
@@ -54,9 +67,16 @@ export class ModuleHooks {
 
   /** The newest hook runs first, and whoever imported `registerHooks` before us can add one unseen. */
   #lead(): void {
-    this.aside(() => this.hasOthers = !this.isDeno || denoHasLoadHook());
+    this.#aside(() => this.hasOthers = !this.isDeno || denoHasLoadHook());
   }
 }
+
+/** `mock.module` and its kin lead to a mock, or to a fresh copy of a module, by adding a query to its URL. */
+const resolveUnmocked: ResolveHookSync = (specifier, context, next) => {
+  const resolved = next(specifier, context);
+  const url = resolved.url.replace(/\?.*/s, "");
+  return url === resolved.url ? resolved : { url };
+};
 
 /** Calls no method, which a test may have stubbed. */
 function isForRequire(conditions: string[]): boolean {

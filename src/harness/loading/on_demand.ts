@@ -1,12 +1,16 @@
+// All of tracelock's own code that loads once tests may be running, and so must get past their stubs and mocks.
+//
 // The parser, the glob matcher and most adapters are needed at once or not at all: in the middle of a module's
 // loading, which cannot await. `require` can load them there.
 
 import { fileURLToPath } from "node:url";
 import type { Adapter } from "../../adapters/adapter.ts";
 import { BUILT_IN, type DeferredAdapter } from "../../adapters/built_in/mod.ts";
+import { detached } from "../../record/context.ts";
+import { withPristineBuiltins } from "../../record/pristine.ts";
+import { withRealDisk } from "../../runtime/real_disk.ts";
 import type { Runtime } from "../../runtime/runtime.ts";
 import { IS_ON_DISK, ownModule, ownUrl } from "../../shared/own_files.ts";
-import { withRealDisk } from "./real_disk.ts";
 import { requireModule } from "./require.ts";
 
 // By their paths from src/. Written out as imports so that their dependencies are in the module graph, and get installed.
@@ -16,10 +20,18 @@ const MODULES = {
   "harness/loading/globs": () => import("./globs.ts"),
 };
 
+/** Those that can be waited for. */
+const AWAITED = {
+  "flow/mod": () => import("../../flow/mod.ts"),
+  "harness/life/computed_tests": () => import("../life/computed_tests.ts"),
+  "harness/life/drift": () => import("../life/drift.ts"),
+  "rules/check": () => import("../../rules/check.ts"),
+};
+
 const DEFERRED = BUILT_IN.filter((adapter) => "file" in adapter);
 
-type Name = keyof typeof MODULES;
-type Exports<T extends Name> = Awaited<ReturnType<typeof MODULES[T]>>;
+type Imports = typeof MODULES & typeof AWAITED;
+type Exports<T extends keyof Imports> = Awaited<ReturnType<Imports[T]>>;
 
 const loaded = new Map<string, unknown>();
 
@@ -34,8 +46,19 @@ function requireOwn(name: string): unknown {
   return loaded.get(name);
 }
 
-export function loadNow<T extends Name>(name: T): Exports<T> {
+export function loadNow<T extends keyof typeof MODULES>(name: T): Exports<T> {
   return requireOwn(name) as Exports<T>;
+}
+
+/**
+ * Node's `import()` reads through `node:fs` in a later turn, when a stub cannot be set aside. Deno's does not, and
+ * unlike `require` it needs no permission, which the test may have dropped.
+ */
+export function loadLater<T extends keyof typeof AWAITED>(name: T): Promise<Exports<T>> {
+  const load = "Deno" in globalThis
+    ? AWAITED[name]
+    : () => Promise.resolve(withPristineBuiltins(() => requireOwn(name)));
+  return detached<unknown>(load) as Promise<Exports<T>>;
 }
 
 function nameOf({ file }: DeferredAdapter): string {

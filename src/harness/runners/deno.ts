@@ -6,8 +6,8 @@ import { mimic } from "../../shared/mimic.ts";
 import { keyOfName, SEPARATOR } from "../life/roster.ts";
 import { type Judgement, reasonOf, type RunningTest } from "../life/running.ts";
 import type { Session } from "../life/session.ts";
-import { loadDrift } from "../life/snapshot_check.ts";
 import { judgeAll, runTest } from "../life/test_run.ts";
+import { loadLater } from "../loading/on_demand.ts";
 import { dropStrandedCalls } from "../machinery/recorder.ts";
 import { type DenoDeclaration, type HookType, interceptDenoTest } from "./deno_declarations.ts";
 import { sanitizersOf } from "./deno_internals.ts";
@@ -180,7 +180,7 @@ export class DenoRunner implements TestRunner {
     if (this.#round) await this.#settle(session);
     if (this.#hasDeadlines) await session.warmUp();
     // While it loads, an operation that the test has leaked could end, and get past the sanitizer.
-    if (this.#hasSanitizers && session.snapshot?.isUpdating) await loadDrift();
+    if (this.#hasSanitizers && session.snapshot?.isUpdating) await loadLater("harness/life/drift");
     this.#round = round;
   }
 

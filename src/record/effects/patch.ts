@@ -1,3 +1,5 @@
+import { withMarksOf } from "./shimmer.ts";
+
 export type AnyFunction = (...args: never[]) => unknown;
 
 /**
@@ -7,12 +9,13 @@ export type AnyFunction = (...args: never[]) => unknown;
 export function patch<F extends object>(holder: object, name: string, replace: (original: F) => F): boolean {
   const { get, value = get ? undefined : Reflect.get(holder, name) } =
     Reflect.getOwnPropertyDescriptor(holder, name) ?? {};
+  const wrap = (original: F): F => withMarksOf(original, holder, name, replace);
   if (!get) {
     return typeof value === "function"
-      && Reflect.defineProperty(holder, name, { value: replace(value), writable: true, configurable: true });
+      && Reflect.defineProperty(holder, name, { value: wrap(value), writable: true, configurable: true });
   }
   let replacement: F | undefined;
   return Reflect.defineProperty(holder, name, {
-    get: () => replacement ??= replace(Reflect.apply(get, holder, []) as F),
+    get: () => replacement ??= wrap(Reflect.apply(get, holder, []) as F),
   });
 }
