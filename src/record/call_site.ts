@@ -30,25 +30,52 @@ export function takeStack(): Stack {
   return stack;
 }
 
+/** A line of a stack, in any script. */
+export interface ScriptLine extends StackLine {
+  /** A path or a URL, with forward slashes. */
+  script: string;
+  /** It is not running, but awaits the line above. */
+  isAsync: boolean;
+}
+
 /** From the innermost line of the project's on. Built-ins such as `Array.map` have no line. */
-export function readStack({ stack }: Stack): StackLine[] {
-  const lines = Array.from(
+export function readStack(stack: Stack): StackLine[] {
+  const lines = linesOf(stack).filter(({ isAsync }) => !isAsync);
+  const first = lines.findIndex(({ role }) => role);
+  return first < 0 ? [] : lines.slice(first).map(({ file, line, role }) => ({ file, line, role }));
+}
+
+/** All lines but tracelock's own and the runtime's. */
+export function readWholeStack(stack: Stack): ScriptLine[] {
+  return linesOf(stack).filter(({ script }) =>
+    script.includes("/") && !RUNTIME.test(script) && !script.includes(OWN_FOLDER)
+  );
+}
+
+const RUNTIME = /^(?:node|ext):/;
+
+function linesOf({ stack }: Stack): ScriptLine[] {
+  return Array.from(
     (typeof stack === "string" ? stack : "").matchAll(
-      /^\s+at (?!async )(?:.*? \()?(.+?)(?:\?.*)?:(\d+):\d+\)?$/gm,
+      /^\s+at (async )?(?:.*? \()?(.+?)(?:\?.*)?:(\d+):\d+\)?$/gm,
     ),
-    ([, script, line]): StackLine => {
-      const file = projectFileOf(script!);
-      return { file: file ?? "", line: Number(line), role: file ? roles[file] : undefined };
+    ([, async, location, line]): ScriptLine => {
+      const script = pathOf(location!);
+      const file = projectFileOf(script);
+      return {
+        script,
+        isAsync: !!async,
+        file: file ?? "",
+        line: Number(line),
+        role: file ? roles[file] : undefined,
+      };
     },
   );
-  const first = lines.findIndex(({ role }) => role);
-  return first < 0 ? [] : lines.slice(first);
 }
 
 const OWN_FOLDER = pathOf(ownUrl("src/")).replace(/^file:\/+/, "");
 
-function projectFileOf(script: string): string | undefined {
-  const path = pathOf(script);
+function projectFileOf(path: string): string | undefined {
   if (path.includes(OWN_FOLDER)) return undefined;
   const [, inPackage] = /.*\/node_modules\/(.*)/.exec(path) ?? [];
   if (inPackage) return `npm:${inPackage}` in roles ? `npm:${inPackage}` : undefined;

@@ -4,6 +4,8 @@ import type { Describer } from "./values.ts";
 export interface Selection {
   /** The revision of the recorder to record as. See revisions.ts. */
   revision: number;
+  /** For a test that is recorded as an earlier revision: whether its entry surely has no effect with this label. */
+  isNewToEntry?: ((label: string) => boolean) | undefined;
   /** Whether a function, effect or spied method is left out. */
   ignores?: ((name: string, owner: string, file: string) => boolean) | undefined;
   depth: number;

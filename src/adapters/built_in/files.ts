@@ -3,7 +3,8 @@ import { packageFileOf } from "../../shared/package_file.ts";
 import { withForwardSlashes } from "../../shared/paths.ts";
 import type { Adapter, Hooks } from "../adapter.ts";
 import type { OwnHooks } from "../hooks.ts";
-import { pathOf, withSyncTwins } from "../reading.ts";
+import { type FileCall, HANDLE, isLeftOutAsHousekeeping } from "../housekeeping.ts";
+import { option, pathOf, withSyncTwins } from "../reading.ts";
 
 const DENO_FILES = "readFile readTextFile readDir writeFile writeTextFile open create mkdir remove truncate";
 const NODE_FILES = "readFile readdir writeFile appendFile open mkdir rm rmdir unlink truncate "
@@ -38,8 +39,21 @@ function watchFiles(hooks: Hooks, holder: object, prefix: string, singles: strin
     hooks.effect(holder, withSyncTwins(names), ({ method, args }) => {
       const paths = args.slice(0, count).map(pathOf);
       if (/^(?:read|open|createRead)/.test(method) && isPackageFile(paths[0] ?? "")) return undefined;
-      const shown = paths.map((path) => path === undefined ? "<file>" : hooks.maskPath(path));
-      return [`${prefix}.${method}`, ...shown].join(" ");
+      const shown = paths.map((path) => path === undefined ? HANDLE : hooks.maskPath(path));
+      const label = [`${prefix}.${method}`, ...shown].join(" ");
+      return isLeftOutAsHousekeeping({ label, kind: kindOf(method, args), paths: shown }) ? undefined : label;
     });
   }
+}
+
+function kindOf(method: string, [, mode]: readonly unknown[]): FileCall["kind"] {
+  if (/^readdir/i.test(method)) return "list";
+  if (!method.startsWith("open")) return /^(?:read|createRead)/.test(method) ? "read" : "change";
+  // Node takes flags, of which 0 is `O_RDONLY`, and Deno takes options.
+  const writes = typeof mode === "string"
+    ? /[wa+]/.test(mode)
+    : typeof mode === "number"
+    ? mode !== 0
+    : option(mode, "write") || option(mode, "append");
+  return writes ? "change" : "read";
 }

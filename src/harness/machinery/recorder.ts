@@ -17,6 +17,7 @@ import type { Trace } from "../../reduce/trace.ts";
 import { digest } from "../../shared/hash.ts";
 import { nameMatcher } from "../../shared/name_pattern.ts";
 import type { Entry } from "../../snapshot/entry.ts";
+import { unescapeText } from "../../snapshot/escape.ts";
 import { matcherOf, packageNamed } from "../loading/module_filter.ts";
 import { type Config, DEFAULT_LIMITS, type TraceOptions } from "../options/options.ts";
 import { following } from "./follower.ts";
@@ -30,7 +31,7 @@ export interface RecorderExtras {
   /** For a recorder in a worker or a child process. */
   abroad?: Pick<RecordingOptions, "ambient" | "onAttach">;
   shadow?: Shadow | undefined;
-  /** The test's entry, for the shadow. */
+  /** The test's entry. */
   stored?: Entry | undefined;
   /** The revision of the recorder to record as, if not the latest. */
   revision?: number;
@@ -65,6 +66,7 @@ export class Recorder {
     };
     this.recording = openRecording({
       revision,
+      isNewToEntry: stored && ((label) => isNewToEntry(label, stored, this.recording)),
       ignores: ignoring(options, project),
       depth: options.depth ?? Infinity,
       modulesOnly: options.scope === "modules",
@@ -149,6 +151,13 @@ export class Recorder {
 /** For when nothing is running. A busy test that is stopped runs no `finally`, so its calls have never returned. */
 export function dropStrandedCalls(): void {
   if (state.base !== 0) suspend(unwindTo(HEADER));
+}
+
+/** Where the options leave calls out, an entry does not tell which effects its test had. */
+function isNewToEntry(label: string, entry: Entry, { selective, options }: Recording): boolean {
+  const text = `${options.redact?.(label) ?? label} [effect]`;
+  return !selective && !options.hidesEffects
+    && !entry.lines.some((line) => unescapeText(line).includes(text));
 }
 
 function hasArmsByDefault({ scope = "all" }: TraceOptions): boolean {
