@@ -1,7 +1,7 @@
 import { appendFileSync, statSync } from "node:fs";
 import { join, relative, sep } from "node:path";
 import process from "node:process";
-import { groupsOf, isPassedOver } from "./groups.ts";
+import { failuresOf, groupsOf, isPassedOver } from "./groups.ts";
 import {
   type BrokenRule,
   changeLine,
@@ -155,6 +155,7 @@ function annotateFiles(report: RunReport): Annotation[] {
   const having = (wanted: TestStatus): EntryName[] => tests.filter(({ status }) => status === wanted);
   const untold = (status: TestStatus): EntryName[] =>
     having(status).filter(({ file }) => !troubled.has(file));
+  const failures = failuresOf(report);
   const level = ok ? "warning" : "error";
   return [
     ...problems.map(({ file, message }): Annotation => ({
@@ -165,7 +166,8 @@ function annotateFiles(report: RunReport): Annotation[] {
     })),
     ...annotate(level, "Not checked", untold("error")),
     ...annotate(level, "No snapshot", comparison ? [] : having("missing")),
-    ...annotate(level, "Failed", having("failed")),
+    ...annotate(level, "Failed", failures.own),
+    ...annotate(level, "Failed on both sides", failures.onBothSides),
     ...annotate("warning", "Ran untraced", [...untold("untraced"), ...unchecked]),
     ...annotate("warning", "Obsolete snapshot entries", obsolete),
     ...groupsOf(report).filter((group) => isPassedOver(group, report))

@@ -6,9 +6,19 @@ import { newerSideOf } from "./wording.ts";
 /** A test, a snapshot entry, or with no name a whole test file. */
 export type Member = Pick<TestResult, "file"> & Partial<TestResult & EntryName>;
 
+/** The lists of a comparison whose tests are not among the report's own. */
+const SET_ASIDE = ["unsteady", "failedAtBase", "skipped", "skippedAtBase"] as const;
+
 /** The tests or entries that ended in one way. */
 export interface Group {
-  id: TestStatus | "problems" | "obsolete" | "removed" | "unchecked" | "unsteady" | "failedAtBase";
+  id:
+    | TestStatus
+    | "problems"
+    | "obsolete"
+    | "removed"
+    | "unchecked"
+    | "failedOnBothSides"
+    | typeof SET_ASIDE[number];
   title: string;
   /** What it means, and what to do. */
   advice: string;
@@ -17,10 +27,8 @@ export interface Group {
 
 type Row = [id: Group["id"], title: string, advice: string, members?: Member[]];
 
-const ALIKE: Row[] = [
-  ["untraced", "Untraced", "The test ran, but its calls could not be recorded."],
-  ["failed", "Failed", "The test itself failed, so its flow was not compared."],
-];
+const UNTRACED: Row = ["untraced", "Untraced", "The test ran, but its calls could not be recorded."];
+const FAILED = ["failed", "Failed", "The test itself failed, so its flow was not compared."] as const;
 
 /** The groups that have members, those that need attention first. */
 export function groupsOf(report: RunReport): Group[] {
@@ -51,7 +59,8 @@ function snapshotRows({ problems, obsolete, removed, unchecked }: RunReport): Ro
       problems,
     ],
     ["error", "Errors", "The flow could not be compared with its snapshot."],
-    ...ALIKE,
+    UNTRACED,
+    [...FAILED],
     ["missing", "No snapshot", "There is nothing to compare with yet. `tracelock test -u` records the flow."],
     ["drifted", "Drifted", "The flow differs from its snapshot."],
     ["tolerated", "Tolerated", "The flow differs from its snapshot, in ways that `failOn` lets pass."],
@@ -74,12 +83,32 @@ function snapshotRows({ problems, obsolete, removed, unchecked }: RunReport): Ro
   ];
 }
 
-function comparisonRows({ problems, removed }: RunReport, comparison: Comparison): Row[] {
-  const { unsteady, failedAtBase } = comparison;
+/** The tests that failed, by whether they also do so at the base of a comparison. */
+export function failuresOf({ tests, comparison }: RunReport): Record<"own" | "onBothSides", TestResult[]> {
+  const keyOf = ({ file, name }: EntryName): string => `${file}\0${name}`;
+  const onBoth = new Set(comparison?.failedOnBothSides?.map(keyOf));
+  const failed = tests.filter(({ status }) => status === "failed");
+  return {
+    own: failed.filter((test) => !onBoth.has(keyOf(test))),
+    onBothSides: failed.filter((test) => onBoth.has(keyOf(test))),
+  };
+}
+
+function comparisonRows(report: RunReport, comparison: Comparison): Row[] {
+  const { problems, removed } = report;
+  const { unsteady, failedAtBase, skipped = [], skippedAtBase = [] } = comparison;
+  const failures = failuresOf(report);
   return [
     ["problems", "Problems", "The file could not be traced.", problems],
     ["error", "Errors", "The flow could not be compared."],
-    ...ALIKE,
+    UNTRACED,
+    [...FAILED, failures.own],
+    [
+      "failedOnBothSides",
+      "Failed on both sides",
+      "The test fails at the base too, so its flow was not compared.",
+      failures.onBothSides,
+    ],
     ["drifted", "Changed", "The flow differs from that at the base."],
     ["tolerated", "Tolerated", "The flow differs from that at the base, in ways that `--fail-on` lets pass."],
     ["unsteady", "Set aside", "The flow varies from run to run by itself, so it was not compared.", unsteady],
@@ -89,6 +118,18 @@ function comparisonRows({ problems, removed }: RunReport, comparison: Comparison
       "The test fails at the base, so it was not compared.",
       failedAtBase,
     ],
+    [
+      "skipped",
+      "Newly skipped",
+      "The test ran at the base and is now skipped, so it was not checked.",
+      skipped,
+    ],
+    [
+      "skippedAtBase",
+      "Skipped at the base",
+      "The base skips the test, so it was not compared.",
+      skippedAtBase,
+    ],
     ["missing", `Only ${newerSideOf(comparison)}`, "The base has no such test, so it was not compared."],
     ["removed", "Only at the base", "The test is gone, so it was not compared.", removed],
     ["matched", "Unchanged", "The flow is the same as at the base."],
@@ -97,5 +138,5 @@ function comparisonRows({ problems, removed }: RunReport, comparison: Comparison
 
 /** Whether a group is of tests that a comparison passed over, through no fault of the change. */
 export function isPassedOver({ id }: Pick<Group, "id">, { comparison }: RunReport): boolean {
-  return comparison !== undefined && ["unsteady", "failedAtBase", "missing", "removed"].includes(id);
+  return comparison !== undefined && [...SET_ASIDE, "missing", "removed"].includes(id);
 }

@@ -1,4 +1,4 @@
-import { groupsOf, isPassedOver } from "./groups.ts";
+import { failuresOf, groupsOf, isPassedOver } from "./groups.ts";
 import {
   byImpact,
   type Cause,
@@ -80,9 +80,15 @@ function casesOf(report: RunReport): TestCase[] {
     type,
     lines: [message],
   });
+  const failedOnBothSides = new Set(failuresOf(report).onBothSides);
   const cases: TestCase[] = [
     ...tests.filter(({ status }) => !isPassedOver({ id: status }, report))
-      .map((test) => ({ ...test, outcome: outcomeOf(test, worstCauses.get(test), accept, report) })),
+      .map((test) => ({
+        ...test,
+        outcome: failedOnBothSides.has(test)
+          ? failureOnBothSides(test)
+          : outcomeOf(test, worstCauses.get(test), accept, report),
+      })),
     ...groupsOf(report).filter((group) => isPassedOver(group, report)).flatMap(({ id, advice, members }) =>
       members.map(({ file, name }) => ({ file, name: name!, outcome: skipped(id, advice) }))
     ),
@@ -152,6 +158,14 @@ function outcomeOf(
     default:
       return undefined;
   }
+}
+
+function failureOnBothSides({ status, message }: TestResult): Outcome {
+  return {
+    element: "failure",
+    type: status,
+    lines: ["The test fails on both sides.", ...messageLines(message)],
+  };
 }
 
 function driftLines({ changes }: TestResult, cause: Cause | undefined): string[] {

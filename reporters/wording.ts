@@ -7,7 +7,6 @@ import {
   type Comparison,
   counted,
   type IdleRule,
-  type Notice,
   printable,
   type RunReport,
   type TestStatus,
@@ -19,6 +18,7 @@ export type Sentence = string[];
 
 /** Of a path of calls. The two ends say the most. */
 const MOST_STEPS = 10;
+const MAX_NAMES = 5;
 const LONGEST_TEXT = 300;
 /** Of a name in a sentence, which has to stay readable. */
 const LONGEST_NAME = 100;
@@ -122,26 +122,63 @@ export function noticeSentence(text: string): Sentence {
 
 /** What a reader should know before trusting the verdicts. */
 export function caveatsOf({ idleRules = [], notices = [], comparison }: RunReport): Sentence[] {
-  const files = comparison?.dependencies ?? [];
-  const dependencies = [
-    "Dependencies differ between the two sides, in ",
-    ...files.flatMap((file) => [", ", shown(file)]).slice(1),
-    ". Some changes may come from that.",
-  ];
   return [
     ...notices.map(({ summary, remedy }) => noticeSentence(`${summary} ${remedy}`)),
-    ...files.length > 0 ? [dependencies] : [],
+    ...comparison ? comparisonCaveats(comparison) : [],
     ...idleRules.map(idleSentence),
   ];
 }
 
+function comparisonCaveats(
+  { dependencies, missingPackages = [], unloadedAtBase = [], outsideCheckout = [] }: Comparison,
+): Sentence[] {
+  const naming = (lead: string, names: readonly string[], ending: string): Sentence[] => {
+    const more = names.length > MAX_NAMES ? ` and ${names.length - MAX_NAMES} more` : "";
+    const parts = names.slice(0, MAX_NAMES).flatMap((name) => [", ", shown(name)]).slice(1);
+    return names.length > 0 ? [[lead, ...parts, more + ending]] : [];
+  };
+  const reason = unloadedAtBase.find(({ message }) => message)?.message;
+  return [
+    ...naming(
+      "Not installed, though a side imports them: ",
+      missingPackages,
+      ". Install them, and compare again.",
+    ),
+    ...naming(
+      "Did not load at the base: ",
+      unloadedAtBase.map(({ file }) => file),
+      reason ? ". The first error: " : ".",
+    )
+      .map((sentence) => reason ? [...sentence, shown(reason), ""] : sentence),
+    ...naming(
+      "Changed outside the sparse checkout, and not compared: ",
+      outsideCheckout,
+      ". Widen the checkout to compare them.",
+    ),
+    ...naming(
+      "Dependencies differ between the two sides, in ",
+      dependencies,
+      ". Some changes may come from that.",
+    ),
+  ];
+}
+
+/** Whether a comparison has left out a test or a change that its reader would take to be checked. */
+export function hasGaps({ comparison }: RunReport): boolean {
+  return [comparison?.skipped, comparison?.failedAtBase, comparison?.outsideCheckout].some((list) =>
+    list?.length
+  );
+}
+
 /** The one thing to know about a run. It holds none of the user's text. */
 export function headlineOf(report: RunReport): string {
-  return outcomeOf(report) + (report.ok ? reservationOf(report.notices ?? []) : "");
+  return outcomeOf(report) + (report.ok ? reservationOf(report) : "");
 }
 
 /** Keeps the headline of a run that passes from claiming more than was checked. */
-function reservationOf(notices: readonly Notice[]): string {
+function reservationOf(report: RunReport): string {
+  const { notices = [] } = report;
+  if (hasGaps(report)) return ", but not everything was compared";
   if (notices.some(({ type }) => type !== "unmatched-option")) return ", but not everything was seen";
   return notices.length > 0 ? ", but an option matches nothing" : "";
 }
@@ -158,13 +195,18 @@ function outcomeOf(report: RunReport): string {
   }
   if (!areRefactors && count("drifted", "updated") > 0) return change;
   if (problems.length + count("error", "untraced") > 0) return "Some flows could not be checked";
-  if (count("failed") > 0) return `${counted(count("failed"), "test")} failed`;
+  if (count("failed") > 0) {
+    const where = count("failed") === comparison?.failedOnBothSides?.length ? " on both sides" : "";
+    return `${counted(count("failed"), "test")} failed${where}`;
+  }
   if (!comparison && count("missing") > 0) {
     return `${counted(count("missing"), "test has", "tests have")} no snapshot`;
   }
   if (comparison && causes.length + count("matched") === 0) return "No test could be compared";
   if (!ok && count("drifted") === 0) {
-    const lone = comparison ? count("missing") + removed.length : 0;
+    const { skipped = [], skippedAtBase = [] } = comparison ?? {};
+    if (skipped.length > 0) return `${counted(skipped.length, "test is", "tests are")} newly skipped`;
+    const lone = comparison ? count("missing") + removed.length + skippedAtBase.length : 0;
     if (lone > 0) return `${counted(lone, "test is", "tests are")} on one side only`;
     return `The run failed${
       obsolete.length > 0 ? ", and some snapshots are obsolete" : " outside the traced tests"

@@ -7,6 +7,7 @@ import { ALL_THE_ROOM, impactCounts, offeredCommand, rankCauses } from "../ranki
 import {
   baseSentence,
   caveatsOf,
+  hasGaps,
   headlineOf,
   sentenceParts,
   shown,
@@ -81,7 +82,7 @@ export function pack(report: RunReport, output: Pick<ReportOutput, "readSource">
     project: shown(basename(report.root)),
     headline: headlineOf(report),
     ok: report.ok,
-    hasNotices: !!report.notices?.length,
+    hasNotices: !!report.notices?.length || hasGaps(report),
     impacts: impactCounts(report.causes),
     base: report.comparison && baseSentence(report.comparison),
     caveats: caveatsOf(report),

@@ -4,7 +4,15 @@ import { clip } from "../flow/text.ts";
 import { groupsOf, isPassedOver } from "../groups.ts";
 import { counted, type Reporter, type RunReport, worstImpact } from "../kit.ts";
 import { impactCounts, offeredCommand, rankCauses, type Room } from "../ranking.ts";
-import { acceptLead, baseSentence, caveatsOf, headlineOf, omissionOf, shownMessage } from "../wording.ts";
+import {
+  acceptLead,
+  baseSentence,
+  caveatsOf,
+  hasGaps,
+  headlineOf,
+  omissionOf,
+  shownMessage,
+} from "../wording.ts";
 import {
   causeItem,
   causeSection,
@@ -76,14 +84,15 @@ export function renderMarkdown(report: RunReport, mostCharacters: number): strin
 }
 
 /** A comparison passes whatever it finds, and a tick would say that it found nothing to look at. */
-function signOf({ ok, comparison, tests, problems, notices = [] }: RunReport): string {
+function signOf(report: RunReport): string {
+  const { ok, comparison, tests, problems, notices = [] } = report;
   const isNews = problems.length > 0
     || tests.some(({ status, changes }) =>
       status === "drifted"
         ? worstImpact(changes) !== "refactor"
         : ["failed", "error", "untraced"].includes(status)
     );
-  return !ok ? "❌" : comparison && isNews ? "🔍" : notices.length > 0 ? "⚠️" : "✅";
+  return !ok ? "❌" : comparison && isNews ? "🔍" : notices.length > 0 || hasGaps(report) ? "⚠️" : "✅";
 }
 
 function causeSections(report: RunReport): Section[] {

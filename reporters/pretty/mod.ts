@@ -1,5 +1,6 @@
 import { join, relative } from "node:path";
 import process from "node:process";
+import { failuresOf } from "../groups.ts";
 import {
   counted,
   type EntryName,
@@ -63,10 +64,9 @@ export const pretty: Reporter = {
   },
 };
 
-function entryBlocks(
-  { tests, obsolete, removed, unchecked, comparison }: RunReport,
-  paint: Paint,
-): string[][] {
+function entryBlocks(report: RunReport, paint: Paint): string[][] {
+  const { tests, obsolete, removed, unchecked, comparison } = report;
+  const failures = failuresOf(report);
   const list = (mark: string, entries: readonly EntryName[], one: string, many: string): string[] =>
     entries.length === 0 ? [] : [
       `${mark} ${counted(entries.length, one, many)}`,
@@ -76,15 +76,21 @@ function entryBlocks(
   const [bad, doubtful, good] = [paint("red", "✗"), paint("yellow", "!"), paint("green", "✓")];
   const failed = list(
     bad,
-    having("failed"),
+    failures.own,
     "test failed, so its flow was not compared",
     "tests failed, so their flows were not compared",
   );
   if (comparison) {
-    const { unsteady, failedAtBase } = comparison;
+    const { unsteady, failedAtBase, skipped = [], skippedAtBase = [] } = comparison;
     const side = newerSideOf(comparison);
     return [
       failed,
+      list(
+        bad,
+        failures.onBothSides,
+        "test fails on both sides, and was not compared",
+        "tests fail on both sides, and were not compared",
+      ),
       list(
         doubtful,
         unsteady,
@@ -96,6 +102,18 @@ function entryBlocks(
         failedAtBase,
         "test fails at the base, and was not compared",
         "tests fail at the base, and were not compared",
+      ),
+      list(
+        doubtful,
+        skipped,
+        "test is newly skipped, and was not checked",
+        "tests are newly skipped, and were not checked",
+      ),
+      list(
+        "+",
+        skippedAtBase,
+        "test is skipped at the base, and was not compared",
+        "tests are skipped at the base, and were not compared",
       ),
       list("+", having("missing"), `test is only ${side}`, `tests are only ${side}`),
       list("-", removed, "test is only at the base", "tests are only at the base"),
@@ -164,6 +182,10 @@ function totalsLine({ ok, tests, causes, notices = [], comparison }: RunReport, 
   if (comparison?.unsteady.length) {
     totals.push(paint("yellow", counted(comparison.unsteady.length, "set aside", "set aside")));
   }
+  if (comparison?.failedAtBase.length) {
+    totals.push(paint("yellow", `${comparison.failedAtBase.length} failed at the base`));
+  }
+  if (comparison?.skipped?.length) totals.push(paint("yellow", `${comparison.skipped.length} newly skipped`));
   if (totals.length === 0) totals.push(paint("yellow", "no traced tests"));
   if (causes.length > 0) totals.push(`${counted(causes.length, "cause")} (${impactCounts(causes)})`);
   if (notices.length > 0) totals.push(paint("yellow", counted(notices.length, "notice")));

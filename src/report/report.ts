@@ -113,6 +113,18 @@ export interface Comparison {
   failedAtBase: EntryName[];
   /** The manifests and lock files whose dependencies differ between the two sides. */
   dependencies: string[];
+  /** Those of the `failed` tests that fail at the base too. */
+  failedOnBothSides?: EntryName[];
+  /** Tests that ran at the base, and that the newer side skips. They were not checked, and are not among `tests`. */
+  skipped?: EntryName[];
+  /** Tests that the base skips, and that pass on the newer side. They are not among `tests`. */
+  skippedAtBase?: EntryName[];
+  /** Test files that did not load at the base, each with the first line of its error where that is known. */
+  unloadedAtBase?: { file: string; message?: string | undefined }[];
+  /** Packages that a side whose run failed imports, and that are not installed. */
+  missingPackages?: string[];
+  /** Files that differ, and that neither side had, as they are outside the sparse checkout. */
+  outsideCheckout?: string[];
 }
 
 /** Changes that come from one edit, with the tests that show them. Only one made by hand can lack a field. */

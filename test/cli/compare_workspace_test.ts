@@ -70,30 +70,73 @@ Deno.test("in a Deno workspace, also inside a worker", async () => {
 });
 
 Deno.test("in a workspace as pnpm links it, under Vitest and node:test", async () => {
+  const manifest = (name, dependencies) =>
+    JSON.stringify({ name, type: "module", exports: "./index.js", dependencies });
+  const tests = (isBase) =>
+    Object.fromEntries([["vitest", ".spec.js"], ["node:test", "_test.js"]].flatMap(([runner, ending]) => [
+      [
+        `web/pay${ending}`,
+        `import { describe, it } from "${runner}";
+        import { pay } from "./src/pay.js";
+        it("pays", () => pay());
+        describe("later", () => {
+          it${isBase ? "" : ".skip"}("put off", () => pay());
+          ${isBase ? `it("gone", () => pay());` : ""}
+        });`,
+      ],
+      [
+        `web/mail${ending}`,
+        `import { it } from "${runner}";\nimport "./src/mail.js";\nit("mails", () => {});`,
+      ],
+    ]));
   using project = await vitestProject({
     "pnpm-workspace.yaml": `packages: ["*"]`,
-    "ledger/package.json": `{ "name": "ledger", "type": "module", "exports": "./index.js" }`,
+    "ledger/package.json": manifest("ledger"),
     "ledger/index.js": LEDGER,
-    "web/package.json": `{ "type": "module", "devDependencies": { "vitest": "*" } }`,
-    "web/src/pay.js": `import { post } from "ledger";\nexport function pay() { post(); }`,
-    "web/pay.spec.js":
-      `import { it } from "vitest";\nimport { pay } from "./src/pay.js";\nit("pays", () => pay());`,
-    "web/pay_test.js":
-      `import { it } from "node:test";\nimport { pay } from "./src/pay.js";\nit("pays", () => pay());`,
+    "coins/package.json": manifest("coins"),
+    "coins/index.js": "",
+    "web/package.json": manifest("web", {
+      ledger: "workspace:*",
+      coins: "workspace:*",
+      mailer: "^2",
+      unused: "1",
+    }),
+    "web/src/pay.js": `import "coins";\nimport { post } from "ledger";\nexport function pay() { post(); }`,
+    "web/src/mail.js": `import "mailer";`,
+    ...tests(true),
   });
-  mkdirSync(project.path("web/node_modules"));
-  symlinkSync("../../ledger", project.path("web/node_modules/ledger"));
   const { git, commit } = CliProject.prototype;
   await Object.assign(project, { git, commit }).git("init", "--quiet");
   await project.commit();
+  // The work tree has dropped a sibling and two packages, and has installed what is left.
+  project.write({
+    ...tests(false),
+    "web/package.json": manifest("web", { ledger: "workspace:*" }),
+    "web/src/mail.js": "",
+  });
+  project.edit("web/src/pay.js", `import "coins";`, "");
+  mkdirSync(project.path("web/node_modules"));
+  symlinkSync("../../ledger", project.path("web/node_modules/ledger"));
   project.edit("ledger/index.js", "audit(); }", "}");
+
   const command = project.path("node_modules/tracelock/scripts/npm_command.mjs");
-  const expectDrift = async (runtime) => {
+  const expectReport = async (runtime, unloaded) => {
     const args = ["compare", "--runs=1", "--fail-on=flow", "--reporter=json", `--runtime=${runtime}`];
     const run = expectCode(await project.node([command, ...args], { cwd: "web" }), 1);
     assert.deepEqual(causesOf(run), [["`post` no longer calls `audit`", "../ledger/index.js"]]);
+    assert.match(run.stderr, /not installed: "mailer" \(in src\/mail.js\)\..*mailer@\^2.*\nTracing HEAD/);
+    const { removed, comparison } = JSON.parse(run.stdout);
+    const lists = [removed, comparison.skipped, comparison.failedAtBase];
+    assert.deepEqual(lists.map((list) => list.map(({ name }) => name)), [
+      ["later > gone"],
+      ["later > put off"],
+      ["mails"],
+    ]);
+    assert.deepEqual(comparison.missingPackages, ["mailer"]);
+    assert.deepEqual(comparison.unloadedAtBase.map(({ file }) => file), [unloaded]);
+    assert.match(comparison.unloadedAtBase[0].message, /Cannot find package 'mailer'/);
   };
-  await expectDrift("vitest");
+  await expectReport("vitest", "mail.spec.js");
   project.write({ "web/tracelock.config.js": config(`{ include: ["src", "ledger"] }`) });
-  await expectDrift("node");
+  await expectReport("node", "mail_test.js");
 });

@@ -14,7 +14,7 @@ import { CLEAN, type Command, FAILED } from "../command.ts";
 import { Project, writeFile } from "../project/project.ts";
 import { runChild } from "../runner/child.ts";
 import { chooseScriptRunner, RUNTIME } from "../runner/runners.ts";
-import { inTempFolder } from "../runner/suite.ts";
+import { inTempFolder } from "../runner/temp_folder.ts";
 import type { ScriptReport, ScriptRequest } from "../script/script_preload.ts";
 import { type Arguments, beforeTerminator, flagsIn } from "../terminal/arguments.ts";
 import { treeLines } from "../terminal/drawing.ts";

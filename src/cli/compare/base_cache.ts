@@ -9,13 +9,14 @@ import { currentRuntime } from "../../runtime/current.ts";
 import { digest } from "../../shared/hash.ts";
 import { IS_ON_DISK, ownUrl } from "../../shared/own_files.ts";
 import { VERSION } from "../../shared/version.ts";
+import { NO_REPOSITORY } from "../project/git_environment.ts";
 import { writeFile } from "../project/project.ts";
 import type { TestFile } from "../results/saved_run.ts";
 
 const MOST_KEPT = { runs: 20, bytes: 128 * 1024 * 1024 };
 /** They differ from one shell or command line to the next, and say nothing to a test. */
 const INCIDENTAL =
-  /^(?:_|OLDPWD|SHLVL|WINDOWID|GPG_TTY|npm_lifecycle_.*|(?:SSH|TMUX|TERM_SESSION|ITERM|VSCODE|XDG_SESSION).*)$/;
+  /^(?:_|OLDPWD|SHLVL|WINDOWID|GPG_TTY|npm_lifecycle_.*|GIT_AUTHOR_DATE|(?:SSH|TMUX|TERM_SESSION|ITERM|VSCODE|XDG_SESSION).*)$/;
 
 /** The folder of all tracelock's caches. It is inside the project only if it may go nowhere else. */
 export function cacheFolder(root: string): string {
@@ -31,7 +32,9 @@ export class BaseCache {
 
   /** @param inputs All that the traces depend on, apart from the environment and tracelock itself. */
   constructor(folder: string, inputs: unknown) {
-    const variables = Object.entries(process.env).filter(([name]) => !INCIDENTAL.test(name)).sort();
+    const variables = Object.entries(process.env).filter(([name]) =>
+      !INCIDENTAL.test(name) && !(name in NO_REPOSITORY)
+    ).sort();
     this.#folder = join(folder, "bases");
     this.#path = join(this.#folder, `${digest(JSON.stringify([inputs, variables, ownVersion()]))}.json.gz`);
   }

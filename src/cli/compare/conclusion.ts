@@ -3,7 +3,6 @@
 import { groupByCause } from "../../diff/causes.ts";
 import type { FailOn } from "../../diff/impact.ts";
 import { type ReportedTest, unpackEntry } from "../../harness/life/file_report.ts";
-import { SEPARATOR } from "../../harness/life/roster.ts";
 import { CONFIG_FILES } from "../../harness/project.ts";
 import type { Comparison, EntryName, RunReport } from "../../report/report.ts";
 import { counted } from "../../shared/terminal.ts";
@@ -12,11 +11,17 @@ import { BAD_INPUT, CLEAN, FAILED } from "../command.ts";
 import { breachOf } from "../results/fail_on.ts";
 import { byFileAndName, coverageOf, type Verdict } from "../results/run_verdict.ts";
 import { resultOf } from "../results/saved_run.ts";
+import { gapsOf } from "./gaps.ts";
 import type { Sides } from "./sides.ts";
-import type { SideName } from "./stage.ts";
-import { type Findings, hasOtherOptions, keyOf, type SideRun, testsOf } from "./trial.ts";
+import { type Findings, hasOtherOptions, keyOf, testsOf } from "./trial.ts";
 
 const OTHER_OPTIONS = "traced() gives it other options on each side, so its flows cannot be compared.";
+/** Where a test goes that the base has no result for. */
+const GROUP_OF_NEW_TEST = {
+  absent: "reported",
+  unreached: "failedAtBase",
+  skipped: "skippedAtBase",
+} as const;
 
 export function conclude(
   sides: Sides,
@@ -26,21 +31,28 @@ export function conclude(
 ): Verdict {
   const { project, runner } = sides.suite;
   const [earlier, later] = [testsOf(findings.base), testsOf(findings.newer)];
-  const [mayHaveAtBase, mayHaveNow] = [
-    cutShort(sides, "base", findings.base),
-    cutShort(sides, "newer", findings.newer),
-  ];
-  const [reported, unsteady, failedAtBase]: [ReportedTest[], EntryName[], EntryName[]] = [[], [], []];
-  for (const [key, test] of later) {
-    if (findings.unsteady.has(key)) unsteady.push(test);
-    else if (test.status === "missing" && (earlier.has(key) || mayHaveAtBase(test))) failedAtBase.push(test);
-    else if (!hasOtherOptions(test)) reported.push(test);
-    else reported.push({ ...test, status: "untraced", message: OTHER_OPTIONS, changes: [], diff: [] });
-  }
-  const absent = [...earlier.values()].filter((test) => !later.has(keyOf(test)));
-  const removed = absent.filter((test) => !mayHaveNow(test));
+  const [gapAtBase, gapNow] = [gapsOf(sides, "base", findings.base), gapsOf(sides, "newer", findings.newer)];
+  const { reported = [], unsteady = [], failedAtBase = [], skippedAtBase = [] } = Object.groupBy(
+    [...later.values()].map((test): ReportedTest =>
+      hasOtherOptions(test)
+        ? { ...test, status: "untraced", message: OTHER_OPTIONS, changes: [], diff: [] }
+        : test
+    ),
+    (test) => {
+      if (findings.unsteady.has(keyOf(test))) return "unsteady";
+      if (test.status !== "missing") return "reported";
+      return earlier.has(keyOf(test)) ? "failedAtBase" : GROUP_OF_NEW_TEST[gapAtBase(test)];
+    },
+  );
+  const { absent: removed = [], skipped = [], unreached = [] } = Object.groupBy(
+    [...earlier.values()].filter((test) => !later.has(keyOf(test))),
+    gapNow,
+  );
+  const failedOnBothSides = reported.filter((test) =>
+    test.status === "failed" && earlier.get(keyOf(test))?.status === "failed"
+  );
   const tests = reported.map((test) => resultOf(project, test)).sort(byFileAndName);
-  const problems = problemsOf(findings.newer, absent.filter(mayHaveNow), runner.command);
+  const problems = problemsOf(findings, unreached, runner.command);
 
   const compared = reported.filter(({ status }) => ["matched", "drifted", "tolerated"].includes(status));
   const unjudged = reported.filter(({ status }) => ["failed", "error", "untraced"].includes(status));
@@ -58,18 +70,21 @@ export function conclude(
     : "no test called a function of the project.";
   const flowsOf = (tests: ReportedTest[]): Entry[] =>
     tests.flatMap(({ after }) => after ? unpackEntry(after) : []);
-  const trouble = unjudged.length > 0
-    ? `${counted(unjudged.length, "test")} failed on the newer side, or could not be compared`
-    : problems.length > 0
-    ? "the newer side's run failed"
-    : undefined;
+  const trouble = troubleOf(
+    unjudged.length - failedOnBothSides.length,
+    failedOnBothSides.length,
+    problems.length,
+  );
   const changes = tests.flatMap(({ changes }) => changes);
   const breach = failOn && (breachOf(failOn, {
     changes,
     added: flowsOf(reported.filter(({ status }) => status === "missing")),
     removed: flowsOf(removed),
-  }) ?? trouble);
+  }) ?? breachBySkipping(failOn, skipped.length, skippedAtBase.length) ?? trouble);
   const code = fault ? BAD_INPUT : breach ? FAILED : CLEAN;
+  const missing = (["base", "newer"] as const).flatMap((side) =>
+    findings[side].code === 0 ? [] : sides.missing[side]
+  );
   const report: RunReport = {
     root: project.root,
     ok: code === CLEAN,
@@ -80,6 +95,12 @@ export function conclude(
       unsteady: namesOf(unsteady),
       failedAtBase: namesOf(failedAtBase),
       dependencies: sides.dependencies,
+      failedOnBothSides: namesOf(failedOnBothSides),
+      skipped: namesOf(skipped),
+      skippedAtBase: namesOf(skippedAtBase),
+      unloadedAtBase: [...findings.base.unloaded].map(([file, message]) => ({ file, message })),
+      missingPackages: [...new Set(missing.map(({ name }) => name))],
+      outsideCheckout: sides.outsideCheckout,
     },
     obsolete: [],
     removed: namesOf(removed),
@@ -101,20 +122,29 @@ export function conclude(
   return { report, code, objections, warnings, hasNotStarted };
 }
 
-/** Tells whether a test that a side has not reported may be there all the same, below or behind a failure. */
-function cutShort(sides: Sides, side: SideName, { code, files }: SideRun): (test: EntryName) => boolean {
-  const reports = new Map(files.map((report) => [report.file, report]));
-  return ({ file, name }) => {
-    const report = reports.get(file);
-    if (!report) return code !== 0 && sides.has(side, file);
-    return !!report.problem
-      || report.tests.some((test) => test.status === "failed" && name.startsWith(test.name + SEPARATOR));
-  };
+/** What kept the newer side from being compared in full, from the counts of tests and of problems. */
+function troubleOf(unjudged: number, failedOnBothSides: number, problems: number): string | undefined {
+  return [
+    ...unjudged > 0
+      ? [`${counted(unjudged, "test")} failed on the newer side, or could not be compared`]
+      : [],
+    ...failedOnBothSides > 0
+      ? [`${counted(failedOnBothSides, "test fails", "tests fail")} on both sides`]
+      : [],
+  ].join(", and ") || (problems > 0 ? "the newer side's run failed" : undefined);
+}
+
+/** A test that is newly skipped may hide any change, as one that is gone may. */
+function breachBySkipping(failOn: FailOn, skipped: number, skippedAtBase: number): string | undefined {
+  if (skipped > 0 && failOn !== "behaviour") {
+    return `${counted(skipped, "test is", "tests are")} newly skipped`;
+  }
+  return skippedAtBase > 0 && failOn === "any" ? "a test ran on one side only" : undefined;
 }
 
 /** @param unreached The base's tests that the newer side did not get to. */
 function problemsOf(
-  { code, files }: SideRun,
+  { base, newer: { code, files, unloaded } }: Findings,
   unreached: EntryName[],
   command: string,
 ): RunReport["problems"] {
@@ -123,10 +153,15 @@ function problemsOf(
   );
   const problems = [
     ...files.flatMap(({ file, problem }) => problem ? { file, message: problem } : []),
-    ...[...unfinished].map((file) => ({
-      file,
-      message: "It did not load, or did not run to its end, so its tests were not compared.",
-    })),
+    ...[...unfinished.union(unloaded)].map((file) => {
+      const what = base.unloaded.has(file)
+        ? "It loads on neither side"
+        : "It did not load, or did not run to its end";
+      return {
+        file,
+        message: `${what}, so its tests were not compared.\n${unloaded.get(file) ?? ""}`.trim(),
+      };
+    }),
   ];
   const isAccountedFor = problems.length > 0
     || files.some(({ tests }) => tests.some(({ status }) => status === "failed" || status === "error"));

@@ -1,6 +1,6 @@
 // Gives a side the work tree's configuration and the work tree's tracelock, even if it is older than both.
 
-import { copyFileSync, existsSync, mkdirSync, readFileSync, rmSync, writeFileSync } from "node:fs";
+import { copyFileSync, existsSync, mkdirSync, rmSync, writeFileSync } from "node:fs";
 import { basename, dirname, join, resolve } from "node:path";
 import { pathToFileURL } from "node:url";
 import { globBase } from "../../harness/loading/globs.ts";
@@ -10,12 +10,9 @@ import { JsonFile } from "../project/json_file.ts";
 import { PACKAGE_NAMES } from "../project/own_modules.ts";
 import type { Project } from "../project/project.ts";
 import { isTaken, ownPath } from "./links.ts";
+import { MANIFEST, PACKAGE_SECTIONS, specifiersIn, textOf } from "./manifests.ts";
 
-const IMPORT = /\b(?:from|import)\s*\(?\s*["']([^"'\n]+)["']/g;
 const PATH_END = /\/([^/"'\s]+)["']/g;
-const PACKAGE_SECTIONS = ["dependencies", "devDependencies"];
-
-export const MANIFEST = /^(?:deno\.jsonc?|package\.json|import[_-]?map\.json)$/;
 
 export function isOurs(specifier: string): boolean {
   return PACKAGE_NAMES.some((name) => specifier === name || specifier.startsWith(`${name}/`));
@@ -36,9 +33,9 @@ export class Configuration {
     this.#file = project.configFile && ownPath(top, project.configFile);
     if (this.#file) this.#modules.set(this.#file, []);
     for (const [module, imports] of this.#modules) {
-      for (const [, specifier] of textOf(top, module).matchAll(IMPORT)) {
-        const inner = ownPath(top, resolve(top, dirname(module), specifier!));
-        if (!specifier!.startsWith(".")) this.#names.add(specifier!);
+      for (const specifier of specifiersIn(textOf(top, module))) {
+        const inner = ownPath(top, resolve(top, dirname(module), specifier));
+        if (!specifier.startsWith(".")) this.#names.add(specifier);
         else if (inner && textOf(top, inner)) imports.push(inner);
       }
       for (const inner of imports) if (!this.#modules.has(inner)) this.#modules.set(inner, []);
@@ -135,15 +132,6 @@ function pinned(specifier: unknown, manifest: string): unknown {
   return typeof specifier === "string" && specifier.startsWith(".")
     ? new URL(specifier, pathToFileURL(manifest)).href
     : specifier;
-}
-
-/** Empty for all but a file. */
-function textOf(folder: string, file: string): string {
-  try {
-    return readFileSync(join(folder, file), "utf8");
-  } catch {
-    return "";
-  }
 }
 
 function stemOf(name: string): string {

@@ -1,7 +1,8 @@
 import { existsSync, readFileSync } from "node:fs";
 import { basename, join } from "node:path";
 import { JsonFile } from "../project/json_file.ts";
-import { isOurs, MANIFEST } from "./configuration.ts";
+import { isOurs } from "./configuration.ts";
+import { MANIFEST } from "./manifests.ts";
 
 const LOCK_FILE =
   /^(?:deno\.lock|package-lock\.json|npm-shrinkwrap\.json|pnpm-lock\.yaml|yarn\.lock|bun\.lock)$/;

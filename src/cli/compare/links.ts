@@ -3,6 +3,7 @@
 import {
   copyFileSync,
   existsSync,
+  linkSync,
   lstatSync,
   mkdirSync,
   readdirSync,
@@ -21,14 +22,36 @@ export interface Twin {
   live: string;
 }
 
-/** Windows lets anyone link a folder, but not a file. */
-export function link(target: string, path: string, isFolder?: boolean): void {
-  if (process.platform !== "win32") return symlinkSync(target, path);
+/**
+ * Makes a symbolic link, or on Windows a junction for a folder, which takes no privilege. Returns false for a file
+ * where Windows refuses, as it does outside Developer Mode.
+ *
+ * @param source What has the target's content now. The target may be in a copy that is not in place yet.
+ */
+export function trySymlink(target: string, path: string, source: string = target): boolean {
+  if (process.platform !== "win32") symlinkSync(target, path);
+  else if (statSync(source, { throwIfNoEntry: false })?.isDirectory()) {
+    symlinkSync(target, path, "junction");
+  } else {
+    try {
+      symlinkSync(target, path, "file");
+    } catch {
+      return false;
+    }
+  }
+  return true;
+}
+
+/** A link of the best kind that the system allows, or else a copy. */
+export function link(target: string, path: string, source: string = target): void {
+  if (trySymlink(target, path, source) || !existsSync(source)) return;
+  // A hard link to a file of the repository would let a test write to the work tree.
+  if (source !== target) return copyFileSync(source, path);
   try {
-    if (isFolder ?? statSync(target).isDirectory()) symlinkSync(target, path, "junction");
-    else copyFileSync(target, path);
+    linkSync(source, path);
   } catch {
-    // The system's own files, which no test needs, cannot be read.
+    // It is on another drive.
+    copyFileSync(source, path);
   }
 }
 
@@ -52,7 +75,7 @@ export function linkAnew(source: string, path: string, { top, live }: Twin): voi
   if (!existsSync(source)) return;
   const target = realpathSync(source);
   const inner = ownPath(top, target);
-  link(inner === undefined ? target : join(live, inner), path, statSync(target).isDirectory());
+  link(inner === undefined ? target : join(live, inner), path, target);
 }
 
 /** Makes a `node_modules` with a link for each package. Returns what tells this installation from another. */
@@ -76,5 +99,5 @@ export function linkPackages(source: string, path: string, twin: Twin): string {
 export function relink(path: string, target: string): void {
   if (isTaken(path)) unlinkSync(path);
   mkdirSync(dirname(path), { recursive: true });
-  link(target, path, true);
+  symlinkSync(target, path, "junction");
 }

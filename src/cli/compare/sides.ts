@@ -16,10 +16,20 @@ import type { TestFile } from "../results/saved_run.ts";
 import type { RunSettings, Suite, SuiteRun } from "../runner/suite.ts";
 import { isOperandAt } from "../terminal/arguments.ts";
 import { BaseCache, cacheFolder } from "./base_cache.ts";
+import { differingOmissions } from "./checkout.ts";
 import { Configuration } from "./configuration.ts";
 import { differingDependencies } from "./dependencies.ts";
+import { failedFiles } from "./failed_files.ts";
+import { type MissingPackage, missingPackages } from "./missing_packages.ts";
 import { Interruption, type SideName, type Stage } from "./stage.ts";
+import { findBrokenModule, StandIns } from "./stand_ins.ts";
+import { mirrorSurroundings } from "./surroundings.ts";
 import { WorkTree } from "./work_tree.ts";
+
+export interface SideRun extends SuiteRun {
+  /** The test files that failed outside their tests and have no results, each with its error if that is known. */
+  unloaded: Map<string, string | undefined>;
+}
 
 /** Files are given by their paths from the project root. */
 export class Sides {
@@ -28,8 +38,12 @@ export class Sides {
   readonly dependencies: string[];
   /** The untracked files that the base was given, although git does not ignore them. */
   readonly lent: string[];
+  /** The files that differ, and that neither side has, as they are outside the sparse checkout. */
+  readonly outsideCheckout: string[];
   /** Both sides use the packages that are installed in the work tree. */
   readonly sharesPackages: boolean;
+  /** What each side imports, and is not installed. Its `importer` is from the project root. */
+  readonly missing: Record<SideName, MissingPackage[]>;
   readonly #tree: WorkTree;
   readonly #baseline: string;
 
@@ -40,13 +54,16 @@ export class Sides {
     const [base, newer] = [stage.home("base"), stage.home("newer")];
     const caches = cacheFolder(project.root);
     const tree = this.#tree = new WorkTree(stage, [...unwanted, caches, stage.folder]);
-    const files = { base: tree.export(range.base, base), newer: tree.export(range.newer, newer) };
+    const checkouts = { base: tree.export(range.base, base), newer: tree.export(range.newer, newer) };
+    const files = { base: checkouts.base.files, newer: checkouts.newer.files };
+    mirrorSurroundings(stage, (path) => stage.mirrored(path), [...tree.tracked, ...tree.untracked]);
     const fromRoot = (path: string): string => relativePath(project.root, join(top, path));
     const isOfProject = (path: string): boolean =>
       !fromRoot(path).startsWith("../") || /^[./]*$/.test(fromRoot(dirname(path)));
     const lent = tree.sharedWith(files.base).filter((path) => !existsSync(join(base, path)));
     const own = [...new Set([...files.base, ...files.newer]).difference(new Set(lent))].filter(isOfProject);
     this.dependencies = differingDependencies(base, newer, own).map(fromRoot);
+    this.outsideCheckout = differingOmissions(checkouts.base, checkouts.newer).map(fromRoot);
     this.lent = lent.filter(isOfProject).map(fromRoot);
 
     const configuration = new Configuration(project, top, [...tree.tracked, ...tree.untracked]);
@@ -57,6 +74,11 @@ export class Sides {
     this.sharesPackages = tree.ignored.some((path) =>
       basename(path) === "node_modules" && existsSync(join(base, path))
     );
+    const homes = [top, project.root, process.cwd()].map((folder) => relativePath(top, folder) || ".");
+    const missingOn = (side: SideName): MissingPackage[] =>
+      missingPackages({ top, folder: stage.home(side), files: files[side], homes })
+        .map((missing) => ({ ...missing, importer: fromRoot(missing.importer) }));
+    this.missing = { base: missingOn("base"), newer: range.newer ? missingOn("newer") : [] };
     this.#baseline = join(stage.folder, "baseline");
     const version = `${spawnSync(runner.program, ["--version"]).stdout}`;
     this.cache = new BaseCache(caches, [
@@ -95,9 +117,10 @@ export class Sides {
   }
 
   /** Traces the base, or checks the newer side. @param only Test files, in place of the user's paths. */
-  async run(side: SideName, settings: RunSettings, only?: readonly string[]): Promise<SuiteRun> {
+  async run(side: SideName, settings: RunSettings, only?: readonly string[]): Promise<SideRun> {
     const { suite, stage } = this;
     const { root, configFile } = suite.project;
+    const standIns = new StandIns(stage);
     const copy = {
       root: stage.mirrored(root),
       repository: stage.live,
@@ -106,20 +129,39 @@ export class Sides {
       reword: (text: string) => stage.reword(text),
       baseline: side === "newer" ? this.#baseline : undefined,
       words: this.#wordsFor(side, only),
+      mend(output: string): boolean {
+        const broken = suite.runner.name === "deno" && findBrokenModule(output);
+        return !!broken && broken.path !== configFile && standIns.replace(broken);
+      },
     };
     const flags = suite.runner.lenience.filter(([, ...names]) => !suite.hasFlag(...names)).map(([flag]) =>
       flag
     );
+    // A program that fails half way through its start may leave a connection open, for which Node would wait for ever.
+    if (suite.runner.name === "node" && this.missing[side].length > 0) flags.push("--test-force-exit");
     const run = await stage.play(
       side,
-      () => suite.run({ ...settings, observe: true, isHushed: true, flags, copy }),
+      () =>
+        suite.run({ ...settings, observe: true, isHushed: true, flags, copy }).finally(() =>
+          standIns.restore()
+        ),
     );
     if (run.isInterrupted) throw new Interruption(run.code);
     for (const file of run.files) {
       file.problem &&= stage.reword(file.problem);
       for (const test of file.tests) if (test.message) test.message = stage.reword(test.message);
     }
-    return run;
+    return { ...run, unloaded: this.#unloadedIn(side, run) };
+  }
+
+  #unloadedIn(side: SideName, { code, files, output }: SuiteRun): SideRun["unloaded"] {
+    const { runner, project } = this.suite;
+    const reported = new Set(files.filter(({ tests }) => tests.length > 0).map(({ file }) => file));
+    const failures = code === 0 ? [] : [...failedFiles(runner.name, output)];
+    return new Map(
+      failures.map(([shown, reason]) => [relativePath(project.root, resolve(shown)), reason] as const)
+        .filter(([file]) => /\.\w+$/.test(file) && !reported.has(file) && this.has(side, file)),
+    );
   }
 
   #wordsFor(side: SideName, only: readonly string[] | undefined): string[] {

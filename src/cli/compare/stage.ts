@@ -2,26 +2,17 @@
 // where its side lies, and nothing that a test or its runner writes reaches the work tree. That path repeats the
 // repository's own, amid links to all its surroundings, so that `../lib` leads where it always did.
 
-import {
-  existsSync,
-  mkdirSync,
-  readdirSync,
-  readFileSync,
-  realpathSync,
-  renameSync,
-  rmSync,
-  writeFileSync,
-} from "node:fs";
-import { constants, tmpdir } from "node:os";
-import { basename, dirname, join, parse, relative } from "node:path";
+import { existsSync, mkdirSync, readFileSync, renameSync, rmSync, writeFileSync } from "node:fs";
+import { constants } from "node:os";
+import { dirname, join, parse, relative } from "node:path";
 import process from "node:process";
 import { setTimeout as sleep } from "node:timers/promises";
 import { pathToFileURL } from "node:url";
 import { messageOf } from "../../shared/error.ts";
 import { digest } from "../../shared/hash.ts";
 import { SIGNALS } from "../runner/child.ts";
+import { createInTemp, explainedIfFull } from "../runner/temp_folder.ts";
 import { printWarning } from "../terminal/output.ts";
-import { link, linkPackages } from "./links.ts";
 
 export type SideName = "base" | "newer";
 
@@ -47,10 +38,12 @@ export class Stage {
     const listeners = SIGNALS.map((signal) => [signal, () => stage && (stage.#signal = signal)] as const);
     for (const [signal, listener] of listeners) process.on(signal, listener);
     try {
-      stage = new Stage(top, claimFolder(top));
-      stage.#mirrorSurroundings();
+      stage = new Stage(top, createInTemp((parent) => claimFolder(parent, top)));
+      mkdirSync(dirname(stage.live), { recursive: true });
       // Ctrl-C reaches git too, whose failure is then no news.
       return await work(stage).finally(() => stage!.heedSignals());
+    } catch (error) {
+      throw stage && !(error instanceof Interruption) ? explainedIfFull(error, stage.folder) : error;
     } finally {
       if (stage) remove(stage.folder);
       for (const [signal, listener] of listeners) process.off(signal, listener);
@@ -94,27 +87,12 @@ export class Stage {
     await sleep(1);
     if (this.#signal) throw new Interruption(128 + constants.signals[this.#signal]);
   }
-
-  #mirrorSurroundings(): void {
-    mkdirSync(dirname(this.live), { recursive: true });
-    for (
-      let inner = this.top, folder = dirname(inner);
-      folder !== inner;
-      [inner, folder] = [folder, dirname(folder)]
-    ) {
-      for (const name of namesIn(folder).filter((name) => name !== basename(inner) && name !== ".git")) {
-        const path = join(folder, name);
-        if (name === "node_modules") linkPackages(path, this.mirrored(path), this);
-        else link(path, this.mirrored(path));
-      }
-    }
-  }
 }
 
 /** The name is the same from run to run, since the runtime's caches and ours go by paths. */
-function claimFolder(top: string): string {
+function claimFolder(parent: string, top: string): string {
   for (let slot = 0;; slot++) {
-    const folder = join(realpathSync(tmpdir()), `tracelock_compare_${digest(top)}_${slot}`);
+    const folder = join(parent, `tracelock_compare_${digest(top)}_${slot}`);
     if (isAbandoned(folder)) remove(folder);
     try {
       mkdirSync(folder, { mode: 0o700 });
@@ -122,7 +100,12 @@ function claimFolder(top: string): string {
       if (Object(error).code === "EEXIST") continue;
       throw error;
     }
-    writeFileSync(join(folder, OWNER), `${process.pid}`);
+    try {
+      writeFileSync(join(folder, OWNER), `${process.pid}`);
+    } catch (error) {
+      remove(folder);
+      throw error;
+    }
     return folder;
   }
 }
@@ -142,14 +125,5 @@ function remove(folder: string): void {
     rmSync(folder, { recursive: true, force: true, maxRetries: 3 });
   } catch (error) {
     printWarning(`Cannot remove the temporary folder ${folder}: ${messageOf(error)}`);
-  }
-}
-
-/** A folder above the repository may be one that can only be passed through. */
-function namesIn(folder: string): string[] {
-  try {
-    return readdirSync(folder);
-  } catch {
-    return [];
   }
 }

@@ -1,16 +1,21 @@
 // Runs both sides, and then again whatever differs, to tell a change from a test that varies by itself.
 
+import { stripVTControlCharacters } from "node:util";
 import { worstImpact } from "../../diff/impact.ts";
 import type { PackedEntry, ReportedTest } from "../../harness/life/file_report.ts";
 import type { EntryName } from "../../report/report.ts";
 import { TracelockError } from "../../shared/error.ts";
-import { counted } from "../../shared/terminal.ts";
+import { counted, printable } from "../../shared/terminal.ts";
 import { isSameFlow } from "../project/snapshots.ts";
 import { resultOf } from "../results/saved_run.ts";
-import { noTestRan, type RunSettings, type SuiteRun } from "../runner/suite.ts";
+import { STALL_SECONDS } from "../runner/child.ts";
+import { noTestRan, type RunSettings } from "../runner/suite.ts";
 import { note, paint } from "../terminal/output.ts";
-import type { Sides } from "./sides.ts";
+import { warnOfMissing } from "./missing_packages.ts";
+import type { SideRun, Sides } from "./sides.ts";
 import type { SideName } from "./stage.ts";
+
+const MAX_STALL_LINES = 30;
 
 export interface TrialSettings extends Pick<RunSettings, "failOn" | "output" | "coverage"> {
   /** What to call each side. */
@@ -18,8 +23,6 @@ export interface TrialSettings extends Pick<RunSettings, "failOn" | "output" | "
   /** How often a test must have had one flow on each side before a difference is believed. */
   runs: number;
 }
-
-export type SideRun = Pick<SuiteRun, "code" | "files">;
 
 export interface Findings extends Record<SideName, SideRun> {
   /** By `keyOf`. */
@@ -48,9 +51,12 @@ export class Trial {
 
   async run(): Promise<Findings> {
     const { sides, settings: { labels, output, failOn, coverage = false } } = this;
+    for (const side of ["base", "newer"] as const) warnOfMissing(labels[side], sides.missing[side]);
     const cached = sides.cache.read();
     tell(cached ? `Using the cached traces of ${labels.base}.` : `Tracing ${labels.base}…`);
-    const base = cached ? { code: 0, files: cached } : await this.#recordBase();
+    const base = cached
+      ? { code: 0, isInterrupted: false, output: "", files: cached, unloaded: new Map() }
+      : await this.#recordBase();
     sides.setBaseline(base.files);
     tell(`Tracing ${labels.newer}…`);
     const newer = await sides.run("newer", { output, failOn, coverage });
@@ -63,7 +69,7 @@ export class Trial {
 
   async #recordBase(): Promise<SideRun> {
     const { sides } = this;
-    const run = await sides.run("base", { output: "kept" });
+    const run = await sides.run("base", this.#outOfSight("base"));
     const tests = [...testsOf(run).values()];
     for (const test of tests) this.#witness("base", test, test.after);
     if (tests.some(({ after }) => after)) return run;
@@ -74,6 +80,19 @@ export class Trial {
     throw new TracelockError(
       `Nothing can be compared: no test of ${this.settings.labels.base} passed and was traced.\n${reason}${hint}`,
     );
+  }
+
+  /** Keeps the runner's output off the terminal, unless the run seems to hang. */
+  #outOfSight(side: SideName): RunSettings {
+    const onStall = (output: string): void => {
+      const lines = stripVTControlCharacters(output).split("\n").filter((line) => line.trim());
+      const ending = lines.length > 0 ? " Their last output:" : "";
+      const head = `The tests of ${
+        this.settings.labels[side]
+      } have been silent for ${STALL_SECONDS} seconds.${ending}`;
+      note([head, ...lines.slice(-MAX_STALL_LINES).map((line) => `  │ ${printable(line)}`)].join("\n"));
+    };
+    return { output: "kept", onStall };
   }
 
   /** Leaves the latest result of each test that it runs again in the reports. */
@@ -96,9 +115,9 @@ export class Trial {
       }
       const files = new Set([...suspects.values()].map(({ file }) => file));
       const again = async (side: SideName): Promise<[string, ReportedTest][]> =>
-        [...testsOf(await sides.run(side, { output: "kept", failOn }, [...files]))].filter(([key]) =>
-          suspects.has(key)
-        );
+        [...testsOf(await sides.run(side, { ...this.#outOfSight(side), failOn }, [...files]))].filter((
+          [key],
+        ) => suspects.has(key));
 
       for (const [key, test] of await again("base")) {
         if (test.after) Object.assign(earlier.get(key) ?? {}, test);

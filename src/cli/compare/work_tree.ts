@@ -3,22 +3,23 @@
 import {
   constants,
   copyFileSync,
-  existsSync,
   lstatSync,
   mkdirSync,
   readdirSync,
   readFileSync,
   readlinkSync,
-  rmSync,
   symlinkSync,
 } from "node:fs";
 import { basename, dirname, isAbsolute, join } from "node:path";
+import process from "node:process";
 import { WORK_FOLDER } from "../../harness/project.ts";
 import { digest } from "../../shared/hash.ts";
-import { git, gitList } from "../project/git.ts";
+import { gitList } from "../project/git.ts";
 import { JsonFile } from "../project/json_file.ts";
-import { MANIFEST } from "./configuration.ts";
-import { isTaken, link, linkAnew, linkPackages, ownPath, relink, type Twin } from "./links.ts";
+import { type Checkout, checkOut, trackedFiles } from "./checkout.ts";
+import { isTaken, link, linkAnew, linkPackages, ownPath, type Twin } from "./links.ts";
+import { MANIFEST } from "./manifests.ts";
+import { linkWorkspaces } from "./workspaces.ts";
 
 /** A file or folder that git does not track is linked if it is larger, and otherwise copied. */
 const MOST_COPIED = { files: 2_000, bytes: 32 * 1024 * 1024 };
@@ -33,6 +34,7 @@ export class WorkTree {
   readonly untracked: string[];
   /** Files, and folders as a whole. */
   readonly ignored: string[];
+  readonly #omitted: Checkout["omitted"];
 
   /** @param unwanted Absolute paths that no copy needs. */
   constructor(readonly twin: Twin, unwanted: readonly string[]) {
@@ -42,7 +44,7 @@ export class WorkTree {
     const isWanted = (path: string): boolean =>
       basename(path) !== WORK_FOLDER
       && !unwanted.some((other) => ownPath(other, join(top, path)) !== undefined);
-    this.tracked = list("--cached");
+    ({ files: this.tracked, omitted: this.#omitted } = trackedFiles(top));
     this.untracked = list("--others", "--exclude-standard", ...SKIPPED).filter(isWanted);
     const ignored = list("--others", "--ignored", "--directory", "--exclude-standard", ...SKIPPED);
     // git names a folder that holds only ignored things, and then those things.
@@ -63,13 +65,13 @@ export class WorkTree {
     return [path, ...foldersAbove(path)].some((part) => this.ignored.includes(part));
   }
 
-  /** Writes a commit, or else the work tree less what git ignores. Returns the paths of its files. */
-  export(commit: string | undefined, folder: string): string[] {
+  /** Writes a commit, or else the work tree less what git ignores. */
+  export(commit: string | undefined, folder: string): Checkout {
     mkdirSync(folder, { recursive: true });
-    if (commit) return this.#checkOut("", commit, folder);
+    if (commit) return checkOut(this.twin.top, commit, folder);
     const paths = [...this.tracked, ...this.untracked];
     for (const path of paths) this.#copy(join(this.twin.top, path), join(folder, path));
-    return paths;
+    return { files: paths, omitted: this.#omitted };
   }
 
   /** Adds to a copy what tests may need and no commit has. Returns a digest of all that. */
@@ -83,27 +85,8 @@ export class WorkTree {
       if (!isTaken(target)) link(source, target);
       return path;
     });
-    this.#linkWorkspaces(folder, files);
+    linkWorkspaces(this.twin, folder, files, [...this.tracked, ...this.untracked]);
     return digest(stamps.join("\n"));
-  }
-
-  /** Through an index of its own, so that git applies line ends and filters as in any checkout. */
-  #checkOut(inner: string, commit: string, copy: string): string[] {
-    const [repository, folder] = [join(this.twin.top, inner), join(copy, inner)];
-    const env = { GIT_INDEX_FILE: `${copy}.index` };
-    const settings = ["sparseCheckout", "splitIndex", "fsmonitor"].flatMap((
-      name,
-    ) => ["-c", `core.${name}=false`]);
-    const problem = `Cannot check out ${commit.slice(0, 7)}${inner && ` of the submodule ${inner}`}`;
-    rmSync(env.GIT_INDEX_FILE, { force: true });
-    git(repository, [...settings, "read-tree", commit], { env, problem });
-    git(repository, [...settings, "checkout-index", "--all", `--prefix=${folder}/`], { env, problem });
-    return gitList(repository, ["ls-tree", "-r", "-z", commit]).flatMap((row) => {
-      const [, type, id, name] = /^\d+ (\w+) (\w+)\t(.*)$/s.exec(row)!;
-      const path = inner ? `${inner}/${name}` : name!;
-      const isSubmodule = type === "commit" && existsSync(join(this.twin.top, path, ".git"));
-      return isSubmodule ? this.#checkOut(path, id!, copy) : [path];
-    });
   }
 
   /** Overwrites nothing. Returns what tells the packages that it linked from others. */
@@ -121,31 +104,11 @@ export class WorkTree {
     }
     if (stats.isFile()) copyFileSync(source, target, constants.COPYFILE_FICLONE);
     else if (!stats.isSymbolicLink()) link(source, target);
-    else if (isAbsolute(readlinkSync(source))) linkAnew(source, target, this.twin);
-    else symlinkSync(readlinkSync(source), target);
+    // Windows has no relative link that takes no privilege.
+    else if (isAbsolute(readlinkSync(source)) || process.platform === "win32") {
+      linkAnew(source, target, this.twin);
+    } else symlinkSync(readlinkSync(source), target);
     return "";
-  }
-
-  /** What is installed knows the workspace of the work tree, and a commit may have a package in another place. */
-  #linkWorkspaces(folder: string, files: readonly string[]): void {
-    const { top, live } = this.twin;
-    const manifests = files.filter((file) =>
-      basename(file) === "package.json" && ownPath(top, join(top, file))
-    );
-    const read = (file: string, key: string): unknown => JsonFile.lenient(join(folder, file))?.get(key);
-    for (const home of manifests.filter((file) => read(file, "workspaces")).map(dirname)) {
-      if (!existsSync(join(folder, home, "node_modules"))) continue;
-      for (const file of manifests.filter((file) => home === "." || file.startsWith(`${home}/`))) {
-        const name = read(file, "name");
-        if (typeof name !== "string" || !/^(?:@[\w.-]+\/)?\w[\w.-]*$/.test(name) || dirname(file) === home) {
-          continue;
-        }
-        const path = join(folder, home, "node_modules", name);
-        const linked = isTaken(path) && lstatSync(path).isSymbolicLink() && ownPath(live, readlinkSync(path));
-        const isAstray = !isTaken(path) || linked && !existsSync(join(folder, linked, "package.json"));
-        if (isAstray) relink(path, join(live, dirname(file)));
-      }
-    }
   }
 }
 

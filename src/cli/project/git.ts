@@ -1,11 +1,11 @@
 import type { Buffer } from "node:buffer";
 import { spawnSync } from "node:child_process";
 import { resolve } from "node:path";
-import process from "node:process";
 import { relativePath } from "../../harness/project.ts";
 import { currentRuntime } from "../../runtime/current.ts";
 import type { Files } from "../../runtime/files.ts";
 import { TracelockError } from "../../shared/error.ts";
+import { gitVariablesFor, type Variables, withVariables } from "./git_environment.ts";
 
 /** Two states of a project, by the ids of their commits. */
 export interface Range {
@@ -82,19 +82,20 @@ interface GitCall {
   problem?: string;
   /** In place of git's own. */
   reason?: string;
-  env?: Record<string, string>;
+  env?: Variables;
+  /** For its standard input. */
+  input?: string;
 }
 
 export function git(
   cwd: string,
   args: string[],
-  { problem = "Cannot read the repository", reason, env }: GitCall = {},
+  { problem = "Cannot read the repository", reason, env, input }: GitCall = {},
 ): Buffer {
-  const { error, status, stdout, stderr } = spawnSync("git", args, {
-    cwd,
-    env: { ...process.env, ...env },
-    maxBuffer: Infinity,
-  });
+  const { error, status, stdout, stderr } = withVariables(
+    { ...gitVariablesFor(cwd), ...env },
+    () => spawnSync("git", args, { cwd, input, maxBuffer: Infinity }),
+  );
   if (error) {
     throw new TracelockError(`${problem}: git did not run (${error.message}). Check that it is installed.`);
   }
@@ -109,5 +110,6 @@ export function gitList(cwd: string, args: string[]): string[] {
 
 /** False outside a repository, and where there is no git. */
 export function isIgnored(cwd: string, path: string): boolean {
-  return spawnSync("git", ["check-ignore", "--quiet", "--", path], { cwd }).status === 0;
+  const args = ["check-ignore", "--quiet", "--", path];
+  return withVariables(gitVariablesFor(cwd), () => spawnSync("git", args, { cwd })).status === 0;
 }

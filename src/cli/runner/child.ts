@@ -2,6 +2,7 @@ import { spawn } from "node:child_process";
 import { constants } from "node:os";
 import process from "node:process";
 import type { Readable } from "node:stream";
+import { clearTimeout, setTimeout } from "node:timers";
 import { TracelockError } from "../../shared/error.ts";
 import { Progress } from "./quiet/progress.ts";
 import type { Sieve, Sieves } from "./quiet/sieve.ts";
@@ -10,13 +11,19 @@ export const SIGNALS: NodeJS.Signals[] = process.platform === "win32"
   ? ["SIGINT"]
   : ["SIGINT", "SIGTERM", "SIGHUP"];
 
+export const STALL_SECONDS = 20;
+
 export interface Launch {
   program: string;
   args: string[];
-  /** On top of this process's own. */
-  env?: Record<string, string>;
+  /** On top of this process's own. An undefined value takes a variable out. */
+  env?: Record<string, string | undefined>;
   /** Where its output goes: through (the default), all to standard error, or into `Exit.output`. */
   output?: "through" | "stderr" | "kept" | undefined;
+  /** What passes the sieves goes into `Exit.output` too, wherever else it goes. */
+  isAlsoKept?: boolean;
+  /** Called once, with the output so far, if a program whose output is kept has long written nothing. */
+  onStall?: ((output: string) => void) | undefined;
   /** What its standard output and its standard error pass through on the way. */
   sieves?: Sieves | undefined;
   /** Applied to what they let through. */
@@ -33,7 +40,7 @@ export interface Exit {
 
 /** Runs a program to its end. A signal goes to the program, so that the caller can still sum up. */
 export function runChild(
-  { program, args, env, output = "through", sieves, reword, cwd }: Launch,
+  { program, args, env, output = "through", isAlsoKept, onStall, sieves, reword, cwd }: Launch,
 ): Promise<Exit> {
   const isPiped = output === "kept" || sieves;
   const streams = isPiped ? ["pipe", "pipe"] as const : [output === "stderr" ? 2 : 1, 2];
@@ -44,13 +51,20 @@ export function runChild(
   });
   const progress = new Progress();
   let kept = "";
+  let stall = onStall && setTimeout(() => {
+    stall = undefined;
+    progress.erase();
+    onStall(kept);
+  }, STALL_SECONDS * 1000);
   for (const [index, stream] of isPiped ? [child.stdout!, child.stderr!].entries() : []) {
     const show = (original: string): void => {
       const text = reword?.(original) ?? original;
-      if (output === "kept") return void (kept += text);
+      if (output === "kept" || isAlsoKept) kept += text;
+      if (output === "kept") return;
       if (text) progress.erase();
       (index === 0 && output === "through" ? process.stdout : process.stderr).write(text);
     };
+    stream.on("data", () => stall?.refresh());
     feed(stream, sieves?.[index]?.({ show, pass: progress.pass.bind(progress) }) ?? { take: show });
   }
 
@@ -79,6 +93,7 @@ export function runChild(
       resolve({ code, isInterrupted: code > 128, output: kept });
     });
   }).finally(() => {
+    clearTimeout(stall);
     for (const stop of relays) stop();
     progress.erase();
   });

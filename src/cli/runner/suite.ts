@@ -1,7 +1,6 @@
 // Runs the user's tests under the preload, and gathers what each test file's process leaves.
 
-import { mkdtempSync, readdirSync, readFileSync, realpathSync, rmSync } from "node:fs";
-import { tmpdir } from "node:os";
+import { readdirSync, readFileSync } from "node:fs";
 import { join, resolve } from "node:path";
 import process from "node:process";
 import { stripVTControlCharacters } from "node:util";
@@ -12,6 +11,7 @@ import { compareText } from "../../reduce/trace.ts";
 import { currentRuntime } from "../../runtime/current.ts";
 import { digest } from "../../shared/hash.ts";
 import { ownModule } from "../../shared/own_files.ts";
+import { gitVariablesFor, NO_REPOSITORY } from "../project/git_environment.ts";
 import { LOCATE, PACKAGE_NAMES } from "../project/own_modules.ts";
 import { type Project, writeFile } from "../project/project.ts";
 import { snapshotFolders } from "../project/snapshot_folders.ts";
@@ -28,6 +28,7 @@ import {
 import { overlookedByChanged } from "./changed.ts";
 import { type Exit, type Launch, runChild } from "./child.ts";
 import { chooseTestRunner, type Runner, TEST_RUNTIME } from "./runners.ts";
+import { inTempFolder, refuseIfFull } from "./temp_folder.ts";
 import { BAD_OPTION } from "./vitest_launcher.ts";
 
 /** The options of every command that runs the tests. */
@@ -37,7 +38,7 @@ export const SUITE_OPTIONS: Record<string, Option> = {
 };
 
 export interface RunSettings
-  extends Pick<RunRequest, "coverage" | "observe" | "failOn">, Pick<Launch, "output">
+  extends Pick<RunRequest, "coverage" | "observe" | "failOn">, Pick<Launch, "output" | "onStall">
 {
   /** Leave it to our report to tell of drift and of the tests that pass. */
   isHushed?: boolean;
@@ -58,6 +59,8 @@ export interface Copy extends Required<Pick<Launch, "cwd" | "reword">> {
   baseline: string | undefined;
   /** In place of the user's arguments for the runner. */
   words: string[];
+  /** Given the output of a runner that failed. Returns true if it has changed the copy, so that it is to start again. */
+  mend(output: string): boolean;
 }
 
 type Place = Pick<Project, "root" | "configFile">;
@@ -95,6 +98,7 @@ export class Suite {
     return inTempFolder(async (folder) => {
       const startedAt = Date.now();
       const { cases, ...exit } = await this.#launch(folder, settings);
+      if (exit.code !== 0 && !exit.isInterrupted) refuseIfFull(folder);
       const place = settings.copy ?? this.project;
       const files = heedLeaks(this.project, place.root, this.#collect(folder, place, startedAt), cases);
       if (exit.code !== 0 && !exit.isInterrupted && files.length === 0) await this.#checkArguments(exit);
@@ -105,7 +109,7 @@ export class Suite {
   /** @param folder Where the reports go. */
   async #launch(
     folder: string,
-    { update, flags = [], output, isHushed, copy, ...wishes }: RunSettings,
+    { update, flags = [], output, onStall, isHushed, copy, ...wishes }: RunSettings,
   ): Promise<Exit & { cases: DenoCase[] }> {
     const { runner, args } = this;
     const { root, configFile } = copy ?? this.project;
@@ -134,6 +138,8 @@ export class Suite {
     );
     const changed = !copy && flagsIn(words).findLast(({ name }) => name === "changed");
     const related = changed ? runner.related(overlookedByChanged(this.project, changed.value)) : [];
+    // A copy is no part of the repository, and for `--changed` the runner asks git. Otherwise a hook's variables stay.
+    const gitVariables = copy ? NO_REPOSITORY : changed && gitVariablesFor(root);
     const sum: Exit = { code: 0, isInterrupted: false, output: "" };
     const cwd = copy?.cwd ?? process.cwd();
     const ownJunit = valueIn(words, "junit-path");
@@ -141,15 +147,24 @@ export class Suite {
     const junitFlags = runner.name === "deno" && ownJunit === undefined ? [`--junit-path=${junit}`] : [];
     let cases: DenoCase[] = [];
     for (const lead of leads) {
-      const exit = await runChild({
+      const launch: Launch = {
         program: runner.program,
         args: [...lead, ...hush?.flags ?? [], ...flags, ...junitFlags, ...related, ...words],
         cwd: copy?.cwd,
         reword: copy?.reword,
-        env: { ...hush?.env, TRACELOCK_RUN: JSON.stringify(request), TRACELOCK_UPDATE: update ? "1" : "0" },
+        env: {
+          ...gitVariables,
+          ...hush?.env,
+          TRACELOCK_RUN: JSON.stringify(request),
+          TRACELOCK_UPDATE: update ? "1" : "0",
+        },
         output,
+        isAlsoKept: !!copy,
+        onStall,
         sieves: hush?.sieves,
-      });
+      };
+      let exit = await runChild(launch);
+      while (exit.code !== 0 && !exit.isInterrupted && copy?.mend(exit.output)) exit = await runChild(launch);
       Object.assign(sum, exit, { code: exit.code || sum.code, output: sum.output + exit.output });
       if (exit.code !== 0 && currentRuntime().files.stat(junit)?.size) {
         cases = cases.concat(readCases(readText(currentRuntime(), junit), cwd));
@@ -211,15 +226,6 @@ export class Suite {
     if (probe.code === 0) return;
     const reason = stripVTControlCharacters(probe.output).split("\n")[0]!.replace(/^error: /, "");
     throw args.misuse(`Neither tracelock nor \`deno test\` takes these arguments: ${reason}.`);
-  }
-}
-
-export async function inTempFolder<T>(work: (folder: string) => Promise<T>): Promise<T> {
-  const folder = realpathSync(mkdtempSync(join(tmpdir(), "tracelock_")));
-  try {
-    return await work(folder);
-  } finally {
-    rmSync(folder, { recursive: true, force: true });
   }
 }
 

@@ -38,6 +38,8 @@ export interface FileReport extends UnusedEntries {
   removed: string[];
   /** How many tests were checked against an entry of format 1, or of an earlier revision. */
   outdated?: number;
+  /** The tests that did not run, for a side of a comparison. Under `only`, those are more than have a key here. */
+  skipped?: { keys: string[]; hasOnly: boolean } | undefined;
   /** Why the file could not be traced, or its snapshot not be written. */
   problem?: string | undefined;
   /** The digest of each source file that was loaded, by its path from the root. Only where some flow has changed. */

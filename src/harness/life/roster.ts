@@ -28,6 +28,8 @@ export class Roster {
   readonly testOfRecording: WeakMap<Recording, RunningTest> = new WeakMap();
   /** Some test or step is ignored, or marked `only`. */
   hasSkipped = false;
+  /** Some top-level test is marked `only`, so the others may not have been declared to us. */
+  hasOnly = false;
   hasFailed = false;
   #declared = 0;
   readonly #ended = new Set<object>();
@@ -53,6 +55,7 @@ export class Roster {
   /** Returns the suffix that tells the test from earlier ones of its name. It holds in any order of running. */
   declare({ name, ignored, only }: Declaration): string {
     if (ignored || only) this.hasSkipped = true;
+    if (only) this.hasOnly = true;
     if (!ignored) this.#declared++;
     const key = keyOfName(name);
     const suffix = nextSuffix(this.#topLevelNames, key);

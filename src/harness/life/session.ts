@@ -290,6 +290,7 @@ export class Session {
       ...settled,
       isUpdate: isUpdating,
       outdated,
+      skipped: run.side && { keys: [...this.roster.skipped], hasOnly: this.roster.hasOnly },
       problem,
       sources,
       coverage,
