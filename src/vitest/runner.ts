@@ -14,7 +14,7 @@ function requireWorker(): Awaited<ReturnType<typeof WORKER>> {
   // Our warnings keep the console that they find as they load. Vitest's would hide them with a passing test's output.
   globalThis.console = realConsole as Console;
   try {
-    return createRequire(import.meta.url)(`./worker${extname(import.meta.url)}`);
+    return createRequire(import.meta.url)(`./worker${extname(new URL(import.meta.url).pathname)}`);
   } finally {
     globalThis.console = console;
   }
