@@ -1,6 +1,6 @@
 // Gives an adapter its hooks, and turns what it says of a call into a leaf of the trace.
 
-import { resolve } from "node:path";
+import { isAbsolute, resolve } from "node:path";
 import { remembering } from "../labels/remembering.ts";
 import type { Note } from "../record/call_store.ts";
 import { type AnyFunction, patch } from "../record/effects/patch.ts";
@@ -9,7 +9,9 @@ import { continueInCallback, type Leaf, recordCalls } from "../record/effects/wa
 import { maskPath, type Places } from "../record/masks.ts";
 import { state } from "../record/memory.ts";
 import { noteOf, type Recording } from "../record/recording.ts";
+import { isRevised } from "../record/revisions.ts";
 import { EFFECT } from "../record/sites.ts";
+import { currentRuntime } from "../runtime/current.ts";
 import { messageOf } from "../shared/error.ts";
 import type { Effect, Hooks, Statement } from "./adapter.ts";
 import { addressOf } from "./reading.ts";
@@ -57,8 +59,11 @@ export function createHooks(
     }
   };
   const readSql = sqlReader(loadSql);
+  /** Of the recording whose call is being described. */
+  let hasRealFolder = true;
   const watch: OwnHooks["watch"] = (original, describe, method = "") =>
     recordCalls(original, EFFECT, (args, self, recording) => {
+      hasRealFolder = isRevised(recording, "realWorkingFolder");
       try {
         const effect = recording.options.effects ? describe({ method, self, args }) : undefined;
         if (effect === undefined) return undefined;
@@ -85,7 +90,11 @@ export function createHooks(
             return apply(target, self, args);
           },
         })),
-    maskPath: (path) => maskPath(resolve(path), places),
+    maskPath: (path) =>
+      maskPath(
+        hasRealFolder && !isAbsolute(path) ? resolve(currentRuntime().cwd(), path) : resolve(path),
+        places,
+      ),
   };
 }
 

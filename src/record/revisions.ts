@@ -13,9 +13,15 @@ const SINCE = {
   housekeepingLeftOut: 2,
   /** `ignore` knows a local function by its short name too. */
   shortNamesIgnored: 2,
+  /** A worker or a child that is given a folder, or a path with no extension, is followed. */
+  entriesResolved: 2,
+  /** A relative path starts from the real working folder, where a test has stubbed `process.cwd`. */
+  realWorkingFolder: 2,
 } as const;
 
+export type Revised = keyof typeof SINCE;
+
 /** Whether a recording is made with a change. Where it is not, record exactly as before the change. */
-export function isRevised({ options }: Pick<Recording, "options">, change: keyof typeof SINCE): boolean {
+export function isRevised({ options }: Pick<Recording, "options">, change: Revised): boolean {
   return options.revision >= SINCE[change];
 }

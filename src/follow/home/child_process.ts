@@ -8,7 +8,7 @@ import { withPristineBuiltins } from "../../record/pristine.ts";
 import { EFFECT } from "../../record/sites.ts";
 import { around, aside } from "../aside.ts";
 import { START_UP } from "../protocol.ts";
-import { type Launch, launchOf } from "./launch.ts";
+import { type Command, type Launch, launchOf } from "./launch.ts";
 import { expectReplies, post, receive, withEffect } from "./messages.ts";
 import type { End, Side } from "./side.ts";
 import type { Sides } from "./sides.ts";
@@ -28,11 +28,16 @@ const isTranslated = "Deno" in globalThis;
 const sideOf = new WeakMap<object, Side>();
 const [getSide, setSide] = [sideOf.get.bind(sideOf), sideOf.set.bind(sideOf)];
 
+let spawnSync: typeof import("node:child_process").spawnSync;
+const outputOf: Command["outputOf"] = (program, args) =>
+  spawnSync(program, args, { encoding: "utf8" }).stdout;
+
 export function followNodeChildren(sides: Sides): void {
   sides.machinery.adapters.add({
     name: "follow",
     module: "node:child_process",
     attach(module, hooks): void {
+      spawnSync = module.spawnSync;
       const { prototype } = module.ChildProcess;
       hooks.replace(
         prototype,
@@ -80,6 +85,7 @@ function spawn(
       nodeOptions: () =>
         options.envPairs!.findLast((pair) => pair.startsWith(NODE_OPTIONS))?.slice(NODE_OPTIONS.length),
       isTranslated,
+      outputOf,
       hasUser: typeof options.uid === "number",
     })
   );
@@ -142,6 +148,7 @@ function runSync(
       cwd: pathOf(option(options, "cwd")),
       nodeOptions: () => Reflect.get(env, "NODE_OPTIONS"),
       isTranslated,
+      outputOf,
       hasUser: option(options, "uid") !== undefined,
     })
   );

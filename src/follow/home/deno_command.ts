@@ -17,7 +17,14 @@ const { then } = Promise.prototype;
 
 const sideOf = new WeakMap<object, Side>();
 
+let RealCommand: typeof Deno.Command;
+
+function outputOf(program: string, args: string[]): string {
+  return new TextDecoder().decode(new RealCommand(program, { args }).outputSync().stdout);
+}
+
 export function followDenoCommands(sides: Sides): void {
+  RealCommand = Deno.Command;
   const given = new WeakMap<object, unknown[]>();
   patch<typeof Deno.Command>(Deno, "Command", (Command) => {
     for (const method of ["output", "outputSync", "spawn"]) {
@@ -80,6 +87,7 @@ function run(
         option(env, "NODE_OPTIONS") as string | undefined
           ?? (option(options, "clearEnv") ? undefined : sides.machinery.settings.runtime.env("NODE_OPTIONS")),
       isTranslated: false,
+      outputOf,
       hasUser: option(options, "uid") !== undefined,
     })
   );

@@ -8,7 +8,7 @@ import { VALUE_FLAGS } from "../../runtime/value_flags.ts";
 import { disk } from "../aside.ts";
 import { BOOT } from "./first_module.ts";
 import { loansFor } from "./loans.ts";
-import { type Script, scriptAt } from "./script.ts";
+import { resolveScript, type Script, scriptAt } from "./script.ts";
 import type { Side } from "./side.ts";
 import type { Sides } from "./sides.ts";
 
@@ -22,6 +22,8 @@ export interface Command {
   isTranslated: boolean;
   /** It is given a `uid`, and so may be unable to read our files. */
   hasUser: boolean;
+  /** Runs a program for tracelock, past any stub of the function that would. */
+  outputOf(program: string, args: string[]): string | undefined;
 }
 
 /** What to start in its place. */
@@ -46,26 +48,34 @@ const OTHER_COMMANDS = /^(?:serve|test|bench|task|x|watch)$/;
 export function launchOf(sides: Sides, command: Command): Launch | undefined {
   const { program, args, cwd = "." } = command;
   const name = nameOf(program);
+  const { machinery } = sides;
+  const base = sides.isRevisedNow("realWorkingFolder") ? machinery.settings.runtime.cwd() : ".";
+  const locate = (path: string): string =>
+    path.startsWith("file:") ? fileURLToPath(path) : resolve(base, cwd, path);
   const scriptOf = (path: string | undefined): Script | undefined =>
-    path
-      ? scriptAt(sides.machinery, path.startsWith("file:") ? fileURLToPath(path) : resolve(cwd, path))
-      : undefined;
-  const untraced = (file: string | undefined, reason: string): Launch | undefined =>
-    file === undefined ? undefined : { program, args, side: sides.untraced("process", file, reason) };
-  const scriptAmong = (words: readonly string[]): string | undefined =>
-    words.values().filter((word) => /\.[cm]?[jt]sx?$/.test(word)).map(scriptOf).find(Boolean)?.file;
+    path ? scriptAt(machinery, locate(path)) : undefined;
+  const resolved = (path: string | undefined): Script | undefined =>
+    path && sides.isRevisedNow("entriesResolved") ? resolveScript(machinery, locate(path)) : undefined;
+  const untraced = (script: Pick<Script, "file"> | undefined, reason: string): Launch | undefined =>
+    script && { program, args, side: sides.untraced("process", script, reason) };
+  const scriptAmong = (words: readonly string[]): Script | undefined =>
+    words.values().filter((word) => /\.[cm]?[jt]sx?$/.test(word)).map(scriptOf).find(Boolean);
+  /** @param words Those after a program that finds its script as Node does. */
+  const resolvedAmong = (words: readonly string[]): Script | undefined =>
+    resolved(words[operandAt(words, 0, VALUE_FLAGS.node)]);
 
   if (SHELLS.test(name)) {
     const words = [...tokenizeShell(args.at(-1) ?? "")].map(({ text }) => text);
-    const isRun = words.some((word) => RUNNERS.test(nameOf(word))) || /[\\/]/.test(words[0] ?? "");
-    return isRun && args.length > 1
-      ? untraced(scriptAmong(words), "it is started through a shell")
-      : undefined;
+    const runnerAt = words.findIndex((word) => RUNNERS.test(nameOf(word)));
+    if (args.length <= 1 || runnerAt < 0 && !/[\\/]/.test(words[0] ?? "")) return undefined;
+    const script = scriptAmong(words)
+      ?? (runnerAt < 0 ? undefined : resolvedAmong(words.slice(runnerAt + 1)));
+    return untraced(script, "it is started through a shell");
   }
   const isOwn = program === process.execPath;
   const runtime = isOwn ? "Deno" in globalThis ? "deno" : "node" : name.replace(/^node(?:js|\d+)$/, "node");
   if (runtime !== "deno" && runtime !== "node") {
-    if (RUNNERS.test(name)) return untraced(scriptAmong(args), `it is run by ${name}`);
+    if (RUNNERS.test(name)) return untraced(scriptAmong(args) ?? resolvedAmong(args), `it is run by ${name}`);
     const script = /[\\/]/.test(program) ? scriptOf(program) : undefined;
     return script && byShebang(sides, command, script);
   }
@@ -75,14 +85,17 @@ export function launchOf(sides: Sides, command: Command): Launch | undefined {
   const flags = VALUE_FLAGS[isNodeLike ? "node" : "deno"];
   let at = operandAt(args, 0, flags);
   if (runtime === "deno" && OTHER_COMMANDS.test(args[at] ?? "")) {
-    const file = args[at] === "task" ? "<task>" : scriptAmong(args);
-    return untraced(file, `it is run by \`deno ${args[at]}\`, and not by \`deno run\``);
+    const script = args[at] === "task" ? { file: "<task>" } : scriptAmong(args);
+    return untraced(script, `it is run by \`deno ${args[at]}\`, and not by \`deno run\``);
   }
   const flagsAt = !isNodeLike && args[at] === "run" ? at + 1 : 0;
   at = operandAt(args, flagsAt, flags);
-  const script = scriptOf(args[at])
-    ?? (runtime === "node" && args[at] ? scriptOf(`${args[at]}.js`) : undefined);
   const given = args.slice(0, at);
+  // To Deno a bare word may be a task, and only sloppy imports make it look for a path.
+  const isResolving = runtime === "node" || given.some((flag) => flag.endsWith("sloppy-imports"));
+  const script = scriptOf(args[at])
+    ?? (runtime === "node" && args[at] ? scriptOf(`${args[at]}.js`) : undefined)
+    ?? (isResolving ? resolved(args[at]) : undefined);
   if (
     !script
     || isNodeLike && given.some((flag) => /^(?:-[epc]|-pe|--(?:eval|print|check|run))(?:=|$)/.test(flag))
@@ -91,12 +104,12 @@ export function launchOf(sides: Sides, command: Command): Launch | undefined {
     /^(?:--(?:watch|watch-hmr|hmr|test|permission|permission-set|inspect-brk|inspect-wait|coverage)|-[A-Za-z]*P[A-Za-z]*)(?:=|$)/
       .test(flag)
   );
-  if (obstacle) return untraced(script.file, `it is run with ${obstacle.replace(/=.*/s, "")}`);
-  if (command.hasUser) return untraced(script.file, "it runs as another user");
+  if (obstacle) return untraced(script, `it is run with ${obstacle.replace(/=.*/s, "")}`);
+  if (command.hasUser) return untraced(script, "it runs as another user");
 
   if (runtime === "node") {
     if (!BOOT.startsWith("file:") || extname(BOOT) !== ".js") {
-      return untraced(script.file, "Node can load tracelock only from its npm package");
+      return untraced(script, "Node can load tracelock only from its npm package");
     }
     const nodeOptions = command.nodeOptions();
     const side = sides.prepare("process", script, { runtime, nodeOptions });
@@ -108,11 +121,11 @@ export function launchOf(sides: Sides, command: Command): Launch | undefined {
       nodeOptions: `--require ${JSON.stringify(side.files.first)} ${nodeOptions ?? ""}`,
     };
   }
-  if (isNodeLike && given.length > 0) return untraced(script.file, "Deno is given Node's flags for it");
-  const tooOld = isOwn ? undefined : versionObstacle(versionOf(program));
-  if (tooOld) return untraced(script.file, "its runtime is too old");
+  if (isNodeLike && given.length > 0) return untraced(script, "Deno is given Node's flags for it");
+  const tooOld = isOwn ? undefined : versionObstacle(versionOf(program, command));
+  if (tooOld) return untraced(script, "its runtime is too old");
   const loans = isNodeLike ? [] : loansFor(given, !!sides.machinery.settings.config.adapters?.length);
-  if (!loans) return untraced(script.file, "its --allow-sys has a list, which cannot take in the inspector");
+  if (!loans) return untraced(script, "its --allow-sys has a list, which cannot take in the inspector");
   const side = sides.prepare("process", script, { runtime }, loans.map(({ permission }) => permission));
   if (!side.files) return { program, args, side };
   // Before any preload of the program's own, which must not have what is lent.
@@ -124,12 +137,9 @@ export function launchOf(sides: Sides, command: Command): Launch | undefined {
 const versions = new Map<string, string>();
 
 /** An old Deno would refuse the flags that it is given. */
-function versionOf(deno: string): string {
+function versionOf(deno: string, { outputOf }: Command): string {
   if (!versions.has(deno)) {
-    const output = "Deno" in globalThis
-      ? new TextDecoder().decode(new Deno.Command(deno, { args: ["-V"] }).outputSync().stdout)
-      : process.getBuiltinModule("node:child_process").spawnSync(deno, ["-V"], { encoding: "utf8" }).stdout;
-    versions.set(deno, /\d+\.\d+/.exec(output ?? "")?.[0] ?? "0");
+    versions.set(deno, /\d+\.\d+/.exec(outputOf(deno, ["-V"]) ?? "")?.[0] ?? "0");
   }
   return versions.get(deno)!;
 }
@@ -158,7 +168,7 @@ function byShebang(sides: Sides, command: Command, script: Script): Launch | und
     return {
       program: command.program,
       args: command.args,
-      side: sides.untraced("process", script.file, "its #! line is not a plain list of words"),
+      side: sides.untraced("process", script, "its #! line is not a plain list of words"),
     };
   }
   const args = [...flags, command.program, ...command.args];

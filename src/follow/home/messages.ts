@@ -3,7 +3,7 @@
 import { isA, option } from "../../adapters/reading.ts";
 import { FINISHED, linksOf, Mark } from "../../flow/links.ts";
 import type { AnyFunction } from "../../record/effects/patch.ts";
-import { recordCalls } from "../../record/effects/watch.ts";
+import { type LeafNamer, recordCalls } from "../../record/effects/watch.ts";
 import { border } from "../../record/placement.ts";
 import { withPristineBuiltins } from "../../record/pristine.ts";
 import { type Frame, Handover, LATER, type Recording } from "../../record/recording.ts";
@@ -27,9 +27,11 @@ export function withEffect<T>(program: unknown, start: () => T, onEffect: (frame
   }
 }
 
-/** Calls `work` as an effect, if anything is being recorded. */
-export function asEffect<T>(name: string, work: () => T, onStart?: (frame: Frame) => void): T {
-  return recordCalls(work as AnyFunction, EFFECT, () => ({ name, ...onStart && { onStart } }))() as T;
+/** Calls `work` as an effect on a side, such as `worker start src/job.ts`, if anything is being recorded. */
+export function asEffect<T>(side: Side, verb: string, work: () => T, onStart?: (frame: Frame) => void): T {
+  const leaf = { name: `${side.kind} ${verb} ${side.script}`, ...onStart && { onStart } };
+  const namer: LeafNamer = (_args, _self, recording) => side.isShownIn(recording) ? leaf : undefined;
+  return recordCalls(work as AnyFunction, EFFECT, namer)() as T;
 }
 
 /** By test and by script: where the listeners stand that are given its replies. */
@@ -51,7 +53,7 @@ export function expectReplies({ script }: Side, first: Frame): void {
 export function post<T>(sides: Sides, side: Side, send: () => T, transfer?: unknown): T {
   const unit = withPristineBuiltins(() => side.post(sides.optionsNow()));
   let effect: Frame | undefined;
-  const result = asEffect(`${side.kind} message ${side.script}`, send, (frame) => effect = frame);
+  const result = asEffect(side, "message", send, (frame) => effect = frame);
   // A message that cannot be cloned has thrown by now.
   side.posted++;
   sides.assign(side, unit, effect, true);

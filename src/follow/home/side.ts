@@ -1,6 +1,7 @@
 // One worker or child process, as its starter knows it.
 
-import type { Frame } from "../../record/recording.ts";
+import type { Frame, Recording } from "../../record/recording.ts";
+import { isRevised } from "../../record/revisions.ts";
 import { FIRST_SITE, registerSites, type SiteTable } from "../../record/sites.ts";
 import { digest } from "../../shared/hash.ts";
 import { aside, disk, now } from "../aside.ts";
@@ -54,6 +55,10 @@ export class Side {
   untraced: string | undefined;
   /** The starter has sent it a signal. */
   isKilled = false;
+  /** Its script was named by its folder, or with no extension. */
+  isResolved = false;
+  /** The test that last sent a request does not show it. */
+  hidesRequests = false;
   bootedAt: number | undefined;
   hasClosed = false;
   hasListened = false;
@@ -85,6 +90,11 @@ export class Side {
   ) {
     this.#reports = files && new LineReader(files.reports);
     this.#orders = files?.orders;
+  }
+
+  /** Tests may share a side that an earlier revision of the recorder did not follow. */
+  isShownIn(recording: Recording): boolean {
+    return !this.isResolved || isRevised(recording, "entriesResolved");
   }
 
   /** Whether it may still report. */

@@ -10,6 +10,7 @@ import { currentRecording } from "../../record/handovers.ts";
 import { border, fallback } from "../../record/placement.ts";
 import { withPristineBuiltins } from "../../record/pristine.ts";
 import type { Frame, Recording } from "../../record/recording.ts";
+import { isRevised, type Revised } from "../../record/revisions.ts";
 import { aside, block, now, setTimeout } from "../aside.ts";
 import { here } from "../here.ts";
 import { type Briefing, type RequestLine, START_UP, type UnitOptions } from "../protocol.ts";
@@ -60,9 +61,16 @@ export class Sides implements Follower {
     }
   }
 
+  /** Whether the running test is recorded with a change. Outside any test, the latest revision holds. */
+  isRevisedNow(change: Revised): boolean {
+    const recording = currentRecording();
+    return !recording || recording.closed || isRevised(recording, change);
+  }
+
   /** A side that runs untouched. */
-  untraced(kind: Side["kind"], script: string, reason: string): Side {
-    const side = new Side(kind, script, undefined, () => {});
+  untraced(kind: Side["kind"], script: Pick<Script, "file" | "isResolved">, reason: string): Side {
+    const side = new Side(kind, script.file, undefined, () => {});
+    side.isResolved = !!script.isResolved;
     side.untraced = reason;
     return side;
   }
@@ -73,13 +81,14 @@ export class Sides implements Follower {
     try {
       const files = this.#folder.write(script, starter, { kind, lent, options: this.optionsNow() });
       const side = new Side(family, script.file, files, (...request) => this.#onRequest(...request));
+      side.isResolved = !!script.isResolved;
       this.#sides.add(side);
       const recording = currentRecording();
       if (recording) this.#expectRequests(recording, 0, undefined, [side]);
       return side;
     } catch (error) {
       const { code, message } = error as { code?: string; message: string };
-      return this.untraced(family, script.file, code ? `the temporary folder gives ${code}` : message);
+      return this.untraced(family, script, code ? `the temporary folder gives ${code}` : message);
     }
   }
 
@@ -90,7 +99,7 @@ export class Sides implements Follower {
 
   /** Has a unit's work stand under an effect, if that is being recorded. */
   assign(side: Side, unit: number, frame: Frame | undefined, isBeside: boolean): void {
-    if (!frame || frame.recording.closed) return;
+    if (!frame || frame.recording.closed || !side.isShownIn(frame.recording)) return;
     const { recording } = frame;
     const work = { side, unit, frame, isBeside, versions: [], heard: 0 };
     withPristineBuiltins(() => {
@@ -219,12 +228,14 @@ export class Sides implements Follower {
         if (side.kind !== "process" || !side.isLive || !recorder) continue;
         // What it has been asked so far cannot be the request that is about to be sent.
         side.read();
+        side.hidesRequests = !side.isShownIn(recording);
         side.order({ type: "requests", ...of && { of }, options: unitOptions(recorder, level + 1) });
       }
     });
   }
 
   #onRequest(side: Side, unit: number, { headers, ...request }: RequestLine): void {
+    if (side.hidesRequests) return;
     const incoming = { ...request, headers: () => headers, status: () => undefined };
     this.assign(side, unit, servedElsewhere(incoming, side.works.get(START_UP)?.frame.recording), false);
   }

@@ -12,7 +12,7 @@ import { topFrame } from "../../record/stack.ts";
 import { around, aside } from "../aside.ts";
 import { START_UP } from "../protocol.ts";
 import { asEffect, expectReplies, notePorts, post, receive } from "./messages.ts";
-import { type Script, scriptAt } from "./script.ts";
+import { resolveScript, type Script, scriptAt } from "./script.ts";
 import type { Side } from "./side.ts";
 import type { Sides } from "./sides.ts";
 
@@ -56,10 +56,10 @@ function planWebWorker(sides: Sides, [specifier, options]: unknown[]): Side | un
   const script = url?.protocol === "file:" ? entryAt(sides, fileURLToPath(url)) : undefined;
   if (!script) return undefined;
   if (option(options, "type") !== "module") {
-    return sides.untraced("worker", script.file, "it is a classic worker");
+    return sides.untraced("worker", script, "it is a classic worker");
   }
   if ((option(option(options, "deno"), "permissions") ?? "inherit") !== "inherit") {
-    return sides.untraced("worker", script.file, "it has permissions of its own");
+    return sides.untraced("worker", script, "it has permissions of its own");
   }
   return sides.prepare("web worker", { ...script, url: url!.href }, STARTER);
 }
@@ -71,11 +71,12 @@ function planThread(sides: Sides, [specifier, options]: unknown[]): Side | undef
   // Anything else is for the runtime to refuse.
   if (!(isUrl ? /^file:/ : /^(?:\.{0,2}[\\/]|[A-Za-z]:[\\/])/).test(text)) return undefined;
   const path = isUrl ? fileURLToPath(text) : resolve(text);
-  const script = entryAt(sides, path);
+  const isResolving = !isDeno && sides.isRevisedNow("entriesResolved");
+  const script = isResolving && resolveScript(sides.machinery, path) || entryAt(sides, path);
   if (!script) return undefined;
-  if (isDeno && option(options, "stdin")) return sides.untraced("worker", script.file, "it has a stdin");
+  if (isDeno && option(options, "stdin")) return sides.untraced("worker", script, "it has a stdin");
   if (option(options, "resourceLimits")) {
-    return sides.untraced("worker", script.file, "it has resource limits");
+    return sides.untraced("worker", script, "it has resource limits");
   }
   return sides.prepare("thread", { ...script, url: pathToFileURL(path).href }, STARTER);
 }
@@ -89,7 +90,7 @@ function entryAt(sides: Sides, path: string): Script | undefined {
 /** Libraries make such workers for ends of their own. */
 function planInline(sides: Sides): Side | undefined {
   const isByProject = state.base !== 0 && functionAt(topFrame().site)?.role === "traced";
-  return isByProject ? sides.untraced("worker", "<inline>", "its code is in no file") : undefined;
+  return isByProject ? sides.untraced("worker", { file: "<inline>" }, "its code is in no file") : undefined;
 }
 
 function starting(
@@ -100,7 +101,7 @@ function starting(
   const standIn: WorkerClass = new Proxy(Worker, {
     construct(target, args, newTarget): object {
       const side = sides.planned(() => plan(args));
-      const first = side?.files && pathToFileURL(side.files.first);
+      const first = side?.files && aside(() => pathToFileURL(side.files!.first));
       const construct = (): object =>
         Reflect.construct(
           target,
@@ -114,7 +115,7 @@ function starting(
         expectReplies(side, frame);
       };
       try {
-        const worker = asEffect(`worker start ${side.script}`, construct, onStart);
+        const worker = asEffect(side, "start", construct, onStart);
         setSide(worker, side);
         return worker;
       } catch (error) {
@@ -146,7 +147,7 @@ function watch(
   whenFollowed("terminate", (side, proceed) => {
     withPristineBuiltins(() => sides.beforeStop(side));
     side.end ??= "terminated";
-    const result = asEffect(`worker terminate ${side.script}`, proceed);
+    const result = asEffect(side, "terminate", proceed);
     sides.onEnd(side, "terminated");
     return result;
   });
