@@ -3,6 +3,7 @@ import { spawnSync } from "node:child_process";
 import { createHash } from "node:crypto";
 import { mkdirSync, readdirSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import process from "node:process";
+import { fixBindings } from "./fix_bindings.mjs";
 import { mergeModules } from "./merge_modules.mjs";
 
 function run(command) {
@@ -32,5 +33,6 @@ run("tar -xzf dist/build.tgz -C dist --strip-components=1");
 for (const name of ["build.tgz", "package.json", "LICENSE", "README.md"]) {
   rmSync(`dist/${name}`, { force: true });
 }
+fixBindings("dist");
 stampBuild();
 await mergeModules("dist");

@@ -7,13 +7,9 @@ import { originalsOf, withOriginals } from "../shared/originals.ts";
 
 const TYPES = [Array, Map, Set, WeakMap, String, RegExp, TextDecoder, TextEncoder];
 
-const ORIGINALS = [
-  ...[...TYPES.map((type) => type.prototype), Array, Object, JSON, Math].flatMap((holder) =>
-    originalsOf(holder)
-  ),
-  // The runtime's own functions on paths and file URLs call these.
-  ...originalsOf(path, ["normalize", "resolve", "toNamespacedPath"]),
-];
+/** With `path`, since the runtime's functions on paths and file URLs call each other through it. */
+const ORIGINALS = [...TYPES.map((type) => type.prototype), Array, Object, JSON, Math, path]
+  .flatMap((holder) => originalsOf(holder));
 
 /** Runs synchronous `work` with the built-in methods as they were when tracelock loaded. */
 export function withPristineBuiltins<T>(work: () => T): T {

@@ -1,6 +1,6 @@
 // A session for each test file of one worker, all on one machinery.
 
-import { builtinModules } from "node:module";
+import { builtinModules, syncBuiltinESMExports } from "node:module";
 import { join } from "node:path";
 import { pathToFileURL } from "node:url";
 import { plugin } from "../harness/api/current_session.ts";
@@ -141,4 +141,5 @@ function attachToLoadedBuiltIns({ adapters }: Machinery): void {
       process.getBuiltinModule(`node:${name}`);
     }
   }
+  syncBuiltinESMExports();
 }

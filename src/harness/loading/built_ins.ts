@@ -6,6 +6,8 @@ import type { AdapterRegistry } from "../../adapters/registry.ts";
 import { patch } from "../../record/effects/patch.ts";
 import { state } from "../../record/memory.ts";
 import { withPristineBuiltins } from "../../record/pristine.ts";
+import { loading } from "./on_demand.ts";
+import { importBuiltIn } from "./require.ts";
 
 /** Starts the URL of a module that exports a built-in as it is once patched. */
 const PATCHED = "tracelock:";
@@ -16,6 +18,8 @@ export class BuiltIns {
   readonly #seen: Record<string, true> = Object.create(null);
   readonly #prepared = new Set<string>();
   readonly #loaded = new Set<string>();
+  /** On Node, those that have been patched since code from before `setup()` may have imported them. */
+  readonly #unsynced = new Set<string>();
   #requiring = 0;
 
   /** @param hasFixedBindings Patching a built-in does not reach what is imported from it by name. */
@@ -39,8 +43,7 @@ export class BuiltIns {
       this.#prepared.add(url);
       if (!this.adapters.adapts(url)) return;
       this.adapters.attachToBuiltIn(url, this.#get(url));
-      // For what the configuration has imported. In a test, it would also pin down the test's own stubs.
-      if (!this.hasFixedBindings && state.open === 0) Module.syncBuiltinESMExports();
+      if (!this.hasFixedBindings && state.open === 0) this.#unsynced.add(url);
     });
   }
 
@@ -69,6 +72,8 @@ export class BuiltIns {
     if (url !== "node:module" && !(url.startsWith("node:") && this.adapters.adapts(url))) return resolved;
     if (!this.hasFixedBindings) {
       this.prepare(url);
+      // This also pins down any stub that is in place on another module, so it is done only where it has to be.
+      if (this.#unsynced.delete(url) && this.#isImportStale(url)) Module.syncBuiltinESMExports();
       return resolved;
     }
     // Deno panics if an adapter's code is loaded here. `load` attaches it, or `require` has done so already.
@@ -77,16 +82,26 @@ export class BuiltIns {
     return { url: PATCHED + url, shortCircuit: true };
   }
 
+  /** Whether importing a built-in by name gives its functions as they were before they were patched. */
+  #isImportStale(url: string): boolean {
+    const imported = loading.around(() => importBuiltIn(url));
+    return patchedIn(this.#get(url)!).some((name) => imported[name] !== Reflect.get(this.#get(url)!, name));
+  }
+
   /** The load hook's answer, if the URL is one that `resolve` gave. */
   load(url: string): LoadFnOutput | undefined {
     if (!url.startsWith(PATCHED)) return undefined;
     const builtIn = url.slice(PATCHED.length);
     this.prepare(builtIn);
     this.#loaded.add(builtIn);
-    const functions = Object.entries(Object.getOwnPropertyDescriptors(this.#get(builtIn)!))
-      .filter(([name, { value }]) => types.isProxy(value) && /^\w+$/.test(name)).map(([name]) => name);
+    const functions = patchedIn(this.#get(builtIn)!);
     const source = `import module from "${builtIn}"; export * from "${builtIn}"; export default module; `
       + `export const { ${functions} } = module;`;
     return { format: "module", source, shortCircuit: true };
   }
+}
+
+function patchedIn(exports: object): string[] {
+  return Object.entries(Object.getOwnPropertyDescriptors(exports))
+    .filter(([name, { value }]) => types.isProxy(value) && /^\w+$/.test(name)).map(([name]) => name);
 }

@@ -15,8 +15,9 @@ import { BuiltIns } from "./built_ins.ts";
 import { nameOfModule } from "./generated_names.ts";
 import { ModuleCache } from "./module_cache.ts";
 import type { FilteredModule, ModuleFilter } from "./module_filter.ts";
-import { ModuleHooks } from "./module_hooks.ts";
+import { type HookObserver, ModuleHooks } from "./module_hooks.ts";
 import { loadAdapters, loading, loadNow } from "./on_demand.ts";
+import { type BundledEntry, entryOfBundle } from "./prebundled.ts";
 import { type Compilation, hookCompile, withRealRequire } from "./require.ts";
 
 /** A sign in a test file that `require` may not work later, since it needs leave to read. */
@@ -41,6 +42,7 @@ export class Loader {
   readonly cache: ModuleCache;
 
   readonly #builtIns: BuiltIns;
+  #hooks: ModuleHooks | undefined;
   /** By absolute path: why a module has no probes. That matters only if it runs, which a broken one does not. */
   readonly #failures = new Map<string, Obstacle>();
   /** By absolute path: what the load hook made of a module, which may yet come to be compiled by `require`. */
@@ -62,7 +64,7 @@ export class Loader {
 
   install(): void {
     const quietly = <T>(work: () => T): T => asOurOwn(() => withPristineBuiltins(work));
-    const hooks: ModuleHooks = new ModuleHooks({
+    const hooks: ModuleHooks = this.#hooks = new ModuleHooks({
       resolve: (specifier, context, next) =>
         asOurOwn(() => this.#builtIns.resolve(next(specifier, context), context)),
       load: (url, context, next) =>
@@ -70,8 +72,11 @@ export class Loader {
     }, this.runtime.name === "deno");
     loading.around = (load) => hooks.forOwnCode(() => asOurOwn(load));
     hookCompile({
-      transform: (path, given) =>
-        hooks.isAside || this.#passedOver[path] ? given : quietly(() => this.#compile(path, given)),
+      transform: (path, given) => {
+        if (hooks.isAside) return given;
+        hooks.leaveHandler();
+        return this.#passedOver[path] ? given : quietly(() => this.#compile(path, given));
+      },
       onBypass: (path) => quietly(() => this.#bypass(path)),
     });
     // A module runs once, in whichever test requires it first, so what it does while loading is in no trace.
@@ -79,6 +84,10 @@ export class Loader {
     const apply: ProxyHandler<typeof load>["apply"] = (target, self, args) =>
       unrecorded(() => this.#builtIns.require(args[0], () => Reflect.apply(target, self, args)));
     Reflect.set(Module, "_load", new Proxy(load, { apply }));
+  }
+
+  observeHooks(observer: HookObserver): void {
+    this.#hooks!.observe(observer);
   }
 
   /** For a test runner that evaluates modules itself: one with its probes. Undefined if it gets none. */
@@ -111,6 +120,8 @@ export class Loader {
       adapters.prepareRemote(url);
       return this.#builtIns.load(url) ?? untouched();
     }
+    const bundled = entryOfBundle(runtime, path);
+    if (bundled) return this.#loadBundle(url, path, bundled, next(url, context));
     const isAdapted = adapters.awaits(url, path);
     if (!isAdapted && !this.filter.classify(path)) {
       this.#passedOver[path] = true;
@@ -127,6 +138,27 @@ export class Loader {
     if (!script || source === undefined) return untouched();
     this.#handed.set(path, source);
     return { ...script, source };
+  }
+
+  /** A bundle of Vite's optimizer stands in for the file of a package that it was made from. */
+  #loadBundle(url: string, path: string, entry: BundledEntry, loaded: LoadFnOutput): LoadFnOutput {
+    const script = asScript(loaded);
+    if (!script) return loaded;
+    const module = this.filter.classify(entry.path);
+    if (module && !module.isOptional) {
+      this.#failures.set(path, {
+        cause: `Vite's optimizer has bundled "${module.file}", whose calls are to be recorded`,
+        remedy: "Take its package out of `deps.optimizer` in Vitest's configuration.",
+      });
+    }
+    const probed = module?.isOptional ? this.#withProbes(url, path, script.source, module, {}) : undefined;
+    if (!probed) this.#passedOver[path] = true;
+    const exports = entry.isCommonJs ? "__tracelock.default" : "__tracelock";
+    const epilogue = this.adapters.awaits(url, entry.path)
+      ? `\n;import * as __tracelock from ${JSON.stringify(url)};`
+        + `{const module={exports:${exports}}${this.adapters.epilogue(url, script.source, "commonjs")}}`
+      : "";
+    return { ...script, source: (probed ?? script.source) + epilogue };
   }
 
   /** Whether `require` will compile a module. It then gets its probes there, after all that reads or changes it. */

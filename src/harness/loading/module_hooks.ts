@@ -2,16 +2,26 @@
 // and we see the JavaScript that they make of it.
 
 import Module, { type LoadHookSync, type RegisterHooksOptions, type ResolveHookSync } from "node:module";
-import { patch } from "../../record/effects/patch.ts";
+import { type AnyFunction, patch } from "../../record/effects/patch.ts";
 
 const { registerHooks } = Module;
 const { load } = Module.prototype as unknown as { load(filename: unknown): void };
+
+/** Hears when the other hooks are called. */
+export interface HookObserver {
+  /** @returns What to call once they have run, if anything. */
+  onCall(hook: string, subject: string): (() => void) | undefined;
+  onResolved(url: string): void;
+}
 
 export class ModuleHooks {
   /** Whether there may be another load hook. Only Deno is asked: on Node, the next hook is always called. */
   hasOthers = true;
   /** Set while tracelock loads code of its own. */
   isAside = false;
+  #observer: HookObserver | undefined;
+  /** Ends the call of a handler in `require.extensions`. */
+  #endHandler: (() => void) | undefined;
   readonly #hooks: RegisterHooksOptions;
   #registration: { deregister(): void };
 
@@ -20,11 +30,13 @@ export class ModuleHooks {
       resolve: (specifier, context, next) => {
         // Deno panics if a hook is registered while it resolves, which it may also be doing around a `require`.
         if (!isDeno) this.#lead();
-        return hooks.resolve(specifier, context, next);
+        const resolved = hooks.resolve(specifier, context, this.#observed("resolve", next));
+        this.#observer?.onResolved(resolved.url);
+        return resolved;
       },
       load: (url, context, next) => {
         if (!isForRequire(context.conditions)) this.#lead();
-        return hooks.load(url, context, next);
+        return hooks.load(url, context, this.#observed("load", next));
       },
     };
     this.#registration = registerHooks(this.#hooks);
@@ -45,11 +57,55 @@ export class ModuleHooks {
       // Deno calls no hook for it.
       const registration = this.isDeno ? undefined : registerHooks({ resolve: resolveUnmocked });
       try {
-        return load();
+        return this.#observed("own", load)("");
       } finally {
         registration?.deregister();
       }
     });
+  }
+
+  /** From now on, tells of each call of the other hooks, and of the handlers that are in `require.extensions`. */
+  observe(observer: HookObserver): void {
+    this.#observer = observer;
+    const handlers = Reflect.get(Module, "_extensions");
+    for (const extension of Object.keys(handlers)) {
+      patch<AnyFunction>(handlers, extension, (handler) =>
+        new Proxy(handler, {
+          apply: (target, self, args) => {
+            this.leaveHandler();
+            this.#endHandler = observer.onCall("require", args[1]);
+            try {
+              return Reflect.apply(target, self, args);
+            } finally {
+              this.leaveHandler();
+            }
+          },
+        }));
+    }
+  }
+
+  /** A handler has made a module's source, and what runs next is the module. */
+  leaveHandler(): void {
+    const end = this.#endHandler;
+    this.#endHandler = undefined;
+    end?.();
+  }
+
+  #observed<Context, T>(
+    hook: string,
+    next: (subject: string, context?: Context) => T,
+  ): (subject: string, context?: Context) => T {
+    const observer = this.#observer;
+    if (!observer) return next;
+    return (subject, context) => {
+      // Within a handler, a reading has been taken already.
+      const end = this.#endHandler ? undefined : observer.onCall(hook, subject);
+      try {
+        return next(subject, context);
+      } finally {
+        end?.();
+      }
+    };
   }
 
   /** Runs `work` without our hooks. */

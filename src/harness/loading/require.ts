@@ -2,6 +2,7 @@
 
 import type { LoadFnOutput } from "node:module";
 import { fileURLToPath, pathToFileURL } from "node:url";
+import { ownUrl } from "../../shared/own_files.ts";
 import { builtInModule } from "../../shared/real_process.ts";
 
 interface Compiling {
@@ -43,6 +44,15 @@ export function requireModule(url: URL): unknown {
   if (readByNode) compile.call(module, readByNode(path, "utf8"), path, "module");
   else loadByDeno(module, path);
   return module.exports;
+}
+
+/** On Node, what an `import` of a built-in module gives by name. */
+export function importBuiltIn(url: string): Record<string, unknown> {
+  const { Module, compile } = originals();
+  const path = fileURLToPath(ownUrl(`${url.replace(/\W/g, "_")}.mjs`));
+  const module = new Module(path);
+  compile.call(module, `export * from "${url}";`, path, "module");
+  return module.exports as Record<string, unknown>;
 }
 
 /**

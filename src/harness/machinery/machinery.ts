@@ -15,6 +15,7 @@ import { loadNow, prepareToLoad, withLoading } from "../loading/on_demand.ts";
 import { filesOfExport, nameOfPackage } from "../loading/package_exports.ts";
 import type { Config, TraceOptions } from "../options/options.ts";
 import { warn } from "./blindness.ts";
+import { EarlierHooks } from "./earlier_hooks.ts";
 import { Recorder, type RecorderExtras } from "./recorder.ts";
 import type { Shadow } from "./shadow.ts";
 
@@ -60,6 +61,7 @@ export class Machinery {
   readonly #places: Places;
   readonly #witness = new Witness();
   #nextReadingAt = 0;
+  #earlierHooks: EarlierHooks | undefined;
 
   static async start(settings: MachinerySettings): Promise<Machinery> {
     await prepareToLoad(settings.runtime);
@@ -113,13 +115,40 @@ export class Machinery {
   }
 
   async #startWitness(): Promise<void> {
-    let counts = this.settings.onCoverage !== undefined;
+    let hasUnprobedCode = false;
+    let preloaded: string[] = [];
+    await this.#witness.recall((reading) => {
+      hasUnprobedCode = !!this.#findEscape(reading);
+      if (hasUnprobedCode) preloaded = this.#unprobedIn(reading);
+    });
     // A test may call again what the configuration has called, and only counts would show that.
-    if (!counts) await this.#witness.recall((reading) => counts = !!this.#findEscape(reading));
-    this.#witness.start(counts);
+    this.#witness.start(hasUnprobedCode || this.settings.onCoverage !== undefined);
     // V8 inlines no function until it has been in a reading, so the probes are run once and then read.
     warmUpProbes();
     await this.consultWitness(true);
+    if (!hasUnprobedCode) return;
+    this.#earlierHooks = new EarlierHooks(
+      preloaded,
+      () => this.consultWitness(),
+      () => this.#readUnprobedScripts(),
+    );
+    this.loader.observeHooks(this.#earlierHooks);
+  }
+
+  /** The project's scripts that a reading shows to have run with no probes. */
+  #unprobedIn(reading: Reading): string[] {
+    return reading.filter(({ functions }) => functions.some(({ ranges: [range] }) => range!.count > 0))
+      .map(({ url }) => url).filter((url) => this.loader.escapee(url));
+  }
+
+  /** Takes a reading that fails nothing. */
+  #readUnprobedScripts(): string[] {
+    let scripts: string[] = [];
+    this.#witness.read((reading) => {
+      this.settings.onCoverage?.(reading);
+      scripts = this.#unprobedIn(reading);
+    });
+    return scripts;
   }
 
   recorder(options: TraceOptions, extras: RecorderExtras = {}): Recorder {
@@ -165,7 +194,7 @@ export class Machinery {
         && !evaluator?.hasMadeUp(url, range!.startOffset)
       );
       const module = ran && !isGenerated?.(url) && this.loader.escapee(url);
-      if (!module) continue;
+      if (!module || this.#earlierHooks?.excuses(url)) continue;
       const what = `${
         ran.functionName ? `\`${ran.functionName}\`` : "a function"
       } in "${module.file}" ran with no probes`;
