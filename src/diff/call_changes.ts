@@ -6,7 +6,14 @@ import { isTransaction } from "../reduce/transactions.ts";
 import { Awaiting } from "./awaiting.ts";
 import { changesBeneath, newOutcomes } from "./beneath.ts";
 import { hasCall, takeCensus, type Tally } from "./census.ts";
-import { type Callee, calleeOf, type ChangeDetail, type Circumstances, keyOf } from "./change.ts";
+import {
+  type Callee,
+  calleeOf,
+  type ChangeDetail,
+  type Circumstances,
+  keyOf,
+  type Sources,
+} from "./change.ts";
 import { NPlusOneFinder } from "./n_plus_one.ts";
 import { findReorderings } from "./reorderings.ts";
 import { type Run, runsOf, total, without, zip } from "./runs.ts";
@@ -36,10 +43,10 @@ export class CallComparison {
   readonly #sides: (readonly Step[])[];
   #inTransactions: Set<string>[] | undefined;
 
-  constructor(before: readonly Step[], after: readonly Step[]) {
+  constructor(before: readonly Step[], after: readonly Step[], sources?: Sources) {
     this.before = takeCensus(before);
     this.after = takeCensus(after);
-    this.#nPlusOnes = new NPlusOneFinder(this.before, this.after);
+    this.#nPlusOnes = new NPlusOneFinder(this.before, this.after, sources);
     this.#sides = [before, after];
     this.#pending = isSameFlow(before, after) ? [] : [{ caller: null, owner: null, before, after }];
     for (const pair of this.#pending) if (this.changes.length < MOST_CHANGES) this.#compareLevel(pair);
@@ -80,7 +87,7 @@ export class CallComparison {
           callee,
           was,
           now,
-          ...now > was && this.#nPlusOnes.find(current),
+          ...now > was && this.#nPlusOnes.find(caller, current),
         });
         const odd = [...lost, ...gained].map(({ call }) => call);
         // An edit of the test must not hide one of the code.
@@ -176,7 +183,7 @@ export class CallComparison {
       callee,
       times: total(runs),
       ...circumstances,
-      ...this.#nPlusOnes.find(runs),
+      ...this.#nPlusOnes.find(caller, runs),
     });
   }
 

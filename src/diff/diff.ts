@@ -56,7 +56,7 @@ export function diffTraces(
   const options = compareOptions(before.options, after.options);
   const findings = options.length > 0
     ? options.map((detail): Finding => ({ ...detail, impact: "behaviour" }))
-    : compareFlows(new Refactors(before, after, new Versions(before, after, sources, known)));
+    : compareFlows(new Refactors(before, after, new Versions(before, after, sources, known)), sources);
   const changes = new Map<string, Change>();
   for (const finding of findings) {
     const identity = identityOf(finding);
@@ -75,9 +75,9 @@ export function diffTraces(
   );
 }
 
-function compareFlows(refactors: Refactors): Finding[] {
+function compareFlows(refactors: Refactors, sources: Sources | undefined): Finding[] {
   const { before, after } = refactors;
-  const calls = new CallComparison(before.steps, after.steps);
+  const calls = new CallComparison(before.steps, after.steps, sources);
   const arms = compareArms(
     before.arms,
     after.arms,
