@@ -29,6 +29,8 @@ interface Target {
 }
 
 export class AdapterRegistry {
+  /** By the URL of each module that an adapter is for: what names it there. */
+  readonly matched: Map<string, (string | RegExp)[]> = new Map();
   /** Remote modules whose adapters are not attached yet. */
   readonly #arriving: Promise<void>[] = [];
   readonly #targets: Target[];
@@ -84,6 +86,7 @@ export class AdapterRegistry {
       Object.defineProperty(globalThis, Symbol.for(LOADED), { value });
     }
     this.#awaited.set(url, targets);
+    this.matched.set(url, targets.map(({ module }) => module));
     return true;
   }
 
@@ -101,6 +104,7 @@ export class AdapterRegistry {
   prepareRemote(url: string): void {
     const targets = this.#targets.filter(({ module }) => module instanceof RegExp && module.test(url));
     if (targets.length === 0) return;
+    this.matched.set(url, targets.map(({ module }) => module));
     const attach = (exports: unknown): void => targets.forEach((target) => this.#attach(target, exports));
     // If it cannot be loaded, the program's own import says so.
     this.#arriving.push(Promise.resolve().then(() => import(url)).then(attach, () => {}));

@@ -2,6 +2,8 @@
 interface DenoCore {
   getAsyncContext?<Context extends object>(): Partial<Context> | undefined;
   setAsyncContext?(context: object | undefined): void;
+  /** Its state, as V8 numbers them, and its value. */
+  getPromiseDetails?(promise: object): [number, unknown];
   setPromiseHooks?(...hooks: unknown[]): void;
 }
 

@@ -38,7 +38,7 @@ interface PromiseHooks {
 }
 
 /** They run after those that were added earlier. */
-export function addPromiseHooks(hooks: PromiseHooks): void {
+export function addPromiseHooks(hooks: Partial<PromiseHooks>): void {
   // Deno's `node:v8` copies its list of hooks for every call, and has none at all in the first releases of 2.9.
   const setHooks = denoCore.setPromiseHooks;
   if (setHooks) setHooks(hooks.init, hooks.before, hooks.after, hooks.settled);

@@ -1,5 +1,9 @@
 import type { IdleRule } from "../report/report.ts";
 import { nearest } from "../shared/nearest.ts";
+import type { Names, Rule } from "./types.ts";
+
+/** What each `never` rule names. No test is to call it, so only the sources can tell whether it exists. */
+export const forbiddenBy: WeakMap<Rule, Names> = new WeakMap();
 
 /** Whether one test made the call that a rule is about. */
 export interface SubjectUse extends IdleRule {

@@ -4,7 +4,7 @@ export function nearest(word: string, candidates: readonly string[]): string | u
   return candidates[distances.indexOf(Math.min(...distances))];
 }
 
-function editDistance(a: string, b: string): number {
+export function editDistance(a: string, b: string): number {
   let above = Array.from({ length: b.length + 1 }, (_, j) => j);
   for (let i = 0; i < a.length; i++) {
     const row = [i + 1];

@@ -70,10 +70,11 @@ export class Evaluation {
     const url = pathToFileURL(file);
     const path = fileURLToPath(url);
     const { loader, adapters } = machinery;
-    let probed = loader.filter.classify(path)
-      && loader.withProbes(path, withMap(code, meta), restoreViteModule);
+    const isWanted = !!loader.filter.classify(path);
+    let probed = isWanted ? loader.withProbes(path, withMap(code, meta), restoreViteModule) : undefined;
+    if (!isWanted) this.#madeUp.set(script, EXPORTS.exec(code)![0].length);
     // Data needs no probes, and the loader knows a module by its file, not by the query that it was imported with.
-    if (!loader.failure(path)) this.#madeUp.set(script, Infinity);
+    if (isWanted && !loader.failure(path)) this.#madeUp.set(script, Infinity);
     if (probed) {
       if (this.isCovered) probed = withoutGuards(probed);
       this.#scripts.set(script, probed);

@@ -37,7 +37,7 @@ Deno.test("a route's folder is traced, and a glob that matches no file is report
     "routes/(shop)/cart.ts": "function auth() {}\nexport function show() { auth(); }",
     "a_test.ts": `import { show } from "./routes/(shop)/cart.ts"; Deno.test("shows", () => show());`,
   });
-  expectCode(await project.update(), 0, `The option "include" has "routes/**/*.tsx", which matches no file.`);
+  expectCode(await project.update(), 0, "`include` has `routes/**/*.tsx`, which matches no file.");
   assert.match(project.read("__traces__/a_test.ts.trace"), /^ +show \(routes\/\(shop\)\/cart.ts\)$/m);
   project.edit("routes/(shop)/cart.ts", "auth();", "");
   expectCode(await project.test(), 1, "no longer calls `auth`");

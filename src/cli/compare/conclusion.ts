@@ -4,6 +4,7 @@ import { groupByCause } from "../../diff/causes.ts";
 import type { FailOn } from "../../diff/impact.ts";
 import { type ReportedTest, unpackEntry } from "../../harness/life/file_report.ts";
 import { CONFIG_FILES } from "../../harness/project.ts";
+import { noticesOfComparison } from "../../notices/notices.ts";
 import type { Comparison, EntryName, RunReport } from "../../report/report.ts";
 import { counted } from "../../shared/terminal.ts";
 import { type Entry, flowLinesOf } from "../../snapshot/entry.ts";
@@ -90,6 +91,7 @@ export function conclude(
     ok: code === CLEAN,
     tests,
     causes: groupByCause(tests),
+    notices: noticesOfComparison(findings.base.files, findings.newer.files),
     comparison: {
       ...range,
       unsteady: namesOf(unsteady),

@@ -13,7 +13,12 @@ import { isSavedRun } from "./saved_run_shape.ts";
 const PIECE = 1 << 14;
 
 export function packBundle(run: SavedRun): Uint8Array {
-  const bytes = new TextEncoder().encode(JSON.stringify(run));
+  // `include` may reach outside the project, where no bundle may point.
+  const files = run.files.map((file) => ({
+    ...file,
+    sources: Object.fromEntries(Object.entries(file.sources).filter(([path]) => !path.startsWith("../"))),
+  }));
+  const bytes = new TextEncoder().encode(JSON.stringify({ ...run, files }));
   return zipSync({ [memberName(bytes)]: bytes });
 }
 

@@ -4,6 +4,7 @@ import { mergeCoverage } from "../../coverage/merge.ts";
 import { groupByCause } from "../../diff/causes.ts";
 import { absentNotice } from "../../harness/life/file_report.ts";
 import { outdatedNotice } from "../../harness/life/outdated_notice.ts";
+import { noticesOfRun } from "../../notices/notices.ts";
 import { compareText } from "../../reduce/trace.ts";
 import type { BrokenRule, EntryName, RunReport, TestResult, TestStatus } from "../../report/report.ts";
 import { idleRulesOf } from "../../rules/idle.ts";
@@ -91,6 +92,7 @@ export function judge(
     causes: groupByCause(tests),
     violations: brokenRules(tests),
     idleRules,
+    notices: noticesOfRun(run.files, isComplete),
     obsolete,
     removed: entries((file) => file.removed),
     unchecked: entries((file) => file.unchecked),

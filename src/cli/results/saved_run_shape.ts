@@ -1,4 +1,5 @@
 import { type Impact, IMPACTS } from "../../diff/impact.ts";
+import type { Finding } from "../../notices/finding.ts";
 import type { TestStatus } from "../../report/report.ts";
 import { isPending, type SavedRun, type TestFile } from "./saved_run.ts";
 
@@ -64,6 +65,18 @@ const test = fields({
   durationMs: Number.isFinite,
 });
 
+const FINDINGS: Record<Finding["type"], Check> = {
+  "no-adapter": fields({ isBundled: flag }),
+  "untraced-code": fields({ include: listOf(text), isReadable: flag }),
+  "unmatched-option": fields({ summary: text, advice: text }),
+};
+
+const findings = listOf((value) =>
+  Object.entries(FINDINGS).some(([name, check]) =>
+    fields({ type: (type) => type === name, subject: text })(value) && check(value)
+  )
+);
+
 const testFile = fields({
   file: innerPath,
   tests: listOf(test),
@@ -73,6 +86,7 @@ const testFile = fields({
   unchecked: listOf(text),
   removed: listOf(text),
   outdated: optional(count),
+  findings: optional(fields({ found: findings, suspected: findings, acknowledged: listOf(text) })),
   problem: optional(text),
   sources: (value) => fields({})(value) && Object.keys(value as object).every(innerPath),
   coverage: optional(listOf(fields({

@@ -3,6 +3,7 @@
 import { constants } from "node:os";
 import process from "node:process";
 import { type PackedEntry, packEntry } from "../../harness/life/file_report.ts";
+import { warn } from "../../harness/machinery/blindness.ts";
 import { following } from "../../harness/machinery/follower.ts";
 import { Machinery } from "../../harness/machinery/machinery.ts";
 import { type Config, mergeOptions, type TraceOptions } from "../../harness/options/options.ts";
@@ -56,6 +57,9 @@ export async function traceScript(
   );
   const machinery = await Machinery.start({ runtime, root, config, preload: configFile })
     .catch((error) => giveUp(messageOf(error)));
+  for (const glob of machinery.loader.filter.settings.unmatched ?? []) {
+    warn(`Warning: tracelock: The option "include" has "${glob}", which matches no file.`);
+  }
   const timeline = timelineFile ? new Timeline() : undefined;
   const ignore = [...config.ignore ?? [], ...options.ignore ?? []];
   const recorder = machinery.recorder(mergeOptions(config, { ...options, ignore }), {

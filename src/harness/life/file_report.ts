@@ -1,6 +1,7 @@
 // What a test file's process leaves for `tracelock test`. Private to one version of tracelock.
 
 import { join } from "node:path";
+import type { FileFindings } from "../../notices/finding.ts";
 import type { FileCoverage, TestResult } from "../../report/report.ts";
 import type { SubjectUse } from "../../rules/idle.ts";
 import { type Files, writeAtomically } from "../../runtime/files.ts";
@@ -40,6 +41,8 @@ export interface FileReport extends UnusedEntries {
   outdated?: number;
   /** The tests that did not run, for a side of a comparison. Under `only`, those are more than have a key here. */
   skipped?: { keys: string[]; hasOnly: boolean } | undefined;
+  /** What it could not see. */
+  findings?: FileFindings | undefined;
   /** Why the file could not be traced, or its snapshot not be written. */
   problem?: string | undefined;
   /** The digest of each source file that was loaded, by its path from the root. Only where some flow has changed. */

@@ -1,5 +1,6 @@
 import { join } from "node:path";
 import type { CoverageCollector } from "../../coverage/collector.ts";
+import type { FileFindings } from "../../notices/finding.ts";
 import { unrecorded } from "../../record/lifecycle.ts";
 import { withPristineBuiltins } from "../../record/pristine.ts";
 import { watchPromises } from "../../record/promises.ts";
@@ -23,8 +24,10 @@ import type { TestOptions, TraceOptions } from "../options/options.ts";
 import { relativePath } from "../project.ts";
 import type { TestBody } from "../runners/runner.ts";
 import type { MessageSettings } from "./drift.ts";
+import { findingsOfFile, printNotices } from "./file_notices.ts";
 import { type FileReport, writeFileReport } from "./file_report.ts";
-import { isFirstToTell, outdatedNotice } from "./outdated_notice.ts";
+import { isFirstInRun } from "./once_a_run.ts";
+import { outdatedNotice } from "./outdated_notice.ts";
 import { recordRun } from "./record_run.ts";
 import { printSummary, Results } from "./results.ts";
 import { Roster } from "./roster.ts";
@@ -55,6 +58,8 @@ export class Session {
   #blindness: Blindness | undefined;
   #mismatches = 0;
   readonly #unwitnessed: Take[] = [];
+  /** The configuration, and those of each traced test so far. */
+  readonly #options: TestOptions[];
   #hasToldOfTimeout = false;
   #warmUp: Promise<unknown> | undefined;
   readonly #verdictErrors = new Set<unknown>();
@@ -92,6 +97,7 @@ export class Session {
     readonly coverage: CoverageCollector | undefined,
   ) {
     const { environment, config, place } = settings;
+    this.#options = [config];
     this.root = place.root;
     this.file = place.file;
     this.tracesAll = opened.tracesAll;
@@ -237,6 +243,8 @@ export class Session {
         roster,
         () => this.settings.runner.testSource?.() ?? machinery!.testSource,
       );
+    const findings = machinery
+      && await findingsOfFile(machinery, this.#options, this.settings.environment.run);
     withPristineBuiltins(() => {
       let settled: Settled = { obsolete: [], unchecked: [], removed: [] };
       let problem = blindness?.message;
@@ -250,13 +258,14 @@ export class Session {
         problem = messageOf(error);
         throw withoutStack(() => new TracelockError(problem));
       } finally {
-        this.#sumUp(settled, problem);
+        this.#sumUp(settled, problem, findings);
       }
     });
   }
 
   #note(take: Take, verdict: Verdict): TestResult {
     const result = this.resultOf(take, verdict);
+    this.#options.push(take.options);
     this.snapshot?.settle(take.key, verdict);
     this.#results.note(result, this.settings.environment.run ? verdict : {});
     if (verdict.isUnwitnessed) this.#unwitnessed.push(take);
@@ -269,16 +278,17 @@ export class Session {
     return removes ? { ...unused, obsolete: [], removed: unused.obsolete } : { ...unused, removed: [] };
   }
 
-  #sumUp(settled: Settled, problem: string | undefined): void {
+  #sumUp(settled: Settled, problem: string | undefined, findings: FileFindings | undefined): void {
     const { runtime, environment: { run, isUpdating } } = this.settings;
     const { root, file } = this;
     const tests = this.#results.list(problem);
     const outdated = this.snapshot?.outdatedCount ?? 0;
     if (!run) {
       const { folder } = this.machinery?.loader.cache ?? {};
-      if (outdated > 0 && (!runtime.may("write", folder!) || isFirstToTell(runtime, folder!))) {
+      if (outdated > 0 && isFirstInRun(runtime, folder!, "outdated")) {
         warn(`tracelock: ${outdatedNotice(this.#updateAllCommand)}`);
       }
+      if (findings) printNotices(this.machinery!, findings);
       return printSummary(this.messages.pathTo(snapshotOf(file)), { tests, ...settled }, isUpdating);
     }
     const sources = tests.some(({ after }) => after) ? this.#sourceDigests() : {};
@@ -290,6 +300,7 @@ export class Session {
       ...settled,
       isUpdate: isUpdating,
       outdated,
+      findings,
       skipped: run.side && { keys: [...this.roster.skipped], hasOnly: this.roster.hasOnly },
       problem,
       sources,

@@ -6,7 +6,6 @@ import { TracelockError } from "../../shared/error.ts";
 import { IS_ON_DISK, ownUrl } from "../../shared/own_files.ts";
 import { splitSpecifier } from "../../shared/package_file.ts";
 import { withForwardSlashes } from "../../shared/paths.ts";
-import { warn } from "../machinery/blindness.ts";
 import { readRunRequest } from "../options/environment.ts";
 import type { Config } from "../options/options.ts";
 import { readText, relativePath } from "../project.ts";
@@ -28,11 +27,16 @@ export function filterFromConfig(
   const include: string[] = [];
   const packages: string[] = [];
   const exists = (path: string): boolean => !!files.stat(join(root, path));
-  const top = readRunRequest(runtime)?.side?.repository;
+  const compared = readRunRequest(runtime)?.side?.repository;
   for (const item of config.include ?? []) {
     const name = packageNamed(item);
     const base = loadNow("harness/loading/globs").globBase(item);
-    if (!base.startsWith("node_modules/") && (top || !base.startsWith("..")) && exists(base)) {
+    if (!runtime.may("read", join(root, base)) && base.startsWith("..")) {
+      throw new TracelockError(
+        `The option "include" has "${item}", which may not be read. Let --allow-read cover it.`,
+      );
+    }
+    if (!base.startsWith("node_modules/") && exists(base)) {
       include.push(item);
     } else if (name && isInstalled(runtime, root, name)) packages.push(name);
     else {
@@ -42,9 +46,9 @@ export function filterFromConfig(
       );
     }
   }
-  reportUnmatched(runtime, root, include, exists, packages.length > 0);
+  const unmatched = findUnmatched(runtime, root, include, exists, packages.length > 0);
   // A workspace's package is installed as a link, and its modules load from the folder that the link leads to.
-  if (top && include.length > 0) {
+  if (compared && include.length > 0) {
     include.push(...packages.flatMap((name) => linkedFolder(runtime, root, name) ?? []));
   }
   const libraries = config.libraries ?? [];
@@ -69,6 +73,7 @@ export function filterFromConfig(
     ? ["src", "reporters", "mod.ts", "mod.js"].map((path) => fileURLToPath(ownUrl(path)))
     : [];
   const tidy = (path: string): string => withForwardSlashes(path).normalize();
+  const top = compared ?? reachOf(root, include);
   return new ModuleFilter({
     // `require` follows symbolic links where `import` does not.
     roots: [root, files.realPath(root)].map(tidy),
@@ -76,6 +81,7 @@ export function filterFromConfig(
     foreign: [...own, ...preload && preload !== entry ? [preload] : []].map(tidy),
     entry: entry && tidy(entry),
     include,
+    unmatched,
     exclude: config.exclude ?? [],
     packages,
     exists,
@@ -88,23 +94,32 @@ export function filterFromConfig(
   });
 }
 
+/** The folder above the root that globs such as `../core` reach up to, if there are any. */
+function reachOf(root: string, include: readonly string[]): string | undefined {
+  const levels = Math.max(
+    0,
+    ...include.map((glob) => /^(?:\.\.(?:\/|$))*/.exec(glob)![0].split("..").length - 1),
+  );
+  return levels > 0 ? join(root, "../".repeat(levels), ".") : undefined;
+}
+
 /** One glob among several may be there for files to come, so only a list that matches nothing at all is refused. */
-function reportUnmatched(
+function findUnmatched(
   runtime: Runtime,
   root: string,
   include: string[],
   exists: Exists,
   hasPackages: boolean,
-): void {
+): string[] {
   const unmatched = include.filter((glob) => {
     const { globBase, globMatcher } = loadNow("harness/loading/globs");
     return !hasFile(runtime, root, globBase(glob), globMatcher([glob], exists));
   });
-  if (unmatched.length === 0) return;
-  const message = `The option "include" has ${unmatched.map((glob) => `"${glob}"`).join(" and ")}, which `
-    + `${unmatched.length > 1 ? "match" : "matches"} no file. Globs start from the project root, ${root}.`;
-  if (unmatched.length === include.length && !hasPackages) throw new TracelockError(message);
-  warn(`Warning: tracelock: ${message}`);
+  if (unmatched.length === 0 || unmatched.length < include.length || hasPackages) return unmatched;
+  throw new TracelockError(
+    `The option "include" has ${unmatched.map((glob) => `"${glob}"`).join(" and ")}, which `
+      + `${unmatched.length > 1 ? "match" : "matches"} no file. Globs start from the project root, ${root}.`,
+  );
 }
 
 /** Looks under `base`, nearest first, until something matches. */
@@ -139,7 +154,7 @@ function isModule(runtime: Runtime, root: string, specifier: string): boolean {
 }
 
 /** The folder of a package in the nearest `node_modules` that has it. */
-function installedFolder(runtime: Runtime, root: string, name: string): string | undefined {
+export function installedFolder(runtime: Runtime, root: string, name: string): string | undefined {
   // In a monorepo it may have been hoisted.
   for (let folder = root, below = ""; folder !== below; [below, folder] = [folder, dirname(folder)]) {
     const path = join(folder, "node_modules", name);

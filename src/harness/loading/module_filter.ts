@@ -17,13 +17,15 @@ const NOT_OURS = /^(?:\.\.\/)*(?:vendor|\.tracelock)\/|(?:^|\/)tracelock\.config
 export interface FilterSettings {
   /** The project root, under each name that it has. */
   roots: readonly string[];
-  /** Under `compare`, code outside the root is traced too if it is in this folder, and the load hook may read it. */
+  /** Code outside the root can be traced too if it is in this folder, and the load hook may read it. */
   repository?: { top: string; mayRead(path: string): boolean } | undefined;
   /** tracelock's own folders and the file that called `setup()`. */
   foreign: readonly string[];
   /** The test file. */
   entry: string | undefined;
   include: readonly string[];
+  /** Those of `include` that match no file. */
+  unmatched?: readonly string[];
   exclude: readonly string[];
   packages: readonly string[];
   exists?: Exists;

@@ -25,6 +25,7 @@ const AWAITED = {
   "flow/mod": () => import("../../flow/mod.ts"),
   "harness/life/computed_tests": () => import("../life/computed_tests.ts"),
   "harness/life/drift": () => import("../life/drift.ts"),
+  "notices/options/mod": () => import("../../notices/options/mod.ts"),
   "rules/check": () => import("../../rules/check.ts"),
 };
 

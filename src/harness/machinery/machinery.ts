@@ -1,6 +1,8 @@
 import { BUILT_IN } from "../../adapters/built_in/mod.ts";
 import { createHooks } from "../../adapters/hooks.ts";
 import { AdapterRegistry } from "../../adapters/registry.ts";
+import { trafficWatchers } from "../../notices/traffic/mod.ts";
+import { Traffic } from "../../notices/traffic/traffic.ts";
 import type { Places } from "../../record/masks.ts";
 import { withPristineBuiltins } from "../../record/pristine.ts";
 import { createProbes } from "../../record/probes.ts";
@@ -58,6 +60,9 @@ export class Machinery {
   readonly loader: Loader;
   readonly adapters: AdapterRegistry;
   readonly shadow: Shadow | undefined;
+  readonly traffic: Traffic;
+  /** The scripts in which V8 has seen a function run, other than a module's top level. */
+  readonly scriptsRun: Set<string> = new Set();
   readonly #places: Places;
   readonly #witness = new Witness();
   #nextReadingAt = 0;
@@ -81,7 +86,9 @@ export class Machinery {
     const builtIn = BUILT_IN.filter(({ name }) => !own.some((adapter) => adapter.name === name)).map(
       withLoading,
     );
-    this.adapters = new AdapterRegistry([...shadow?.adapters ?? [], ...builtIn, ...own], {
+    this.traffic = new Traffic({ filter, adapters: own, adaptedModules: () => this.adapters.matched.keys() });
+    const all = [...trafficWatchers(this.traffic), ...shadow?.adapters ?? [], ...builtIn, ...own];
+    this.adapters = new AdapterRegistry(all, {
       root,
       createHooks: (adapter) =>
         createHooks(
@@ -174,9 +181,20 @@ export class Machinery {
     return withPristineBuiltins(() =>
       this.#witness.read((reading) => {
         this.settings.onCoverage?.(reading);
-        if (!isExcused) this.obstacle ??= this.#findEscape(reading);
+        if (!isExcused) {
+          this.obstacle ??= this.#findEscape(reading);
+          for (const script of reading) if (this.#functionRunIn(script)) this.scriptsRun.add(script.url);
+        }
         this.#nextReadingAt = now() + (now() - start) * WITNESS_SHARE;
       })
+    );
+  }
+
+  #functionRunIn({ url, functions }: Reading[number]): Reading[number]["functions"][number] | undefined {
+    // The function that starts at 0 and has no name is the module's top level.
+    return functions.find(({ functionName, ranges: [range] }) =>
+      range!.count > 0 && (functionName || range!.startOffset > 0)
+      && !this.settings.evaluator?.hasMadeUp(url, range!.startOffset)
     );
   }
 
@@ -187,12 +205,9 @@ export class Machinery {
       const failure = this.loader.failure(url);
       if (failure && functions.some(({ ranges: [range] }) => range!.count > 0)) return failure;
     }
-    for (const { url, functions } of reading) {
-      // The function that starts at 0 and has no name is the module's top level.
-      const ran = functions.find(({ functionName, ranges: [range] }) =>
-        range!.count > 0 && (functionName || range!.startOffset > 0)
-        && !evaluator?.hasMadeUp(url, range!.startOffset)
-      );
+    for (const script of reading) {
+      const { url } = script;
+      const ran = this.#functionRunIn(script);
       const module = ran && !isGenerated?.(url) && this.loader.escapee(url);
       if (!module || this.#earlierHooks?.excuses(url)) continue;
       const what = `${

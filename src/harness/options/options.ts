@@ -6,7 +6,7 @@ import type { Exceptions, Rule } from "../../rules/types.ts";
 /** What to record. Each can be set in the configuration, and again for one test. */
 export interface TraceOptions {
   /**
-   * The modules to trace: globs from the project root, or names of npm packages. By default, the project's own
+   * The modules to trace: globs from the project root, such as `src` or `../core`, or names of npm packages. By default, the project's own
    * modules less tests, test helpers and dependencies. For one test it can only narrow what the configuration
    * traces.
    */
@@ -78,6 +78,8 @@ export interface Config extends TraceOptions, CheckOptions {
   adapters?: readonly Adapter[];
   /** Trace the project's code inside these too. What it does there stands under the call that caused it. */
   follow?: readonly ("workers" | "processes")[];
+  /** What no notice is to be given about, as the notice spells it: `"nodemailer"`, `"../core"`, `"ignore:log"`. */
+  acknowledge?: readonly string[];
   /** Built-in reporters by name, as `"html"` or `"html=report.html"`, and objects that implement `Reporter`. */
   reporters?: readonly (string | Reporter)[];
 }

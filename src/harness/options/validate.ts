@@ -71,6 +71,7 @@ const CONFIG: Record<keyof Config, Expectation> = {
   libraries: listOf("npm packages, such as [\"zod\"]", isText),
   adapters: listOf("adapters, as defineAdapter() makes them", isAdapter),
   follow: listOf("\"workers\" or \"processes\"", oneOf("workers", "processes").accepts),
+  acknowledge: listOf("strings, as a notice spells them", isText),
   reporters: listOf(
     "names, or objects with onTest or onRun",
     (item) =>

@@ -1,3 +1,4 @@
+import { forbiddenBy } from "../idle.ts";
 import type { Names, Rule, WithinOptions } from "../types.ts";
 import { checkPattern, checkRuleOptions, NAMES } from "../validate.ts";
 import { define, does, spoken } from "./kit.ts";
@@ -7,7 +8,7 @@ export function never(names: Names, options: WithinOptions = {}): Rule {
   checkPattern("never()", names);
   checkRuleOptions("never", options, { within: NAMES });
   const { within } = options;
-  return define("never", [names], options, {
+  const rule = define("never", [names], options, {
     // That the call itself is never made is the point.
     subjects: within ? [within] : [],
     check(flow, report): void {
@@ -16,4 +17,6 @@ export function never(names: Names, options: WithinOptions = {}): Rule {
       }
     },
   });
+  forbiddenBy.set(rule, names);
+  return rule;
 }

@@ -1,0 +1,113 @@
+// Finds the packages that talk to the outside for a traced test, where no adapter records it. The files beside this
+// one tell it of each connection and each write. None of them adds anything to a trace.
+
+import type { Adapter } from "../../adapters/adapter.ts";
+import type { ModuleFilter } from "../../harness/loading/module_filter.ts";
+import { carriedStrand } from "../../record/context.ts";
+import { state } from "../../record/memory.ts";
+import { withPristineBuiltins } from "../../record/pristine.ts";
+import { nearestFrame } from "../../record/stack.ts";
+import { pathOfScript } from "../../runtime/script_url.ts";
+import { ownUrl } from "../../shared/own_files.ts";
+import type { UnadaptedPackage } from "../finding.ts";
+import { isCovered } from "./covered.ts";
+import { type Package, packageOf, scriptsOnStack } from "./packages.ts";
+import { QueuedWork } from "./queued_work.ts";
+
+/** The runtimes' own HTTP clients and server, whose requests are effects. */
+const RUNTIME_HTTP = /^node:(?:internal\/deps\/undici|_http_(?:outgoing|server))/;
+const RUNTIME = /^(?:node|ext):/;
+const OWN_SOURCES = ownUrl("src/");
+
+export interface TrafficSettings {
+  filter: ModuleFilter;
+  /** The user's own. One that is named like a package stands for it, whatever it records. */
+  adapters: readonly Adapter[];
+  /** The URLs of the modules that adapters are for, of those that have loaded. */
+  adaptedModules(): Iterable<string>;
+}
+
+/** Who is calling, as far as the nearest code that is in no package. */
+export interface Callers {
+  /** Innermost first. */
+  packages: Package[];
+  /** An adapter knows one of them, so what they send is recorded, or is their own housekeeping. */
+  isAdapted: boolean;
+  /** That nearest code is under test. */
+  isForProject: boolean;
+}
+
+/** A socket, or anything else that is sent through. */
+export interface Connection {
+  /** The package that opened it. That goes before the one that writes, which may be a helper. */
+  opener?: Package | undefined;
+  /** A server has accepted it. */
+  isAccepted?: boolean;
+  /** Nothing more is to be learnt of it. */
+  isSettled?: boolean;
+}
+
+export class Traffic {
+  /** By the name of the package. */
+  readonly found: Map<string, UnadaptedPackage> = new Map();
+  readonly #queued = new QueuedWork((sender) => this.note(sender));
+
+  constructor(readonly settings: TrafficSettings) {}
+
+  isAdapted({ name, isBundled }: Package): boolean {
+    const { adapters, adaptedModules } = this.settings;
+    return !isBundled && adapters.some((adapter) => adapter.name === name)
+      || [...adaptedModules()].map(packageOf).some((other) =>
+        other?.name === name && other.isBundled === isBundled
+      );
+  }
+
+  callers(): Callers {
+    return withPristineBuiltins(() => {
+      const { filter } = this.settings;
+      const packages: Package[] = [];
+      let isForProject = false;
+      for (const script of scriptsOnStack()) {
+        if (packages.length === 0 && RUNTIME_HTTP.test(script)) {
+          return { packages, isAdapted: true, isForProject };
+        }
+        const path = pathOfScript(script);
+        if (RUNTIME.test(script) || script.startsWith(OWN_SOURCES) || path && filter.isForeign(path)) {
+          continue;
+        }
+        const found = packageOf(script);
+        isForProject = !found && filter.classify(path ?? "")?.role === "traced";
+        if (!found) break;
+        // Deno's standard library writes for others.
+        if (!found.name.startsWith("@std/") && found.name !== "std") packages.push(found);
+      }
+      return { packages, isAdapted: packages.some((caller) => this.isAdapted(caller)), isForProject };
+    });
+  }
+
+  /** Call as a connection is opened. */
+  open(): Connection {
+    const { packages, isAdapted } = this.callers();
+    return { opener: packages[0], isSettled: isAdapted };
+  }
+
+  /** Call as something is sent. It takes a stack only in a test, and for most connections only once. */
+  send(connection: Connection): void {
+    if (connection.isSettled || state.open === 0) return;
+    const frame = state.base !== 0 ? nearestFrame() : carriedStrand()?.handover.frame;
+    const isForTest = !!frame && !frame.recording.closed;
+    if (isForTest ? isCovered(frame) : connection.isAccepted) return;
+    const { packages, isAdapted, isForProject } = this.callers();
+    // A mock server only answers. The project's own sends what the project tells it to.
+    if (connection.isAccepted && !isForProject) return;
+    const sender = connection.opener ?? packages[0];
+    if (isAdapted || !sender) connection.isSettled = isAdapted;
+    else if (isForTest) this.note(sender);
+    else this.#queued.suspect(sender);
+    connection.isSettled ||= !!sender && withPristineBuiltins(() => this.found.has(sender.name));
+  }
+
+  note({ name, isBundled = false }: Package): void {
+    withPristineBuiltins(() => this.found.set(name, { type: "no-adapter", subject: name, isBundled }));
+  }
+}
