@@ -114,6 +114,8 @@ export function sequenceAt(root: Row, detail: number, most: number): Sequence {
 
     let events: Event[];
     if (line.kind === "repeat") events = under(at);
+    else if (line.kind === "task" && line.name === "pending timer") events = [note(at, line.name)];
+    else if (line.kind === "task" && line.name) events = inBlock("loop", line.name, mark, under(at));
     else if (line.kind === "task") events = inBlock("task", "concurrently", mark, under(at));
     else if (line.kind === "wait") {
       if (!line.name && state === "same") return [];

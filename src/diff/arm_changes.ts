@@ -1,8 +1,8 @@
-import type { Arm } from "../reduce/trace.ts";
-import { upsert } from "../shared/upsert.ts";
+import type { Arm, Trace } from "../reduce/trace.ts";
 import type { CallComparison } from "./call_changes.ts";
-import { takeCensus, type Tally } from "./census.ts";
-import { type ChangeDetail, functionKey, keyOf } from "./change.ts";
+import { takeCensus } from "./census.ts";
+import { type ChangeDetail, functionKey } from "./change.ts";
+import { TimedArms, withOwners } from "./timing/arms.ts";
 
 /**
  * The arms that only one side entered, less those that a change of calls already explains.
@@ -10,23 +10,20 @@ import { type ChangeDetail, functionKey, keyOf } from "./change.ts";
  * @param isExplained Whether something else does.
  */
 export function compareArms(
-  before: readonly Arm[],
-  after: readonly Arm[],
+  before: Trace,
+  after: Trace,
   calls: CallComparison,
   isExplained: (arm: Arm, isEntered: boolean) => boolean,
 ): ChangeDetail[] {
-  const [olds, news] = [Map.groupBy(before, functionKey), Map.groupBy(after, functionKey)];
+  const [olds, news] = [Map.groupBy(before.arms, functionKey), Map.groupBy(after.arms, functionKey)];
   let explained: Set<string> | undefined;
+  let timed: TimedArms | undefined;
   return [...new Set([...olds.keys(), ...news.keys()])].flatMap((key) => {
     const { left, entered } = unmatched(olds.get(key) ?? [], news.get(key) ?? []);
     if (left.length + entered.length === 0) return [];
-    // A closure's arms go by the name of the function that made it.
-    explained ??= new Set(
-      [...takeCensus(calls.unpaired).keys(), ...unsettled(calls)].flatMap((
-        key,
-      ) => [key, key.replace(/ closure$/, "")]),
-    );
-    if (explained.has(key)) return [];
+    explained ??= withOwners(takeCensus(calls.unpaired).keys());
+    timed ??= new TimedArms([before.steps, after.steps], [calls.before, calls.after]);
+    if (explained.has(key) || timed.explain(key, left.length > 0 && entered.length > 0)) return [];
     return [...entered, ...left].filter((arm) => !isExplained(arm, entered.includes(arm))).map((
       arm,
     ): ChangeDetail => ({
@@ -36,20 +33,6 @@ export function compareArms(
       entered: entered.includes(arm),
     }));
   });
-}
-
-/** The functions whose arms depend on how far unfinished work had come: that work, and all that it calls. */
-function unsettled({ before, after }: CallComparison): Set<string> {
-  const tallies: [string, Tally][] = [...before, ...after];
-  const calleesOf = new Map<string, string[]>();
-  for (const [key, { callers }] of tallies) {
-    for (const caller of callers) upsert(calleesOf, keyOf(caller), () => []).push(key);
-  }
-  const keys = new Set(tallies.filter(([, { unfinished }]) => unfinished).map(([key]) => key));
-  for (const caller of keys) for (const key of calleesOf.get(caller) ?? []) keys.add(key);
-  // An unfinished task has no name, so whatever only one side reached may be its doing.
-  for (const [key] of tallies) if (!before.has(key) || !after.has(key)) keys.add(key);
-  return keys;
 }
 
 /** Pairs up as many arms as can be. Two are the same if they share their condition or their body. */

@@ -17,7 +17,6 @@ import {
 import { NPlusOneFinder } from "./n_plus_one.ts";
 import { findReorderings } from "./reorderings.ts";
 import { type Run, runsOf, total, without, zip } from "./runs.ts";
-import { isSameFlow } from "./same_flow.ts";
 import { pairRewrites, statementsInTransactions } from "./statements.ts";
 
 /** Past this many, the flow is simply another one. What the outside can tell of the rest is still found: see outside.ts. */
@@ -48,7 +47,9 @@ export class CallComparison {
     this.after = takeCensus(after);
     this.#nPlusOnes = new NPlusOneFinder(this.before, this.after, sources);
     this.#sides = [before, after];
-    this.#pending = isSameFlow(before, after) ? [] : [{ caller: null, owner: null, before, after }];
+    this.#pending = hashSteps(before) === hashSteps(after)
+      ? []
+      : [{ caller: null, owner: null, before, after }];
     for (const pair of this.#pending) if (this.changes.length < MOST_CHANGES) this.#compareLevel(pair);
     this.changes.splice(MOST_CHANGES);
     if (this.#pending.length > 0 && this.changes.length === 0) {
@@ -78,6 +79,12 @@ export class CallComparison {
       }
       const callee = calleeOf(current[0]!.call);
       const [was, now] = [total(old), total(current)];
+      const repeats = current.some(({ isRound }) => isRound);
+      if (repeats !== old.some(({ isRound }) => isRound)) {
+        this.changes.push({ type: "repetition", caller, callee, repeats });
+        for (const run of [...old, ...current]) this.unpaired.push(run.call);
+        continue;
+      }
       const [lost, gained] = [without(old, current), without(current, old)];
       if (was === now) steady.add(key);
       else {
@@ -136,7 +143,6 @@ export class CallComparison {
     if (this.#seen.has(pair)) return;
     this.#seen.add(pair);
     const isCut = a.unfinished || b.unfinished;
-    if (isCut && isSameFlow([a], [b])) return;
     const callee = calleeOf(b);
     if (!isCut && a.throws !== b.throws && !passesOn(a, b)) {
       const isPartial = b.throws

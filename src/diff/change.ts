@@ -40,6 +40,8 @@ export type ChangeDetail =
     & Circumstances
   | { type: "removed"; caller: Callee | null; callee: Callee; times: number } & Circumstances
   | { type: "count"; caller: Callee | null; callee: Callee; was: number; now: number; nPlusOne?: NPlusOne }
+  /** The call has come into the rounds of a poll or an interval, or has left them. */
+  | { type: "repetition"; caller: Callee | null; callee: Callee; repeats: boolean }
   /** `callee` now comes before `overtaken`. Both are absent where no one pair tells the story. */
   | { type: "reordered"; caller: Callee | null; callee?: Callee; overtaken?: Callee }
   | { type: "moved"; caller: Callee | null; callee: Callee; from: Callee | null; later?: true }

@@ -9,6 +9,7 @@ import type { KnownFunctions } from "./refactors/known_functions.ts";
 import { Refactors } from "./refactors/mod.ts";
 import { Versions } from "./refactors/versions.ts";
 import { summarize } from "./sentences.ts";
+import { evenOut } from "./timing/mod.ts";
 
 /** Within one impact, likely causes come before their consequences. */
 const ORDER: readonly Change["type"][] = [
@@ -25,6 +26,7 @@ const ORDER: readonly Change["type"][] = [
   "added",
   "moved",
   "count",
+  "repetition",
   "awaiting",
   "branch",
   "value",
@@ -77,10 +79,11 @@ export function diffTraces(
 
 function compareFlows(refactors: Refactors, sources: Sources | undefined): Finding[] {
   const { before, after } = refactors;
-  const calls = new CallComparison(before.steps, after.steps, sources);
+  const evened = evenOut(before.steps, after.steps);
+  const calls = new CallComparison(...evened, sources);
   const arms = compareArms(
-    before.arms,
-    after.arms,
+    before,
+    after,
     calls,
     (arm, isEntered) => refactors.explainsArm(arm, isEntered),
   );
@@ -96,7 +99,7 @@ function compareFlows(refactors: Refactors, sources: Sources | undefined): Findi
   }));
   if (calls.changes.length === 0) return findings;
 
-  const outside = new Outside(before.steps, after.steps, [calls.before, calls.after]);
+  const outside = new Outside(...evened, [calls.before, calls.after]);
   const others = findings.filter(({ impact }) => impact === "flow");
   let shown = others.filter((finding) => outside.shows(finding));
   if (outside.hasChanged && shown.length === 0 && !findings.some(({ impact }) => impact === "behaviour")) {
@@ -137,6 +140,8 @@ function particularOf(change: ChangeDetail): unknown {
     case "outcome":
     case "awaiting":
       return change.now;
+    case "repetition":
+      return change.repeats;
     case "branch":
       return `${change.entered} ${change.label}`;
     case "value":

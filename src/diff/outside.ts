@@ -1,5 +1,6 @@
 // Whether the world outside the project could tell two traces apart, whichever functions make the calls.
 
+import { isTimedRounds } from "../reduce/rounds.ts";
 import { type Call, call, isCall, type Step } from "../reduce/trace.ts";
 import { distinctParents } from "../reduce/walk.ts";
 import type { Census } from "./census.ts";
@@ -38,6 +39,7 @@ export class Outside {
     if (change.type === "reordered") {
       return this.mayShow(change) && this.#reaching.has(keyOf(change.overtaken));
     }
+    if (change.type === "repetition") return this.mayShow(change);
     if (change.type === "added" || change.type === "removed") {
       return !change.wraps && this.#recounted.has(keyOf(change.callee));
     }
@@ -85,19 +87,15 @@ function ofStep(step: Step, inside: Outline): Outline {
       awaited: isWaitedFor,
       returned: false,
       joined,
-      ...step.unfinished && CUT,
     });
-    return { ...bracketed(own, step.unfinished ? EMPTY : inside), isAsync: isWaitedFor || joined > 0 };
+    return { ...bracketed(own, inside), isAsync: isWaitedFor || joined > 0 };
   }
-  if (step.unfinished) return EMPTY;
+  if (isTimedRounds(step) && inside.shift !== 1) return bracketed(call({ ...step, steps: [] }), inside);
   const isDetached = step.later ? inside.shift !== 1 : !isWaitedFor && inside.isAsync;
   return isDetached
     ? { ...bracketed(call({ later: step.later, joined }), inside), isAsync: joined > 0 }
     : inside;
 }
-
-/** How far an unfinished call has come is a matter of timing. */
-const CUT = { unfinished: false, throws: undefined, result: undefined };
 
 function bracketed({ hash }: Call, inside: Outline): Outline {
   const token = (hash: number): Outline => ({ hash: 1 + hash % (PRIME - 1), shift: BASE, isAsync: false });

@@ -1,3 +1,4 @@
+import { isTimedRounds } from "../reduce/rounds.ts";
 import type { Call, Step } from "../reduce/trace.ts";
 import type { Timing } from "./change.ts";
 
@@ -6,6 +7,8 @@ export interface Run {
   call: Call;
   count: number;
   timing: Timing;
+  /** It is made in the rounds of a poll or an interval. */
+  isRound: boolean;
 }
 
 /** Past this many runs, the rounds of a group are counted rather than listed. */
@@ -14,11 +17,18 @@ const MOST_UNFOLDED = 200_000;
 /** The calls of one level in order, looking through repeats and tasks. */
 export function runsOf(steps: readonly Step[]): Run[] {
   const runs: Run[] = [];
-  const levels = [{ steps, next: 0, rounds: 1, weight: 1, ofTask: undefined as Timing | undefined }];
+  const levels = [{
+    steps,
+    next: 0,
+    rounds: 1,
+    weight: 1,
+    ofTask: undefined as Timing | undefined,
+    isRound: false,
+  }];
   let unfolded = 0;
   for (let level = levels.at(-1); level; level = levels.at(-1)) {
     const step = level.steps[level.next++];
-    const { weight, ofTask } = level;
+    const { weight, ofTask, isRound } = level;
     if (!step) {
       level.next = 0;
       if (--level.rounds === 0) levels.pop();
@@ -27,18 +37,23 @@ export function runsOf(steps: readonly Step[]): Run[] {
       const isListed = step.steps.length > 1 && unfolded + size <= MOST_UNFOLDED;
       if (isListed) unfolded += size;
       const [rounds, factor] = isListed ? [step.count, 1] : [1, step.count];
-      levels.push({ steps: step.steps, next: 0, rounds, weight: weight * factor, ofTask });
+      levels.push({ steps: step.steps, next: 0, rounds, weight: weight * factor, ofTask, isRound });
     } else if (step.kind === "task") {
       levels.push({
         steps: step.steps,
         next: 0,
         rounds: 1,
         weight,
-        ofTask: step.joined || step.returned ? "concurrent" : "unawaited",
+        ofTask: step.name === ""
+          ? step.joined || step.returned ? "concurrent" : "unawaited"
+          : step.later
+          ? "later"
+          : ofTask,
+        isRound: isRound || isTimedRounds(step),
       });
     } else if (step.kind !== "wait") {
       const timing = step.later ? "later" : ofTask ?? timingOf(step);
-      runs.push({ call: step, count: weight, timing });
+      runs.push({ call: step, count: weight, timing, isRound });
     }
   }
   return runs;

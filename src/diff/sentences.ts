@@ -21,6 +21,10 @@ export function summarize(change: ChangeDetail): string {
         times(change.was)
       }`
         + nPlusOne(change.callee, change.now, change.nPlusOne);
+    case "repetition":
+      return `${who(change.caller)} ${change.repeats ? "now" : "no longer"} calls ${
+        who(change.callee)
+      } at intervals`;
     case "reordered": {
       const { caller, callee, overtaken } = change;
       if (!callee || !overtaken) return `${who(caller)} now makes its calls in another order`;

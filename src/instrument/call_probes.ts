@@ -5,6 +5,7 @@ import { type acorn, bareCallee, dottedName, hasCall, type Node, type Path, walk
 import type { ModuleContext, Scope } from "./context.ts";
 import { declaresNodeTest } from "./imports.ts";
 import { quoteAssertion, quotedAsWritten } from "./quotes.ts";
+import { timerKindOf } from "./timers.ts";
 
 const SCHEDULER =
   /(?:\.(?:then|catch|finally|nextTick)|(?:^|\.)(?:set(?:Timeout|Interval|Immediate)|queueMicrotask))$/;
@@ -24,6 +25,8 @@ export function visitCall(context: ModuleContext, path: Path<acorn.CallExpressio
   const afterArguments: string[] = [];
   const schedules = last && (scope.frame || scope.owner) && SCHEDULER.test(callee.join("."))
     && canWrap(path);
+  const timer = schedules && timerKindOf(context, path);
+  if (timer) afterArguments.push(`${probes}.timer(${timer},`);
   if (schedules) afterArguments.push(`${probes}.schedule(`);
   if (scope.frame && COMBINATOR.test(callee.join("."))) afterArguments.push(`${probes}.gather(`);
   if (scope.suspends && isAwaited(path) && hasCall(node)) {

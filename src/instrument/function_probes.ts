@@ -19,6 +19,7 @@ import { addSite, type ModuleContext, type Scope } from "./context.ts";
 import { operationsOf } from "./operations.ts";
 import { orderingOf, runsAtOnce } from "./ordering.ts";
 import { Quotes } from "./quotes.ts";
+import { soleWaitOf } from "./sleeps.ts";
 import { bodyStatement, statementProbe } from "./statement_probes.ts";
 
 export function visitFunction(context: ModuleContext, path: Path<FunctionNode>, outer: Scope): void {
@@ -45,6 +46,7 @@ export function visitFunction(context: ModuleContext, path: Path<FunctionNode>, 
   const params = node.params.map((param) =>
     /^[[{]/.test(mirror(param)) ? "" : context.asWritten(mirror(param))
   );
+  const soleWait = anonymous || role === "library" ? undefined : soleWaitOf(context, node);
   const site = addSite(context, {
     kind: "function",
     name,
@@ -56,6 +58,7 @@ export function visitFunction(context: ModuleContext, path: Path<FunctionNode>, 
     params,
     ordering,
     statement: receivingCall(path) && outer.statement || 0,
+    ...soleWait && { soleWait },
     ...role === "traced" && { operations: JSON.stringify(operationsOf(path, context.asWritten)) },
   });
 

@@ -12,6 +12,7 @@ import type { Namer } from "./names.ts";
 import { defaultNamer } from "./names/namer.ts";
 import { removeTranspilerCode } from "./names/transpiler_code.ts";
 import { parseModuleOrScript } from "./parser.ts";
+import { visitPoll } from "./polls.ts";
 import { guardQuotes } from "./quotes.ts";
 import { SourcePositions } from "./source_map.ts";
 import { visitArray, visitStatement } from "./statement_probes.ts";
@@ -139,11 +140,12 @@ function visit(context: ModuleContext, path: Path, scope: Scope): void {
     case "DoWhileStatement":
     case "ForStatement":
     case "ForInStatement":
-      return visitLoop(context, path, scope);
+      return visitPoll(context, path, scope, () => visitLoop(context, path, scope));
     case "LabeledStatement":
     case "ForOfStatement":
-      if (visitAwaitingLoop(context, path, scope)) return;
-      return context.visitChildren(path, scope);
+      return visitPoll(context, path, scope, () => {
+        if (!visitAwaitingLoop(context, path, scope)) context.visitChildren(path, scope);
+      });
     case "PropertyDefinition":
     case "StaticBlock":
       // These run as functions of their own, possibly long after the one around the class has returned.

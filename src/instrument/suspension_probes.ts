@@ -4,6 +4,7 @@
 import { type acorn, dottedName, isFunction, isLoop, type Node, type Path } from "./ast.ts";
 import type { ModuleContext, Scope } from "./context.ts";
 import { loopAround, onlySleeps } from "./loops.ts";
+import { roundProbesOf, sleepProbeOf } from "./polls.ts";
 import { quotedAsWritten } from "./quotes.ts";
 import { NO_WAIT, WAIT_FORMS, waitCode, type WaitForm } from "./table.ts";
 
@@ -15,7 +16,9 @@ export function visitAwait(context: ModuleContext, path: Path<acorn.AwaitExpress
   const { argument } = path.node;
   const form = argument.type === "Identifier" && combinatorIn(argument.name, path) || waitForm(argument);
   const frame = form === "call" ? `${probes}.mark(${scope.frame})` : scope.frame;
-  suspend(context, path, scope, `${probes}.pause(${frame},${waitCode(form, loopAround(path, argument))},`);
+  const pause = `${probes}.pause(${frame},${waitCode(form, loopAround(path, argument))},`;
+  const sleep = sleepProbeOf(path.node);
+  suspend(context, path, scope, ...sleep ? [pause, sleep] : [pause]);
 }
 
 export function visitYield(context: ModuleContext, path: Path<acorn.YieldExpression>, scope: Scope): void {
@@ -43,7 +46,8 @@ function visitIterable(context: ModuleContext, path: Path, scope: Scope, wait: n
   );
 }
 
-function suspend(context: ModuleContext, path: Path, scope: Scope, pause: string): void {
+/** @param calls The probes around the operand, each with its bracket open. */
+function suspend(context: ModuleContext, path: Path, scope: Scope, ...calls: string[]): void {
   const { edits, probes } = context;
   quotedAsWritten(
     context,
@@ -51,9 +55,9 @@ function suspend(context: ModuleContext, path: Path, scope: Scope, pause: string
     scope,
     () =>
       edits.wrap(path.node, `${probes}.resume(${scope.frame},`, () => {
-        edits.insert(path.node.start + KEYWORD_LENGTH, pause);
+        edits.insert(path.node.start + KEYWORD_LENGTH, calls.join(""));
         context.visitChildren(path, scope);
-      }, "))"),
+      }, ")".repeat(calls.length + 1)),
   );
 }
 
@@ -87,7 +91,13 @@ export function visitAwaitingLoop(context: ModuleContext, path: Path, scope: Sco
     } else visit(loop.right);
     const dispose = resource ? disposal(context, resource, resource.declarations[0]!, scope) : "";
     // The `finally` is for `return()`, a rejection and disposal, which all come back with no probe.
-    edits.wrap(loop.body, `try{${resume};${dispose};`, () => visit(loop.body), `}finally{${resume}}`);
+    const [round, sleep] = roundProbesOf(loop);
+    edits.wrap(
+      loop.body,
+      `try{${resume};${dispose};${round}`,
+      () => visit(loop.body),
+      `${sleep}}finally{${resume}}`,
+    );
   }, `}finally{${resume}}`);
   return true;
 }

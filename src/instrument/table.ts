@@ -25,6 +25,8 @@ export interface FunctionSite {
   ordering: Ordering;
   /** The statement in which it is written as an argument, or 0. */
   statement: number;
+  /** Where it does nothing but wait for one other function: the name of that one, or `TIMER`. */
+  soleWait?: string;
   /** Its `Operation`s as JSON, which few runs need to parse. Only for a function that traces show. */
   operations?: string;
 }
@@ -183,6 +185,13 @@ export const POLL: number = waitCode("value", "sleeping");
 /** What each code stands for, from code 1 on. */
 export const WAITS: readonly { form: WaitForm; loop: Loop }[] = WAIT_FORMS
   .flatMap((form) => LOOPS.map((loop) => ({ form, loop })));
+
+/** Stands for the name of any function that is known to sleep. */
+export const TIMER = "setTimeout";
+
+/** The kinds of timer. A greater number is that of a timeout which sets itself again. */
+export const ONCE = 1;
+export const INTERVAL = 2;
 
 /** Set in the id of a statement that has a closure among its arguments. */
 export const HANDS_CLOSURE = 1;

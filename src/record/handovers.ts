@@ -1,10 +1,11 @@
 // Where the running code is in the tree of strands, and the probes that tell one handover from the next.
 
 import { types } from "node:util";
-import { HANDS_CLOSURE } from "../instrument/table.ts";
+import { HANDS_CLOSURE, ONCE } from "../instrument/table.ts";
 import { carriedStrand, carry, carrying } from "./context.ts";
 import { added } from "./lists.ts";
 import * as memory from "./memory.ts";
+import { isObject } from "./objects.ts";
 import {
   clock,
   extraOf,
@@ -148,9 +149,9 @@ export function scheduled<T>(result: T): T {
   if (importing.outer !== undefined) {
     carry(importing.outer ?? undefined);
     importing.outer = undefined;
-  } else if (state.recording && isPromise(result)) {
+  } else if (state.recording && isObject(result)) {
     const handover = currentHandover(topFrame());
-    if (handover) state.recording.expect(handover, result);
+    if (handover && (isPromise(result) || handover.timer === ONCE)) state.recording.expect(handover, result);
   }
   return result;
 }

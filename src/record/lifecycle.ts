@@ -1,3 +1,4 @@
+import { types } from "node:util";
 import { carrying } from "./context.ts";
 import { showStandIns } from "./effects/stubs.ts";
 import { currentRecording } from "./handovers.ts";
@@ -6,7 +7,7 @@ import { isObject } from "./objects.ts";
 import { addToStrand, fallback } from "./placement.ts";
 import { isPending } from "./promises.ts";
 import { extraOf, Frame, Handover, LATER, Recording, type RecordingOptions, RETURNED } from "./recording.ts";
-import { LATEST_REVISION } from "./revisions.ts";
+import { isRevised, LATEST_REVISION } from "./revisions.ts";
 import { HIDDEN } from "./sites.ts";
 import { push, refresh, store, suspend, unwindTo } from "./stack.ts";
 import { noteWaitForAll } from "./waits.ts";
@@ -54,17 +55,27 @@ export function closeRecording(recording: Recording): void {
     store(frame);
     recording.attach(frame);
   }
-  for (const { handover, promise } of recording.expected) {
-    if (!handover.isLinked && isPending(promise)) attachAwaitedCallback(handover);
+  for (const { handover, result } of recording.expected) {
+    if (handover.isLinked) continue;
+    if (!types.isPromise(result)) {
+      if (isRunningTimer(handover, result)) attachAwaitedCallback(handover, true);
+    } else if (isPending(result)) attachAwaitedCallback(handover);
   }
   store(recording.root);
 }
 
+/** Node's timers, which are Deno's too, say whether they are over. A test's own are as a rule time limits. */
+function isRunningTimer({ frame }: Handover, timer: { _destroyed?: boolean }): boolean {
+  return isRevised(frame.recording, "roundsUncounted") && !frame.hidden && !types.isProxy(timer)
+    && timer._destroyed === false;
+}
+
 /** Holds the place of a callback that had not come when the test ended, as on another run it may. */
-function attachAwaitedCallback(handover: Handover): void {
+function attachAwaitedCallback(handover: Handover, isTimer = false): void {
   const { recording } = handover.frame;
   const frame = new Frame(recording, handover.frame, LATER, HIDDEN, true);
   extraOf(frame).unfinished = true;
+  extraOf(frame).isPendingTimer = isTimer;
   addToStrand(frame, handover);
   store(frame);
   recording.attach(frame);

@@ -3,14 +3,17 @@ import * as callProbes from "./call_probes.ts";
 import { watched } from "./effects/stubs.ts";
 import { detach, gather, schedule, scheduled, statement } from "./handovers.ts";
 import { state } from "./memory.ts";
+import * as pollProbes from "./polls.ts";
 import { withPristineBuiltins } from "./pristine.ts";
 import { quote, unquote } from "./quotes.ts";
 import type { Frame } from "./recording.ts";
 import { createRelays } from "./relays.ts";
 import * as suspensionProbes from "./suspension_probes.ts";
+import { timer } from "./timers.ts";
 
 const PROBES = {
   ...callProbes,
+  ...pollProbes,
   ...suspensionProbes,
   ...createRelays<Frame>(suspensionProbes),
   detach,
@@ -21,6 +24,7 @@ const PROBES = {
   scheduled,
   state,
   statement,
+  timer,
   unquote,
   watched,
 };

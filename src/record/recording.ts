@@ -50,8 +50,8 @@ export class Recording {
   suspendedCount = 0;
   /** Frames that are attached to their parents. */
   readonly attached: Frame[] = [];
-  /** The latest callbacks given to `.then` and its kin, each with the promise that waits on it. */
-  readonly expected: { handover: Handover; promise: object }[] = [];
+  /** The latest callbacks given to `.then`, `setTimeout` and their kin, each with the promise or the timer. */
+  readonly expected: { handover: Handover; result: object }[] = [];
   #expectedCount = 0;
   /** Served requests that cannot be told apart by what was sent, so that timing decides which call gets which. */
   readonly twins: Frame[][] = [];
@@ -100,8 +100,8 @@ export class Recording {
     this.options.onAttach?.();
   }
 
-  expect(handover: Handover, promise: object): void {
-    this.expected[this.#expectedCount++ % MOST_EXPECTED] = { handover, promise };
+  expect(handover: Handover, result: object): void {
+    this.expected[this.#expectedCount++ % MOST_EXPECTED] = { handover, result };
   }
 
   isTooLarge(): boolean {
@@ -186,6 +186,8 @@ export class Extra {
   /** Ended by a stack overflow, after however many calls the machine allowed. */
   overflowed = false;
   unfinished = false;
+  /** It only holds the place of a timeout's callback. */
+  isPendingTimer = false;
   /** Children that belong in the tree but are not in the stored call. */
   attached: Frame[] | undefined = undefined;
   isAttached = false;
@@ -193,6 +195,12 @@ export class Extra {
   handovers: Handover[] | undefined = undefined;
   /** Its handovers that were given a closure, and may still call it. */
   offers: Handover[] | undefined = undefined;
+  /** Its handovers that are timers which go off again and again, whether or not they have. */
+  intervals: Handover[] | undefined = undefined;
+  /** For the callback of a timeout: it has led to the next round. */
+  setsTimerAgain = false;
+  /** In the order in which they were made. */
+  pollMarks: PollMark[] | undefined = undefined;
   /** Set where the caller waited for it, but not at once. */
   fate: Fate | undefined = undefined;
   /** For a later call: whether a strand holds it. If none does, it is a stray. */
@@ -209,6 +217,16 @@ export class Extra {
   file = "";
   /** It is left out, and was stored without its calls, as none of them is shown. */
   isPruned = false;
+}
+
+/** A point in a loop that sleeps between rounds. Such loops nest, and one that the test's end cut short has no `end`. */
+export interface PollMark {
+  /** A `sleep` ends in `wake`, or in `done` if its round has no more to do. */
+  kind: "start" | "round" | "sleep" | "wake" | "done" | "end";
+  /** That of the frame's next step. */
+  position: number;
+  /** Compares with the `order` of frames and handovers. */
+  order: number;
 }
 
 export function extraOf(frame: Frame): Extra {
@@ -266,6 +284,8 @@ export class Handover extends Strand {
   offeredIn = 0;
   /** That closure's site, once it has called one. */
   closure = 0;
+  /** For a call of `setTimeout` or `setInterval`: `ONCE`, `INTERVAL` or more. Otherwise 0. */
+  timer = 0;
   declare readonly frame: Frame;
   declare readonly statement: number;
 

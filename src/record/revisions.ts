@@ -17,6 +17,8 @@ const SINCE = {
   entriesResolved: 2,
   /** A relative path starts from the real working folder, where a test has stubbed `process.cwd`. */
   realWorkingFolder: 2,
+  /** The rounds of a poll or an interval are not counted, and a timeout that has not gone off has a line. */
+  roundsUncounted: 2,
 } as const;
 
 export type Revised = keyof typeof SINCE;

@@ -30,6 +30,13 @@ const sites: (LoadedFunction | LoadedArm)[] = [];
 /** Of the project's files that have probes, by their paths from the root. */
 export const roles: Record<string, Role> = Object.create(null);
 
+/** By its short name, what a function waits for if that is all it does. It tells a sleep of any name. */
+export const soleWaits: Record<Role, Record<string, string>> = {
+  traced: Object.create(null),
+  hidden: Object.create(null),
+  library: Object.create(null),
+};
+
 /** The sites of one module, which have the ids from `base` on. */
 export interface SiteTable {
   file: string;
@@ -58,6 +65,9 @@ export function registerSites(
   listedFrom[file] ??= from;
   for (const site of table) {
     sites.push({ ...site, file, role });
+    if (site.kind === "function" && site.soleWait) {
+      soleWaits[role][site.name.replace(/^.*[. ]/, "")] = site.soleWait;
+    }
     if (isListed) listed.push(sites.at(-1)!);
   }
   if (file !== "") siteTables.push({ file, role, base, table });

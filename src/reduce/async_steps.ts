@@ -1,9 +1,11 @@
 // What a frame's stored call does not hold: the calls that ended after it went on, how it came to wait for them, and
 // all that other people's code called on its behalf.
 
-import { WAITS } from "../instrument/table.ts";
+import { INTERVAL, WAITS } from "../instrument/table.ts";
 import { BY_CALLER, type Fate, type Frame, type Handover, LATER, RETURNED } from "../record/recording.ts";
 import { isAbsent, isBlank, Level, type Reduced } from "./level.ts";
+import type { Weaver } from "./poll_steps.ts";
+import { RoundKinds } from "./rounds.ts";
 import { callsIn, compareStrays, rootsOf } from "./strands.ts";
 import { type Call, call, isCall, repeat, type Step } from "./trace.ts";
 
@@ -11,19 +13,26 @@ import { type Call, call, isCall, repeat, type Step } from "./trace.ts";
 interface Sequence {
   /** The position of the frame's own step before which it stands. */
   index: number;
+  /** When it was asked for. */
+  order: number;
   fate: Fate | undefined;
   frames: Frame[];
   /** Nothing came between its start and the wait for it. */
   isDirect: boolean;
+  /** Each call is a round of a timer. */
+  isInterval?: true;
 }
 
 /** Weaves those into the frame's own steps, as these are given to it in order. */
-export class AsyncSteps {
-  readonly #level: Level;
+export class AsyncSteps implements Weaver {
   /** Each of these lists has the next item last. */
   readonly #patches: Frame[] = [];
   readonly #sequences: Sequence[] = [];
   readonly #floating: Sequence[] = [];
+  /** How many of those were asked for before the latest round of a poll ended. */
+  #passed = 0;
+  /** Those among them that belong to no round. */
+  readonly #outsideRounds: Sequence[] = [];
   readonly #strays: Frame[] = [];
   /** The positions of the waits that join something. */
   #joins: number[] = [];
@@ -34,22 +43,29 @@ export class AsyncSteps {
   #plainWait: number | undefined;
   #returnsShownCall = false;
 
-  /** @param isNext Whether no step that counts lies from one position up to another. */
+  /**
+   * @param isNext Whether no step that counts lies from one position up to another.
+   * @param showsTimers An interval has a line even if it has led to no call.
+   */
   constructor(
     frame: Frame,
-    level: Level,
+    readonly target: { readonly level: Level },
     readonly reducedOf: (frame: Frame) => Reduced,
     readonly isNext: (from: number, to: number) => boolean,
+    readonly showsTimers: boolean,
   ) {
-    const { attached, handovers } = frame.extra!;
-    this.#level = level;
+    const { attached, handovers = [], intervals = [] } = frame.extra!;
     for (const call of attached ?? []) {
       if (call.index !== LATER) this.#patches.push(call);
       else if (!call.extra!.isInStrand) this.#strays.push(call);
     }
     this.#patches.sort((a, b) => b.index - a.index);
-    if (handovers) this.#findSequences(handovers);
+    if (handovers.length + intervals.length > 0) this.#findSequences(handovers, new Set(intervals));
     this.#findJoins();
+  }
+
+  get #level(): Level {
+    return this.target.level;
   }
 
   /** The first position from which on the frame's own steps cannot be added as they are. */
@@ -110,9 +126,8 @@ export class AsyncSteps {
   finish(): void {
     const level = this.#level;
     this.#addSequences(Infinity);
-    for (const { frames } of this.#floating) {
-      const inner = this.#levelOf(frames);
-      level.addSteps(asLater(inner.finish()), inner.height);
+    for (const sequence of [...this.#outsideRounds, ...this.#floating.slice(this.#passed)]) {
+      this.#addLater(sequence);
     }
     for (const frame of this.#strays.sort((a, b) => compareStrays(a, b, this.#callOf))) {
       const { call: stray, height } = this.reducedOf(frame);
@@ -122,20 +137,54 @@ export class AsyncSteps {
     }
   }
 
+  addWaitedFor(position: number, order: number): void {
+    this.#addSequences(position, undefined, order);
+  }
+
+  addFloating(from: number, to: number): void {
+    for (let next; (next = this.#floating[this.#passed]) && next.order < to; this.#passed++) {
+      this.#outsideRounds.push(next);
+    }
+    const start = this.#outsideRounds.findLastIndex(({ order }) => order < from) + 1;
+    for (const sequence of this.#outsideRounds.splice(start)) this.#addLater(sequence);
+  }
+
+  #addLater({ frames, isInterval }: Sequence): void {
+    if (!isInterval) {
+      const inner = this.#levelOf(frames);
+      return this.#level.addSteps(asLater(inner.finish()), inner.height);
+    }
+    const kinds = new RoundKinds();
+    let tallest = 0;
+    for (const frame of frames) {
+      const { call, height } = this.reducedOf(frame);
+      const isCut = [call, ...call.steps].some((step) => isCall(step) && step.unfinished && !step.later);
+      const goesOn = frame.calledBy!.timer === INTERVAL || frame.extra!.setsTimerAgain;
+      kinds.add(call.kind === "task" ? call.steps : [call], isCut ? "unfinished" : goesOn ? "again" : "last");
+      tallest = Math.max(tallest, height);
+    }
+    if (frames.length > 0 || this.showsTimers) this.#level.addSteps([kinds.finish(true)], tallest);
+  }
+
   readonly #callOf = (frame: Frame): Call => this.reducedOf(frame).call;
 
   #isShown(frame: Frame): boolean {
     return !isBlank(this.#callOf(frame));
   }
 
-  #findSequences(handovers: Handover[]): void {
-    for (const handover of handovers.toSorted((a, b) => a.order - b.order)) {
-      const { index, isGathering } = handover;
+  #findSequences(handovers: Handover[], intervals: Set<Handover>): void {
+    for (const handover of [...intervals.union(new Set(handovers))].sort((a, b) => a.order - b.order)) {
+      const { index, order, isGathering } = handover;
+      if (intervals.has(handover)) {
+        const frames = callsIn(handover, this.#callOf).filter((frame) => this.#isShown(frame));
+        this.#floating.push({ index, order, fate: undefined, frames, isDirect: false, isInterval: true });
+        continue;
+      }
       const fate = handover.fate && isGathering ? { ...handover.fate, isGathered: true } : handover.fate;
       for (const root of rootsOf(handover)) {
         const frames = callsIn(root, this.#callOf).filter((frame) => this.#isShown(frame));
         if (frames.length === 0) continue;
-        (fate ? this.#sequences : this.#floating).push({ index, fate, frames, isDirect: false });
+        (fate ? this.#sequences : this.#floating).push({ index, order, fate, frames, isDirect: false });
       }
     }
     this.#findDirect(this.#sequences.sort((a, b) => a.index - b.index));
@@ -176,11 +225,15 @@ export class AsyncSteps {
     }
   }
 
-  /** @param direct Takes those that the wait at `position` is for, which stand in its place. */
-  #addSequences(position: number, direct?: Sequence[]): void {
+  /**
+   * @param direct Takes those that the wait at `position` is for, which stand in its place.
+   * @param order Those that were asked for later are left.
+   */
+  #addSequences(position: number, direct?: Sequence[], order = Infinity): void {
     const level = this.#level;
-    while (this.#sequences.length > 0 && this.#sequences.at(-1)!.index <= position) {
-      const sequence = this.#sequences.pop()!;
+    for (let sequence; (sequence = this.#sequences.at(-1));) {
+      if (sequence.index > position || sequence.order > order) break;
+      this.#sequences.pop();
       const { frames, fate, isDirect } = sequence;
       if (isDirect && direct && fate!.at === position) {
         direct.push(sequence);

@@ -1,6 +1,7 @@
 import { LAST_WAIT } from "../instrument/table.ts";
 import { SMALLEST_CALL } from "../record/call_store.ts";
 import type { Frame, Recording } from "../record/recording.ts";
+import { isRevised } from "../record/revisions.ts";
 import {
   EFFECT,
   functionAt,
@@ -15,6 +16,8 @@ import {
 import { AsyncSteps } from "./async_steps.ts";
 import { inlinedOf, isAbsent, Level, type Reduced } from "./level.ts";
 import { limitError } from "./limits.ts";
+import { PollSteps } from "./poll_steps.ts";
+import { PENDING_TIMER } from "./rounds.ts";
 import { dealTwins } from "./strands.ts";
 import { type Arm, call, type Step } from "./trace.ts";
 
@@ -66,8 +69,9 @@ class Reducer {
       for (const frame of extra?.attached ?? []) if (!this.#byFrame.has(frame)) frames.push(frame);
     }
     for (const frame of frames.reverse()) {
-      const { attached, unfinished, status, abroad } = frame.extra ?? {};
-      const isPlain = frame.parent && !attached && !unfinished && !status && !abroad;
+      const { attached, unfinished, status, abroad, intervals, pollMarks } = frame.extra ?? {};
+      const isPlain = frame.parent && !attached && !unfinished && !status && !abroad && !intervals
+        && !pollMarks;
       this.#byFrame.set(frame, isPlain ? this.#stored(frame.call) : this.#reduce(frame.call, frame));
     }
     return this.#byFrame.get(top)!;
@@ -91,16 +95,22 @@ class Reducer {
     const quiet =
       !!(isHidden || deepest || declared?.role !== "traced" || options.modulesOnly || options.effectsOnly);
     const level = new Level({ counts: this.counts, quiet, edges: this.#edges });
-    const { attached, overflowed, unfinished, status, abroad } = frame?.extra ?? {};
-    const woven = attached && !overflowed
+    const { attached, overflowed, unfinished, status, abroad, intervals, pollMarks } = frame?.extra ?? {};
+    const hasPolls = pollMarks && !overflowed && isRevised(this.recording, "roundsUncounted");
+    const polls = hasPolls ? new PollSteps(level, pollMarks) : undefined;
+    const target = polls ?? { level };
+    const woven = (attached || intervals) && !overflowed
       ? new AsyncSteps(
         frame!,
-        level,
+        target,
         (frame) => this.#byFrame.get(frame) ?? this.#stored(HIDDEN),
-        this.#adjacencyIn(id, attached),
+        this.#adjacencyIn(id, attached ?? []),
+        !isHidden && !deepest,
       )
       : undefined;
-    this.#addOwnSteps(level, id, woven);
+    if (polls) polls.weaver = woven;
+    this.#addOwnSteps(target, id, woven, polls);
+    polls?.finish();
     woven?.finish();
     if (abroad) level.addSteps(abroad.steps);
     const height = level.height + (isHidden ? 0 : 1);
@@ -108,7 +118,8 @@ class Reducer {
     const steps = level.finish();
     if (isHidden) {
       const inlined = leftOut && !(declared?.async ?? async) ? inlinedOf(steps, height) : undefined;
-      const task = call({ kind: "task", unfinished, steps });
+      const name = frame?.extra?.isPendingTimer ? PENDING_TIMER : "";
+      const task = call({ kind: "task", name, unfinished, steps });
       return { async: !inlined || level.hasReturnedPromise, height, inlined, call: task };
     }
     const scrub = (text: string | undefined): string | undefined =>
@@ -165,23 +176,34 @@ class Reducer {
     };
   }
 
-  #addOwnSteps(level: Level, id: number, woven: AsyncSteps | undefined): void {
+  #addOwnSteps(
+    target: { level: Level },
+    id: number,
+    woven: AsyncSteps | undefined,
+    polls: PollSteps | undefined,
+  ): void {
     const { store, options } = this.recording;
     let position = 0;
     const addPair = (callee: number, count: number): void => {
       if (callee === RETURN || callee === RETURN_LAST) {
         if (woven) woven.addReturn(callee === RETURN_LAST);
-        else if (callee === RETURN_LAST) level.returnLast();
-        else level.addReturn();
+        else if (callee === RETURN_LAST) target.level.returnLast();
+        else target.level.addReturn();
       } else if (callee < 0 && store.siteOf(callee) === STRETCH) {
         for (let round = 0; round < count; round++) {
           store.forEachPair(callee, addPair);
-          if (level.size > options.limits.size) throw limitError(this.recording, "size");
+          if (target.level.size > options.limits.size) throw limitError(this.recording, "size");
         }
       } else {
         const isWait = callee > 0 && callee <= LAST_WAIT;
         for (const end = position + count; position < end;) {
-          const plain = Math.min(woven?.next ?? end, end) - position;
+          polls?.reach(position);
+          const { level } = target;
+          const plain = Math.min(woven?.next ?? end, polls?.next ?? end, end) - position;
+          if (polls?.takesWait(callee)) {
+            position++;
+            continue;
+          }
           if (plain > 0) isWait ? level.addWait(callee, plain) : level.addCall(this.#stored(callee), plain);
           else if (isWait) woven!.addWait(position, callee);
           else woven!.addCall(position, () => this.#stored(callee));

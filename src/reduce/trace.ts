@@ -11,10 +11,13 @@ export type Step = Call | Repeat | Wait;
 export interface Call {
   /**
    * A function of the project; an effect, such as a request or a query; a method of a spied object; or a task:
-   * async work that a function which is not shown ran beside its caller.
+   * async work that a function which is not shown ran beside its caller, or the rounds of a poll.
    */
   readonly kind: "function" | "effect" | "spy" | "task";
-  /** `Cart.total`, `map callback`, `fetch GET https://example.com/`. Empty for a task. */
+  /**
+   * `Cart.total`, `map callback`, `fetch GET https://example.com/`. Empty for a task, unless it is
+   * `timed rounds`, which holds each kind of `one round` and `last round` once, or `pending timer`.
+   */
   readonly name: string;
   /** From the project root. Empty for all but functions. */
   readonly file: string;

@@ -3,15 +3,17 @@
 //   [3× ][later: |joined: ][resumed: ][await |return ]name[ (file)| [effect]| [spy]][ outside transaction]
 //   [ throws Class][ unfinished][ ← args][ → result]
 
+import { TASK_NAMES } from "../reduce/rounds.ts";
 import { type Arm, type Call, call, repeat, type Step, wait } from "../reduce/trace.ts";
 import { escapeText, unescapeText } from "./escape.ts";
 
+const NAMED_TASK = TASK_NAMES.join("|");
 const START_SYNTAX = String
   .raw`[←→]|^a(?=wait(?: |$))|^r(?=eturn(?: |$))|^P(?=romise\.)|^j(?=oined \d+:)|(?<=^\d+)×|(?<=^\w+):`;
 const LEAF_SYNTAX = new RegExp(START_SYNTAX, "g");
 const FUNCTION_SYNTAX = new RegExp(
   String
-    .raw`${START_SYNTAX}|^s(?=erve \S+ /)|[()]|(?<=^| )(?:t(?=hrows )|u(?=nfinished$))|t(?=hrows$)|\[(?=(?:effect|spy|task)\])`,
+    .raw`${START_SYNTAX}|^s(?=erve \S+ /)|[()]|(?<=^| )(?:t(?=hrows )|u(?=nfinished$))|t(?=hrows$)|\[(?=(?:effect|spy|task)\])|^\[(?=(?:${NAMED_TASK})\]$)`,
   "g",
 );
 /** In a path with no space, as in `routes/(shop)/cart.ts`, a bracket cannot be taken for the one that ends it. */
@@ -62,7 +64,7 @@ export function isSameLine(a: Call, b: Call): boolean {
 }
 
 function renderName({ kind, name, file }: Call, callerFile: string): string {
-  if (kind === "task") return "[task]";
+  if (kind === "task") return `[${name || "task"}]`;
   if (kind === "effect" && SERVED.test(name)) return escapeText(name, LEAF_SYNTAX);
   if (kind !== "function") return `${escapeText(name, LEAF_SYNTAX)} [${kind}]`;
   return escapeText(name, FUNCTION_SYNTAX)
@@ -73,7 +75,7 @@ const LINE = new RegExp(
   String
     .raw`^(?<later>later: )?(?<joined>joined(?: [1-9]\d{0,6})?: )?(?<resumed>resumed: )?(?<keyword>await |return )?`
     + String
-      .raw`(?:\[task\]|(?<leaf>[^←→]+?) \[(?<tag>effect|spy)\](?: (?<transaction>inside|outside) transaction)?`
+      .raw`(?:\[(?:task|(?<task>${NAMED_TASK}))\]|(?<leaf>[^←→]+?) \[(?<tag>effect|spy)\](?: (?<transaction>inside|outside) transaction)?`
     + String.raw`|(?<served>serve [A-Z]+ /[^ ()]*)|(?<name>[^()←→]+?)(?: \((?<ownFile>[^()]+|[^ ←→]+)\))?)`
     + String.raw`(?: throws (?<throws>[^ ()[\]]+))?(?<unfinished> unfinished)?`
     + String.raw`(?: ← (?<args>[^←→]+?))?(?: → (?<result>[^←→]+))?$`,
@@ -120,7 +122,7 @@ export function parseLine(text: string, callerFile: string): ParsedLine | undefi
   if (kind === "function" && !file) return undefined;
   const fields = {
     kind,
-    name: name ?? leaf,
+    name: name ?? leaf ?? parts.task,
     file: kind === "function" ? file : "",
     later: !!later,
     awaited: keyword === "await ",

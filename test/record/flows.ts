@@ -41,7 +41,12 @@ const DRIVER = `
       }
     }
     const changes = traces.slice(1).flatMap((trace) => diffTraces(traces[0], trace));
-    results.push({ violations, texts: traces.map(String), changes: changes.map(({ summary }) => summary) });
+    results.push({
+      violations,
+      texts: traces.map(String),
+      changes: changes.map(({ summary }) => summary),
+      impacts: changes.map(({ impact }) => impact),
+    });
   }
   console.log(JSON.stringify(results));`;
 

@@ -7,6 +7,7 @@ import { diffLines, locationLines, sentenceOf } from "../../diff/explain.ts";
 import { worstImpact } from "../../diff/impact.ts";
 import { KnownFunctions } from "../../diff/refactors/known_functions.ts";
 import { SiteIndex } from "../../diff/site_index.ts";
+import { evenOut } from "../../diff/timing/mod.ts";
 import { treeDiff } from "../../diff/tree_diff.ts";
 import { isFormat1 } from "../../format1/entries.ts";
 import { loadedSites } from "../../record/sites.ts";
@@ -34,7 +35,7 @@ export function compare(
 ): Pick<TestResult, "changes" | "diff"> {
   const changes = diffTraces(before, after, sources, known);
   const isWorthDrawing = changes.some(({ type }) => type !== "options" && type !== "branch");
-  return { changes, diff: isWorthDrawing ? treeDiff(before.steps, after.steps) : [] };
+  return { changes, diff: isWorthDrawing ? treeDiff(...evenOut(before.steps, after.steps)) : [] };
 }
 
 export function functionsIn(
