@@ -80,6 +80,8 @@ export type Change = ChangeDetail & {
   cause: string;
   /** The line to look at, where it is known. */
   location?: { file: string; line: number };
+  /** Under `compare`, for an edit that has only the shape of a refactor: the first thing that differs beside that. */
+  difference?: string;
 };
 
 /** What is known of the code as it is now. */

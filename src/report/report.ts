@@ -101,6 +101,18 @@ export interface Notice {
   remedy: string;
 }
 
+/** A function, or the top level of a module, whose code differs between the two sides of a comparison. */
+export interface Edit {
+  /** `changed` if both sides have it. */
+  kind: "changed" | "added" | "removed";
+  /** As in a trace. Null for the top level, and for a file that cannot be parsed. */
+  name: string | null;
+  /** From the project root. */
+  file: string;
+  /** On the newer side, unless only the base has it. */
+  line: number;
+}
+
 /** What `tracelock compare` knows beyond the verdicts. A test that only the work tree has is `missing`. */
 export interface Comparison {
   /** The ref as it was given. */
@@ -125,6 +137,10 @@ export interface Comparison {
   missingPackages?: string[];
   /** Files that differ, and that neither side had, as they are outside the sparse checkout. */
   outsideCheckout?: string[];
+  /** Edits that ran, are no refactor, and have no change reported. They may still compute other values. */
+  editsWithNoDifference?: Edit[];
+  /** Edits that are no refactor, and that no test ran. */
+  editsNotRun?: Edit[];
 }
 
 /** Changes that come from one edit, with the tests that show them. Only one made by hand can lack a field. */
