@@ -6,13 +6,16 @@ export interface Vitest {
   version: string;
   distPath: string;
   projects: Project[];
+  /** The paths on the command line. */
+  filenamePattern?: string[];
   config: {
+    watch: boolean;
     coverage: { exclude?: string[] };
     forceRerunTriggers: string[];
     snapshotOptions: { updateSnapshot: string };
   };
   getRootProject(): Project;
-  globTestSpecifications(): Promise<Specification[]>;
+  globTestSpecifications(filters?: string[]): Promise<Specification[]>;
 }
 
 /** One test file, in one project. */

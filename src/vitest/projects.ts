@@ -42,7 +42,9 @@ export async function attach(vitest: Vitest): Promise<void> {
   if (environment.isOff || [...chosen.keys()].some(({ config }) => config.runner === pathOf("runner"))) {
     return;
   }
-  const specifications = (await vitest.globTestSpecifications())
+  // A project that cannot be traced is no obstacle if none of its files is to run. A watcher may come to run any.
+  const filters = vitest.config.watch ? undefined : vitest.filenamePattern;
+  const specifications = (await vitest.globTestSpecifications(filters))
     .filter(({ project, pool }) => chosen.has(project) && pool !== "typescript");
   const isStrict = environment.isStrict || !!environment.run
     || vitest.config.snapshotOptions.updateSnapshot === "all";
@@ -100,7 +102,10 @@ function obstacleIn({ config: { browser, pool }, vitest: { version } }: Project)
   const old = "Deno" in globalThis ? undefined : versionObstacle(process.versions.node);
   if (old) return `tracelock cannot trace these tests: ${old.cause}.\n${old.remedy}`;
   if (browser.enabled) {
-    return cannotTraceUnder("Vitest's browser mode", "give the plugin only to projects that run in Node");
+    return cannotTraceUnder(
+      "Vitest's browser mode",
+      "pick the projects that run in Node with --project, give the plugin only to those",
+    );
   }
   return pool.startsWith("vm") ? cannotTraceInPool(pool) : undefined;
 }

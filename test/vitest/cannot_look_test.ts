@@ -67,6 +67,11 @@ Deno.test("a vm pool, and Vitest without the plugin, get one sentence", async ()
   expectCode(await project.vitest(), 0, `Warning: ${inPool}`, "1 passed");
   expectCode(await project.vitest([], IN_CI), 1, inPool);
 
+  const projects =
+    `projects: [{ test: { name: "vm", pool: "vmThreads", include: ["a.*"] } }, { test: { name: "plain", include: ["b.*"] } }]`;
+  project.write({ "vitest.config.js": vitestConfig("{ all: true }", projects), "b.test.js": testOf("lib") });
+  expectCode(await project.vitest(["b.test.js", "-u"]), 0, "1 recorded");
+
   project.write({
     "vitest.config.js": "export default {};",
     "a.test.js":

@@ -47,6 +47,9 @@ export class Trial {
   /** The first flow that was seen of each test. One from the cache is no witness, since it may be stale. */
   readonly #flows = { base: new Map<string, PackedEntry>(), newer: new Map<string, PackedEntry>() };
 
+  /** The user has heard that tests are slow, and so also hears of each further run. */
+  #hasStalled = false;
+
   constructor(readonly sides: Sides, readonly settings: TrialSettings) {}
 
   async run(): Promise<Findings> {
@@ -85,6 +88,7 @@ export class Trial {
   /** Keeps the runner's output off the terminal, unless the run seems to hang. */
   #outOfSight(side: SideName): RunSettings {
     const onStall = (output: string): void => {
+      this.#hasStalled = true;
       const lines = stripVTControlCharacters(output).split("\n").filter((line) => line.trim());
       const ending = lines.length > 0 ? " Their last output:" : "";
       const head = `The tests of ${
@@ -92,7 +96,7 @@ export class Trial {
       } have been silent for ${STALL_SECONDS} seconds.${ending}`;
       note([head, ...lines.slice(-MAX_STALL_LINES).map((line) => `  │ ${printable(line)}`)].join("\n"));
     };
-    return { output: "kept", onStall };
+    return { output: "kept", onStall: this.#hasStalled ? undefined : onStall };
   }
 
   /** Leaves the latest result of each test that it runs again in the reports. */
@@ -112,6 +116,8 @@ export class Trial {
       if (suspects.size === 0) return;
       if (run === 2) {
         tell(`Running ${counted(suspects.size, "test")} again on both sides, to rule out chance…`);
+      } else if (this.#hasStalled) {
+        tell(`Run ${run}, of ${counted(suspects.size, "test")}. --runs sets how many there are.`);
       }
       const files = new Set([...suspects.values()].map(({ file }) => file));
       const again = async (side: SideName): Promise<[string, ReportedTest][]> =>
