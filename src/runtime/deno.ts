@@ -22,8 +22,10 @@ export function denoRuntime(): Runtime {
     entry: () => Deno.mainModule,
     cwd,
     env: readEnv,
-    may: (name: "env" | "read" | "write", path?: string) =>
-      name === "env" ? mayReadEnv() : has({ name, path: path! }),
+    may: (name: "env" | "read" | "write", subject?: string) => {
+      if (name !== "env") return has({ name, path: subject! });
+      return subject === undefined ? mayReadEnv() : has({ name, variable: subject });
+    },
     hasColors: () => !noColor && (stdout.isTerminal() || !["", "0"].includes(readEnv("FORCE_COLOR") ?? "")),
 
     obstacle(): Obstacle | undefined {

@@ -10,7 +10,8 @@ export interface Runtime {
   cwd(): string;
   /** Undefined if the variable is unset, or may not be read. */
   env(name: string): string | undefined;
-  may(access: "env"): boolean;
+  /** With no name, asks for the variables that tracing needs. */
+  may(access: "env", name?: string): boolean;
   may(access: "read" | "write", path: string): boolean;
   hasColors(): boolean;
   /** Why nothing can be traced here, if that is so. */

@@ -34,7 +34,7 @@ Deno.test("no preload", async () => {
     "setup() has not run",
     "deno test -A --preload ./tracelock.config.ts",
   );
-  expectCode(await project.deno(["test", "--no-check"]), 0, "setup() has not run");
+  expectCode(await project.deno(["test", "--no-check", "--allow-env"]), 0, "setup() has not run");
   const retried = await project.deno(["test", "-A", "--no-check", "--retry=1"], { env: { CI: "true" } });
   expectCode(retried, 1, /ERRORS[^]*setup\(\) has not run/, "0 passed");
 });

@@ -94,5 +94,7 @@ Deno.test("without the preload, tests run untraced: a warning at home, a failure
     `Warning: ${message}`,
     "--preload ./tracelock.config.ts",
   );
-  expectCode(await project.deno(["test", "-A", "--no-check"], { env: { CI: "true" } }), 1, message);
+  expectCode(await project.deno(["test", "-A", "--no-check"], { env: { TF_BUILD: "True" } }), 1, message);
+  // It may not read `CI`, and so cannot know that this is no CI run.
+  expectCode(await project.deno(["test", "-RWN", "--no-check"], { env: { CI: "true" } }), 1, message);
 });

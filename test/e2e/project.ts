@@ -3,6 +3,7 @@
 import assert from "node:assert/strict";
 import { dirname, join } from "node:path";
 import { fileURLToPath } from "node:url";
+import { SERVICE_VARIABLES } from "../../src/harness/options/ci.ts";
 
 export const REPO = fileURLToPath(new URL("../..", import.meta.url));
 
@@ -12,6 +13,7 @@ export const DENO = Deno.env.get("TRACELOCK_TEST_DENO") ?? Deno.execPath();
 /** Keeps the outer run's settings from reaching the inner one. */
 function cleanEnvironment() {
   const inherited = Object.entries(Deno.env.toObject())
+    .filter(([name]) => !SERVICE_VARIABLES.includes(name))
     .filter(([name]) =>
       !/^(CI|INIT_CWD|npm_execpath|TRACELOCK.*|GITHUB_.*|DENO_COVERAGE_DIR|FORCE_COLOR|RUST_BACKTRACE)$/.test(
         name,

@@ -2,6 +2,7 @@ import type { FailOn } from "../../diff/impact.ts";
 import type { Runtime } from "../../runtime/runtime.ts";
 import { digest } from "../../shared/hash.ts";
 import { type CommandLine, currentCommandLine } from "../runners/command_line.ts";
+import { isOn, mayBeCi } from "./ci.ts";
 
 /** What the command line and the environment ask of this process. */
 export interface Environment {
@@ -19,6 +20,8 @@ export interface RunRequest {
   /** Where each test file leaves its report. */
   folder: string;
   all?: boolean;
+  /** The command tells this, as the tests may have leave to read only a few variables. */
+  isCi?: boolean;
   /** Tests were picked by name, so no entry can be known to be obsolete. */
   partial?: boolean;
   /** Report what ran of each source file. */
@@ -54,14 +57,13 @@ export function readEnvironment(
   runtime: Runtime,
   commandLine: CommandLine = currentCommandLine(),
 ): Environment {
-  const isSet = (name: string): boolean =>
-    !["", "0", "false"].includes(runtime.env(name)?.toLowerCase() ?? "");
-  const isUpdating = commandLine.hasUpdateFlag() || isSet("TRACELOCK_UPDATE");
+  const isUpdating = commandLine.hasUpdateFlag() || isOn(runtime.env("TRACELOCK_UPDATE"));
+  const run = readRunRequest(runtime);
   return {
     isOff: runtime.env("TRACELOCK")?.toLowerCase() === "off",
     isUpdating,
-    isStrict: isUpdating || isSet("CI"),
-    run: readRunRequest(runtime),
+    isStrict: isUpdating || (run?.isCi ?? mayBeCi(runtime)),
+    run,
     commandLine,
   };
 }
