@@ -15,8 +15,9 @@
 import { plugin } from "../harness/api/current_session.ts";
 import type { Config } from "../harness/options/options.ts";
 import { validateOptions } from "../harness/options/validate.ts";
+import type { Vitest } from "./api.ts";
 import { splitOptions } from "./handoff.ts";
-import { attach, pathOf, type PluginApi } from "./projects.ts";
+import { attach, pathOf, type PluginApi, rerunOnConfig } from "./projects.ts";
 
 /** A Vite plugin. Outside Vitest it does nothing. */
 export interface TracelockPlugin {
@@ -48,6 +49,8 @@ export function tracelock(config: Config = {}): TracelockPlugin {
       // Vitest's own hook for plugins is not called at the top of a configuration with `projects`.
       return { test: { globalSetup: [pathOf("global_setup")] } };
     },
+    // `--changed` has picked its tests before the global setup runs.
+    configureVitest: ({ vitest }: { vitest: Vitest }): void => rerunOnConfig(vitest),
   };
   return hooks;
 }

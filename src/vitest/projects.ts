@@ -58,7 +58,12 @@ export async function attach(vitest: Vitest): Promise<void> {
     if (refusal) project.provide(REFUSAL, refusal);
     else giveRunner(project, { options, inFile, shared, hasReporters });
   }
-  vitest.config.forceRerunTriggers.push(...CONFIG_GLOBS);
+  rerunOnConfig(vitest);
+}
+
+/** Has a change to tracelock.config.ts run every test, in watch mode and under `--changed`. */
+export function rerunOnConfig({ config: { forceRerunTriggers } }: Vitest): void {
+  forceRerunTriggers.push(...CONFIG_GLOBS.filter((glob) => !forceRerunTriggers.includes(glob)));
 }
 
 function giveRunner(project: Project, wishes: Omit<Handoff, "vitest" | "runner">): void {

@@ -28,4 +28,9 @@ Deno.test("--changed runs the tests whose snapshot or configuration changed", as
   await project.expectTest(["--changed=HEAD~1"], 1, "Ran 2 tests", "drifted");
   project.write({ "tracelock.config.ts": config("{ depth: 50 }") });
   await project.expectTest(["--changed"], 1, "Ran 3 tests");
+
+  project.write({ "tracelock.config.ts": `import "./rules.ts";\n${config()}`, "rules.ts": "" });
+  await project.commit();
+  project.write({ "rules.ts": "export {};" });
+  await project.expectTest(["--changed"], 1, "Ran 3 tests");
 });

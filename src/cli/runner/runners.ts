@@ -8,9 +8,11 @@ import { pathToFileURL } from "node:url";
 import { currentRuntime } from "../../runtime/current.ts";
 import { VALUE_FLAGS } from "../../runtime/value_flags.ts";
 import { TracelockError } from "../../shared/error.ts";
+import { withForwardSlashes } from "../../shared/paths.ts";
 import { DenoConfig } from "../project/deno_config.ts";
 import { usesVitest } from "../project/vitest_project.ts";
 import { type Arguments, operandsIn, type Option } from "../terminal/arguments.ts";
+import type { Selection } from "./changed.ts";
 import { type Access, permissionFlags } from "./deno_permissions.ts";
 import { testRounds } from "./deno_rounds.ts";
 import { findDeno, findProgram } from "./programs.ts";
@@ -33,6 +35,8 @@ export interface Runner {
   shuffle(seed: number): string[];
   /** The arguments that run only the tests which import these files. None runs all. */
   related(paths: string[]): string[];
+  /** The arguments that make `--changed` run the test files that it would overlook. It may write to `folder`. */
+  widenChanged(selection: Selection, folder: string): string[];
   /** The flags that pick tests by name. */
   filterFlags: string[];
   shardFlag: string;
@@ -85,6 +89,7 @@ function denoRunner(): Runner {
         + "or use --runtime node.",
     );
   }
+  const related = (paths: string[]): string[] => paths.map((path) => `--related=${path}`);
   return {
     name: "deno",
     program,
@@ -96,7 +101,8 @@ function denoRunner(): Runner {
       return ["run", ...permissionFlags("run", args, config, access), "--preload", preload];
     },
     shuffle: (seed) => [`--shuffle=${seed}`],
-    related: (paths) => paths.map((path) => `--related=${path}`),
+    related,
+    widenChanged: ({ overlooked }) => related(overlooked),
     filterFlags: ["filter"],
     shardFlag: "shard",
     narrowingFlags: ["ignore", "changed", "related", "no-run"],
@@ -129,6 +135,7 @@ function nodeRunner(): Runner {
     scriptLead: (preload) => ["--import", pathToFileURL(preload).href],
     shuffle: (seed) => canShuffle() ? [`--test-random-seed=${seed}`] : [],
     related: () => [],
+    widenChanged: () => [],
     filterFlags: ["test-name-pattern", "test-skip-pattern", "test-only"],
     shardFlag: "test-shard",
     narrowingFlags: [],
@@ -162,6 +169,12 @@ function vitestRunner(): Runner {
       return [[path]];
     },
     shuffle: (seed) => [`--sequence.seed=${seed}`, "--sequence.shuffle.tests=true"],
+    widenChanged({ changed, overlooked }, folder): string[] {
+      // Vitest takes this list in place of its own.
+      const path = join(folder, "related");
+      writeFileSync(path, JSON.stringify([...changed, ...overlooked].map(withForwardSlashes)));
+      return [`--tracelock-related=${path}`];
+    },
     filterFlags: ["t", "testNamePattern", "test-name-pattern", "tagsFilter"],
     shardFlag: "shard",
     narrowingFlags: ["p", "project", "exclude", "changed", "dir"],

@@ -5,6 +5,7 @@ import { join, resolve } from "node:path";
 import process from "node:process";
 import { stripVTControlCharacters } from "node:util";
 import type { FileReport } from "../../harness/life/file_report.ts";
+import { mayBeCi } from "../../harness/options/ci.ts";
 import type { RunRequest } from "../../harness/options/environment.ts";
 import { makeWorkFolder, readText, relativePath, WORK_FOLDER } from "../../harness/project.ts";
 import { compareText } from "../../reduce/trace.ts";
@@ -25,7 +26,7 @@ import {
   type Option,
   valueIn,
 } from "../terminal/arguments.ts";
-import { overlookedByChanged } from "./changed.ts";
+import { selectChanged } from "./changed.ts";
 import { type Exit, type Launch, runChild } from "./child.ts";
 import { chooseTestRunner, type Runner, TEST_RUNTIME } from "./runners.ts";
 import { inTempFolder, refuseIfFull } from "./temp_folder.ts";
@@ -113,7 +114,9 @@ export class Suite {
   ): Promise<Exit & { cases: DenoCase[] }> {
     const { runner, args } = this;
     const { root, configFile } = copy ?? this.project;
-    const words = copy?.words ?? args.rest;
+    const { words, selection } = copy
+      ? { words: copy.words, selection: undefined }
+      : selectChanged(this.project, args.rest, runner.valueFlags);
     const mayHush = !!isHushed && !this.#hasOwnReporter(flags);
     const isQuiet = !!copy || mayHush && !this.hasFlag(...runner.failureFlags);
     const hush = mayHush ? runner.hush(folder, isQuiet) : undefined;
@@ -123,6 +126,7 @@ export class Suite {
       side: copy && { root, repository: copy.repository, baseline: copy.baseline },
       partial: this.hasFlag(...runner.filterFlags),
       isQuiet,
+      isCi: mayBeCi(currentRuntime()),
       ...wishes,
     };
     const access = {
@@ -136,10 +140,9 @@ export class Suite {
       access,
       copy?.cwd ?? process.cwd(),
     );
-    const changed = !copy && flagsIn(words).findLast(({ name }) => name === "changed");
-    const related = changed ? runner.related(overlookedByChanged(this.project, changed.value)) : [];
+    const related = selection?.overlooked.length ? runner.widenChanged(selection, folder) : [];
     // A copy is no part of the repository, and for `--changed` the runner asks git. Otherwise a hook's variables stay.
-    const gitVariables = copy ? NO_REPOSITORY : changed && gitVariablesFor(root);
+    const gitVariables = copy ? NO_REPOSITORY : selection && gitVariablesFor(root);
     const sum: Exit = { code: 0, isInterrupted: false, output: "" };
     const cwd = copy?.cwd ?? process.cwd();
     const ownJunit = valueIn(words, "junit-path");

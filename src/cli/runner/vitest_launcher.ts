@@ -48,9 +48,11 @@ interface VitestApi {
 async function launch(
   api: VitestApi,
   plugin: { api: object },
-  words: string[],
+  given: string[],
   badOption: number,
 ): Promise<void> {
+  const related = given.find((word) => word.startsWith("--tracelock-related="));
+  const words = given.filter((word) => word !== related);
   const { log, info } = console;
   let help = "";
   // `parseCLI` takes any flag, where the command line refuses one that it does not know.
@@ -65,6 +67,11 @@ async function launch(
 
   const { filter, options: { exclude, ...options } } = api.parseCLI(["vitest", "run", ...words]);
   if (exclude) options.cliExclude = [exclude].flat();
+  if (related) {
+    const { readFileSync } = globalThis.process.getBuiltinModule("node:fs");
+    options.related = JSON.parse(readFileSync(related.slice(related.indexOf("=") + 1), "utf8"));
+    options.changed = false;
+  }
   if (filter.some((path) => path.includes(":"))) options.includeTaskLocation ??= true;
   Object.assign(plugin.api, { isFallback: true });
   // For a tracelock.config.ts that Vitest's configuration imports.
