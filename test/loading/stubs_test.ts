@@ -2,6 +2,7 @@
 
 import assert from "node:assert/strict";
 import { expectCode } from "../e2e/project.ts";
+import { shop } from "../e2e/shop.ts";
 import { followProject } from "../follow/project.ts";
 import { vitestProject } from "../vitest/project.ts";
 
@@ -121,4 +122,19 @@ Deno.test("on Node, module mocks and stubs reach what they would untraced, and n
   const run = await project.run("node", ["--experimental-test-module-mocks"], { TRACELOCK_UPDATE: "1" });
   expectCode(run, 0, "READ late.js,spawner.cjs\n");
   assert.deepEqual(project.flows("a.test.js"), { "sees no stub by name": "late" });
+});
+
+Deno.test("under Deno, module mocks reach nothing of ours", async () => {
+  using project = shop(
+    `
+    import { mock } from "node:test";
+    Deno.test("mocks", async (t) => {
+      for (const name of ["async_hooks", "path", "process", "url", "util"]) mock.module("node:" + name, {});
+      await t.step("runs", traced(async () => (await import("./src/late.ts")).late(), { scope: "effects" }));
+    });`,
+    "",
+    { "src/late.ts": `import "node:child_process"; export function late() {}` },
+  );
+  await project.update();
+  assert.match(project.read("__traces__/shop_test.ts.trace"), /late \(src\/late.ts\)/);
 });

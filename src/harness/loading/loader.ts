@@ -17,7 +17,7 @@ import { ModuleCache } from "./module_cache.ts";
 import type { FilteredModule, ModuleFilter } from "./module_filter.ts";
 import { type HookObserver, ModuleHooks } from "./module_hooks.ts";
 import { loadAdapters, loading, loadNow } from "./on_demand.ts";
-import { type BundledEntry, entryOfBundle } from "./prebundled.ts";
+import { Bundle, bundledAway } from "./prebundled.ts";
 import { type Compilation, hookCompile, withRealRequire } from "./require.ts";
 
 /** A sign in a test file that `require` may not work later, since it needs leave to read. */
@@ -120,8 +120,8 @@ export class Loader {
       adapters.prepareRemote(url);
       return this.#builtIns.load(url) ?? untouched();
     }
-    const bundled = entryOfBundle(runtime, path);
-    if (bundled) return this.#loadBundle(url, path, bundled, next(url, context));
+    const bundle = Bundle.at(runtime, path);
+    if (bundle) return this.#loadBundle(url, path, bundle, next(url, context));
     const isAdapted = adapters.awaits(url, path);
     if (!isAdapted && !this.filter.classify(path)) {
       this.#passedOver[path] = true;
@@ -140,25 +140,17 @@ export class Loader {
     return { ...script, source };
   }
 
-  /** A bundle of Vite's optimizer stands in for the file of a package that it was made from. */
-  #loadBundle(url: string, path: string, entry: BundledEntry, loaded: LoadFnOutput): LoadFnOutput {
+  /** A bundle keeps the adapters of its files, and the probes of a library that is its entry and that nobody asked for. */
+  #loadBundle(url: string, path: string, bundle: Bundle, loaded: LoadFnOutput): LoadFnOutput {
     const script = asScript(loaded);
     if (!script) return loaded;
-    const module = this.filter.classify(entry.path);
-    if (module && !module.isOptional) {
-      this.#failures.set(path, {
-        cause: `Vite's optimizer has bundled "${module.file}", whose calls are to be recorded`,
-        remedy: "Take its package out of `deps.optimizer` in Vitest's configuration.",
-      });
-    }
-    const probed = module?.isOptional ? this.#withProbes(url, path, script.source, module, {}) : undefined;
+    const wanted = bundle.filesIn(script.source).map((file) => this.filter.classify(file))
+      .find((module) => module && !module.isOptional);
+    if (wanted) this.#failures.set(path, bundledAway(wanted.file));
+    const library = !wanted && bundle.entry ? this.filter.classify(bundle.entry) : undefined;
+    const probed = library?.isOptional ? this.#withProbes(url, path, script.source, library, {}) : undefined;
     if (!probed) this.#passedOver[path] = true;
-    const exports = entry.isCommonJs ? "__tracelock.default" : "__tracelock";
-    const epilogue = this.adapters.awaits(url, entry.path)
-      ? `\n;import * as __tracelock from ${JSON.stringify(url)};`
-        + `{const module={exports:${exports}}${this.adapters.epilogue(url, script.source, "commonjs")}}`
-      : "";
-    return { ...script, source: (probed ?? script.source) + epilogue };
+    return { ...script, source: bundle.withAdapters(url, probed ?? script.source, this.adapters) };
   }
 
   /** Whether `require` will compile a module. It then gets its probes there, after all that reads or changes it. */

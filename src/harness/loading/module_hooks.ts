@@ -3,7 +3,10 @@
 
 import Module, { type LoadHookSync, type RegisterHooksOptions, type ResolveHookSync } from "node:module";
 import { type AnyFunction, patch } from "../../record/effects/patch.ts";
+import { withPristineBuiltins } from "../../record/pristine.ts";
+import { ownUrl } from "../../shared/own_files.ts";
 
+const OWN_SOURCES = ownUrl("src/");
 const { registerHooks } = Module;
 const { load } = Module.prototype as unknown as { load(filename: unknown): void };
 
@@ -30,7 +33,10 @@ export class ModuleHooks {
       resolve: (specifier, context, next) => {
         // Deno panics if a hook is registered while it resolves, which it may also be doing around a `require`.
         if (!isDeno) this.#lead();
-        const resolved = hooks.resolve(specifier, context, this.#observed("resolve", next));
+        const ask = this.#observed("resolve", next);
+        const unmocked: typeof next = (specifier) =>
+          withPristineBuiltins(() => resolveUnmocked(specifier, context, ask));
+        const resolved = hooks.resolve(specifier, context, isOwn(context.parentURL) ? unmocked : ask);
         this.#observer?.onResolved(resolved.url);
         return resolved;
       },
@@ -54,12 +60,11 @@ export class ModuleHooks {
   /** Runs `load`, which loads code of tracelock's. That gets no probes, and none of a test's module mocks. */
   forOwnCode<T>(load: () => T): T {
     return this.#aside(() => {
-      // Deno calls no hook for it.
-      const registration = this.isDeno ? undefined : registerHooks({ resolve: resolveUnmocked });
+      const registration = registerHooks({ resolve: resolveUnmocked });
       try {
         return this.#observed("own", load)("");
       } finally {
-        registration?.deregister();
+        registration.deregister();
       }
     });
   }
@@ -131,8 +136,13 @@ export class ModuleHooks {
 const resolveUnmocked: ResolveHookSync = (specifier, context, next) => {
   const resolved = next(specifier, context);
   const url = resolved.url.replace(/\?.*/s, "");
-  return url === resolved.url ? resolved : { url };
+  return url === resolved.url || specifier.includes("?") ? resolved : { url, shortCircuit: true };
 };
+
+/** Compares, and calls no method, since it runs for every import. */
+function isOwn(url: string | undefined): boolean {
+  return url !== undefined && url >= OWN_SOURCES && url < `${OWN_SOURCES}\uffff`;
+}
 
 /** Calls no method, which a test may have stubbed. */
 function isForRequire(conditions: string[]): boolean {
