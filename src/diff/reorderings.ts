@@ -23,10 +23,9 @@ export function* findReorderings(
     if (!pair) return;
     const [overtaken, overtaker] = pair;
     const [lateKey, earlyKey] = [keyOf(overtaken.call), keyOf(overtaker.call)];
-    if (
-      overtaken.timing !== "later"
-      || news.some((run) => run.timing === "later" && keyOf(run.call) === lateKey)
-    ) {
+    // A call that is left for later stands last, whenever it was started.
+    const isLater = news.some((run) => run.timing === "later" && keyOf(run.call) === lateKey);
+    if (isLater === (overtaken.timing === "later")) {
       yield {
         type: "reordered",
         caller,

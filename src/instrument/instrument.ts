@@ -12,6 +12,7 @@ import type { Namer } from "./names.ts";
 import { defaultNamer } from "./names/namer.ts";
 import { removeTranspilerCode } from "./names/transpiler_code.ts";
 import { parseModuleOrScript } from "./parser.ts";
+import { visitPart } from "./part_probes.ts";
 import { visitPoll } from "./polls.ts";
 import { guardQuotes } from "./quotes.ts";
 import { SourcePositions } from "./source_map.ts";
@@ -131,7 +132,7 @@ function visit(context: ModuleContext, path: Path, scope: Scope): void {
     case "TryStatement":
       return visitTry(context, { node, parent }, scope);
     case "CallExpression":
-      return visitCall(context, { node, parent }, scope);
+      return visitPart(context, path, scope, () => visitCall(context, { node, parent }, scope));
     case "ArrayExpression":
       return visitArray(context, { node, parent }, scope);
     case "ImportExpression":

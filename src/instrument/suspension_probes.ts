@@ -17,8 +17,10 @@ export function visitAwait(context: ModuleContext, path: Path<acorn.AwaitExpress
   const form = argument.type === "Identifier" && combinatorIn(argument.name, path) || waitForm(argument);
   const frame = form === "call" ? `${probes}.mark(${scope.frame})` : scope.frame;
   const pause = `${probes}.pause(${frame},${waitCode(form, loopAround(path, argument))},`;
-  const sleep = sleepProbeOf(path.node);
-  suspend(context, path, scope, ...sleep ? [pause, sleep] : [pause]);
+  const collects = argument.type === "CallExpression"
+    && dottedName(argument.callee).join(".") === "Array.fromAsync";
+  const inner = collects ? `${probes}.collect(` : sleepProbeOf(path.node);
+  suspend(context, path, scope, ...inner ? [pause, inner] : [pause]);
 }
 
 export function visitYield(context: ModuleContext, path: Path<acorn.YieldExpression>, scope: Scope): void {

@@ -16,6 +16,7 @@ import {
   Strand,
   UNORDERED,
 } from "./recording.ts";
+import { isRevised } from "./revisions.ts";
 import { functionAt } from "./sites.ts";
 import { apart, topFrame } from "./stack.ts";
 
@@ -37,6 +38,11 @@ export function statement(id: number): void {
 /** What the running statement calls from here on is another handover. */
 export function renew(base: number): void {
   stack[base + STATE]! &= ~HANDED_OVER;
+}
+
+/** Probe between the calls of one statement whose results are kept apart. */
+export function nextPart(): void {
+  if (state.recording && isRevised(state.recording, "promisesToldApart")) renew(state.base);
 }
 
 /** The handover of the statement that a frame on the stack is in, if that has one yet. */
@@ -129,7 +135,7 @@ export function gather<T>(argument: T): T {
 export function schedule<T>(argument: T): T {
   if (!state.recording) return argument;
   renew(state.base);
-  enterHandover(handoverIn(topFrame()));
+  enterHandover(handoverIn(topFrame())).isScheduling = true;
   return argument;
 }
 

@@ -1,7 +1,7 @@
 import { withoutProbes } from "../instrument/markers.ts";
 import * as callProbes from "./call_probes.ts";
 import { watched } from "./effects/stubs.ts";
-import { detach, gather, schedule, scheduled, statement } from "./handovers.ts";
+import { detach, gather, nextPart, schedule, scheduled, statement } from "./handovers.ts";
 import { state } from "./memory.ts";
 import * as pollProbes from "./polls.ts";
 import { withPristineBuiltins } from "./pristine.ts";
@@ -10,14 +10,17 @@ import type { Frame } from "./recording.ts";
 import { createRelays } from "./relays.ts";
 import * as suspensionProbes from "./suspension_probes.ts";
 import { timer } from "./timers.ts";
+import { collect } from "./waits.ts";
 
 const PROBES = {
   ...callProbes,
   ...pollProbes,
   ...suspensionProbes,
   ...createRelays<Frame>(suspensionProbes),
+  collect,
   detach,
   gather,
+  nextPart,
   quote,
   rename,
   schedule,

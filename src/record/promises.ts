@@ -10,7 +10,8 @@ import { follow } from "./fates.ts";
 import { enterHandover, handoverIn, importing, running, runningStrand } from "./handovers.ts";
 import * as memory from "./memory.ts";
 import { withPristineBuiltins } from "./pristine.ts";
-import { clock, Frame, Handover, RETURNED, Strand } from "./recording.ts";
+import { clock, Frame, Handover, type Origin, RETURNED, Strand } from "./recording.ts";
+import { isRevised } from "./revisions.ts";
 import { topFrame } from "./stack.ts";
 import { Stamp } from "./stamp.ts";
 
@@ -121,8 +122,22 @@ function init(promise: object, parent: object | undefined): void {
   if (!strand) return;
   new Stamp(promise, strand);
   const source = parent && Stamp.originOf(parent);
-  if (source) follow(strand.handover, source);
+  if (source instanceof Strand && source.handover === strand.handover) Stamp.noteUseByMaker(parent!);
+  else if (source && !isSharedInside(parent!, source, strand.handover)) follow(strand.handover, source);
   else if (!parent) hooks.latest = promise;
+}
+
+/**
+ * Whether two calls into a library only meet at a promise of the library's own, such as that of a lazy start-up. To
+ * wait for the second is then not to wait for the first, as it would be had it been given the first's result.
+ */
+function isSharedInside(promise: object, source: Origin, subscriber: Handover): boolean {
+  if (source instanceof Frame || subscriber.isGathering || subscriber.isScheduling) return false;
+  const first = source.handover.promise;
+  // A call's result is made before it returns. As a rule it is the first promise for which the library has no use itself.
+  const isInner = source !== source.handover
+    || !!first && promise !== first && (Stamp.isUsedByMaker(promise) || !Stamp.isUsedByMaker(first));
+  return isInner && isRevised(subscriber.frame.recording, "promisesToldApart");
 }
 
 function handoverMaking(promise: object): Handover {

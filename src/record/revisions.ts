@@ -19,6 +19,10 @@ const SINCE = {
   realWorkingFolder: 2,
   /** The rounds of a poll or an interval are not counted, and a timeout that has not gone off has a line. */
   roundsUncounted: 2,
+  /** A wait for one of a library's promises is not taken for one for its neighbours too. */
+  promisesToldApart: 2,
+  /** `await Array.fromAsync(…)` reads as the `for await` that it is. */
+  fromAsyncIsLoop: 2,
 } as const;
 
 export type Revised = keyof typeof SINCE;

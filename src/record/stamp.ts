@@ -9,6 +9,8 @@ const OnObject = function(target: object): object {
 export class Stamp extends OnObject {
   #origin: Origin | undefined;
   readonly #order = ++clock.now;
+  /** The code that made it has subscribed to it too. */
+  #isUsedByMaker = false;
 
   constructor(promise: object, origin: Origin | undefined) {
     super(promise);
@@ -26,6 +28,14 @@ export class Stamp extends OnObject {
 
   static orderOf(promise: object): number {
     return (promise as Stamp).#order;
+  }
+
+  static isUsedByMaker(promise: object): boolean {
+    return (promise as Stamp).#isUsedByMaker;
+  }
+
+  static noteUseByMaker(promise: object): void {
+    (promise as Stamp).#isUsedByMaker = true;
   }
 
   static reassign(promise: object, origin: Origin): void {

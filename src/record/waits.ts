@@ -6,21 +6,35 @@ import { currentHandover, handoverIn } from "./handovers.ts";
 import * as memory from "./memory.ts";
 import { isObject } from "./objects.ts";
 import { type Frame, type Handover, type Origin, RETURNED } from "./recording.ts";
+import { isRevised } from "./revisions.ts";
 import { RETURN, RETURN_LAST } from "./sites.ts";
 import { append } from "./stack.ts";
 import { Stamp } from "./stamp.ts";
 
-const { COUNT, stack } = memory;
+const { COUNT, stack, state } = memory;
 
 // By code. A recorded `call` is a wait for the frame's last call, whatever was written.
 const IS_CALL = [false, ...WAITS.map(({ form }) => form === "call")];
 const AS_CALL = [0, ...WAITS.map(({ loop }) => waitCode("call", loop))];
 const AS_OTHER = [0, ...WAITS.map(({ form, loop }) => waitCode(form === "call" ? "other" : form, loop))];
 const PLAIN_WAIT = waitCode("other", "none");
+const WAIT_FOR_ITEM = waitCode("call", "timed");
 const NOTHING: Covered[] = [];
+
+let collected: unknown;
+
+/** Probe around an awaited call of `Array.fromAsync`, which waits once for each item as a `for await` does. */
+export function collect<T>(promise: T): T {
+  if (state.recording && isRevised(state.recording, "fromAsyncIsLoop")) collected = promise;
+  return promise;
+}
 
 /** Returns the handover in which to call the value's `then`, if it may have one. */
 export function noteWait(frame: Frame, code: number, value: unknown, isPlain: boolean): Handover | undefined {
+  if (collected !== undefined) {
+    if (value === collected) code = WAIT_FOR_ITEM;
+    collected = undefined;
+  }
   const at = stack[frame.base + COUNT]!;
   const origin = isObject(value) ? Stamp.originOf(value) : undefined;
   const thenableIn = isObject(value) && !isPlain ? handoverIn(frame) : undefined;

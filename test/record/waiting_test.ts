@@ -16,9 +16,22 @@ const OTHERS = {
     }
     export function hurried(step) { let done; setTimeout(() => done(step())); return { then(resolve) { done = resolve; } }; }
     export const together = (...steps) => Promise.all(steps.map(async (step) => { await sleep(); await step(); }));
+    /** Like Kysely, it has each query wait for the start-up that the first one began, and then for a lock. */
+    export function lazy() {
+      let ready, lock;
+      return async (step) => {
+        await (ready ??= sleep().then(() => {}));
+        while (lock) await lock;
+        let unlock;
+        lock = new Promise((resolve) => unlock = resolve);
+        await null; step(); lock = unlock();
+      };
+    }
+    export const countDown = async function* (count) { while (count-- > 0) yield count; };
     export const chain = (...steps) => new Promise(function next(done) { setTimeout(() => steps.length ? (steps.shift()(), next(done)) : done()); });`,
 };
-const IMPORTS = `import { chain, nested, send, timeout, together } from "./vendor/others.js";`;
+const IMPORTS =
+  `import { chain, countDown, lazy, nested, send, timeout, together } from "./vendor/others.js";`;
 
 const flows = (cases) =>
   Object.fromEntries(
@@ -185,6 +198,26 @@ Deno.test("edits to async flow drift, and timing does not", async (t) => {
       "function ready(held) { return held.promise; } export async function main() { await ready({ promise: send() }); }",
       ["return held", "held"],
       "`ready` no longer returns a promise",
+    ],
+    ...Object.fromEntries(
+      [
+        "const x = run(a); const y = run(b);",
+        "const y = run(b); const x = run(a);",
+        "const x = run(a), y = run(b);",
+        "const both = { x: run(a), y: run(b) }, { x, y } = both;",
+      ].map((start) => [`a library's promise that is left out of Promise.all, after ${start}`, [
+        `export async function main() { const run = lazy(); ${start} await Promise.all([x, y]); await sleep(0); }`,
+        ["[x, y]", "[x]"],
+        "`main` no longer waits for `b`, which is left to run later",
+      ]]),
+    ),
+    "a promise that is given to a library in a later statement": [
+      "export async function main() { const x = together(a); await x; }",
+      ["await x", "await timeout(x)"],
+    ],
+    "a loop over items that come in time, made Array.fromAsync": [
+      "export async function main() { for (const n of [0, 2]) { for await (const _ of countDown(n)); } }",
+      ["for await (const _ of countDown(n));", "await Array.fromAsync(countDown(n));"],
     ],
     "more rounds of a while loop": [
       loop("while (ids.length)", "await send(ids.splice(0, 3));"),
