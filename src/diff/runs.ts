@@ -1,4 +1,4 @@
-import { isTimedRounds } from "../reduce/rounds.ts";
+import { isTimedRounds, LAST_ROUND, ONE_ROUND } from "../reduce/rounds.ts";
 import type { Call, Step } from "../reduce/trace.ts";
 import type { Timing } from "./change.ts";
 
@@ -9,6 +9,8 @@ export interface Run {
   timing: Timing;
   /** It is made in the rounds of a poll or an interval. */
   isRound: boolean;
+  /** Tells one kind of those rounds from another. */
+  round: number | undefined;
 }
 
 /** Past this many runs, the rounds of a group are counted rather than listed. */
@@ -24,11 +26,12 @@ export function runsOf(steps: readonly Step[]): Run[] {
     weight: 1,
     ofTask: undefined as Timing | undefined,
     isRound: false,
+    round: undefined as number | undefined,
   }];
   let unfolded = 0;
   for (let level = levels.at(-1); level; level = levels.at(-1)) {
     const step = level.steps[level.next++];
-    const { weight, ofTask, isRound } = level;
+    const { weight, ofTask, isRound, round } = level;
     if (!step) {
       level.next = 0;
       if (--level.rounds === 0) levels.pop();
@@ -37,7 +40,7 @@ export function runsOf(steps: readonly Step[]): Run[] {
       const isListed = step.steps.length > 1 && unfolded + size <= MOST_UNFOLDED;
       if (isListed) unfolded += size;
       const [rounds, factor] = isListed ? [step.count, 1] : [1, step.count];
-      levels.push({ steps: step.steps, next: 0, rounds, weight: weight * factor, ofTask, isRound });
+      levels.push({ steps: step.steps, next: 0, rounds, weight: weight * factor, ofTask, isRound, round });
     } else if (step.kind === "task") {
       levels.push({
         steps: step.steps,
@@ -50,10 +53,11 @@ export function runsOf(steps: readonly Step[]): Run[] {
           ? "later"
           : ofTask,
         isRound: isRound || isTimedRounds(step),
+        round: step.name === ONE_ROUND || step.name === LAST_ROUND ? step.hash : round,
       });
     } else if (step.kind !== "wait") {
       const timing = step.later ? "later" : ofTask ?? timingOf(step);
-      runs.push({ call: step, count: weight, timing, isRound });
+      runs.push({ call: step, count: weight, timing, isRound, round });
     }
   }
   return runs;

@@ -4,7 +4,13 @@ import { tellAll } from "./edits.ts";
 const program = (body) =>
   `const find = () => db.query(); let rounds = 0; export async function main(left = 2) { ${body} }`;
 
-/** Each starts from one `await find()`. */
+const poll = (work) => `const isDone = () => ++rounds > 3;
+  while (true) { ${work} if (isDone()) break; await new Promise((done) => setTimeout(done, 1)); }`;
+const interval = (work) => `await new Promise((done) => {
+    const timer = setInterval(() => { ${work} if (++rounds === 3) done(clearInterval(timer)); }, 1);
+  });`;
+
+/** The body after the edit, whether that is an N+1, and the body before if it is not one `await find()`. */
 const EDITS = {
   "a loop": ["for (const id of [1, 2, 3]) await find();", true],
   "a callback": ["await Promise.all([1, 2, 3].map(() => find()));", true],
@@ -16,22 +22,27 @@ const EDITS = {
     false,
   ],
   "written out, with no helper": ["await db.query(); await db.query(); await db.query();", false],
-  "an interval": [
-    `await new Promise((done) => {
-      const timer = setInterval(() => { find(); if (++rounds === 3) done(clearInterval(timer)); }, 1);
-    });`,
-    false,
-  ],
+  "an interval": [interval("find();"), false],
+  "a poll": [poll("await find();"), false],
+  "a query in a poll": [poll("await find();"), false, poll("")],
+  "written out in a poll": [poll("await find(); await find();"), false, poll("await find();")],
   "a loop in a round of a poll": [
-    `const isDone = () => ++rounds > 3;
-    while (!isDone()) { for (const id of [1, 2, 3]) await find(); await new Promise((done) => setTimeout(done, 1)); }`,
+    poll("for (const id of [1, 2, 3]) await find();"),
     true,
+    poll("await find();"),
+  ],
+  "a loop in a round of an interval": [
+    interval("for (const id of [1, 2, 3]) find();"),
+    true,
+    interval("find();"),
   ],
 };
 
 Deno.test("a diff calls it an N+1 only where a loop or a recursion repeats the query", async (t) => {
   const told = await tellAll(Object.fromEntries(
-    Object.entries(EDITS).map(([name, [body]]) => [name, { versions: ["await find();", body].map(program) }]),
+    Object.entries(EDITS).map((
+      [name, [body, , before = "await find();"]],
+    ) => [name, { versions: [before, body].map(program) }]),
   ));
   for (const [name, [, isNPlusOne]] of Object.entries(EDITS)) {
     await t.step(name, () => {
