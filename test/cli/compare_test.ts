@@ -175,7 +175,9 @@ Deno.test("compare proves an extraction, and believes no stale trace", async () 
   using project = await committed({
     ...NO_SETUP,
     ".gitignore": "dist",
+    "package.json": `{ "type": "module", "exports": "./dist/built.js" }`,
     "dist/built.js": "export function built() {}",
+    "dist/large.bin": new Uint8Array(33 << 20),
     "shop.ts": SHOP["shop.ts"],
     "shop_test.ts": `${PAYS}import { built } from "./dist/built.js";
       Deno.test("reads", () => { if (Deno.readTextFileSync(Deno.env.get("STATE"))) built(); });`,

@@ -120,8 +120,8 @@ Deno.test("in a workspace as pnpm links it, under Vitest and node:test", async (
   project.edit("ledger/index.js", "audit(); }", "}");
 
   const command = project.path("node_modules/tracelock/scripts/npm_command.mjs");
-  const expectReport = async (runtime, unloaded) => {
-    const args = ["compare", "--runs=1", "--fail-on=flow", "--reporter=json", `--runtime=${runtime}`];
+  const expectReport = async (unloaded, ...flags) => {
+    const args = ["compare", "--runs=1", "--fail-on=flow", "--reporter=json", ...flags];
     const run = expectCode(await project.node([command, ...args], { cwd: "web" }), 1);
     assert.deepEqual(causesOf(run), [["`post` no longer calls `audit`", "../ledger/index.js"]]);
     assert.match(run.stderr, /not installed: "mailer" \(in src\/mail.js\)\..*mailer@\^2.*\nTracing HEAD/);
@@ -136,7 +136,7 @@ Deno.test("in a workspace as pnpm links it, under Vitest and node:test", async (
     assert.deepEqual(comparison.unloadedAtBase.map(({ file }) => file), [unloaded]);
     assert.match(comparison.unloadedAtBase[0].message, /Cannot find package 'mailer'/);
   };
-  await expectReport("vitest", "mail.spec.js");
+  await expectReport("mail.spec.js");
   project.write({ "web/tracelock.config.js": config(`{ include: ["src", "ledger"] }`) });
-  await expectReport("node", "mail_test.js");
+  await expectReport("mail_test.js", "--runtime=node");
 });

@@ -61,7 +61,7 @@ export function warnOfMissing(side: string, packages: readonly MissingPackage[])
   const words = packages.map(({ name, range }) => shellWord(`${name}@${range}`)).join(" ");
   printWarning(printable(
     `${side} imports what is not installed: ${names}. Tests that load that will fail there, and cannot be compared. `
-      + `Install it for now, as with \`npm install --no-save ${words}\`.`,
+      + `Install it for now (with npm: \`npm install --no-save ${words}\`).`,
   ));
 }
 

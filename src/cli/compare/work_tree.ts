@@ -22,7 +22,9 @@ import { MANIFEST } from "./manifests.ts";
 import { linkWorkspaces } from "./workspaces.ts";
 
 /** A file or folder that git does not track is linked if it is larger, and otherwise copied. */
-const MOST_COPIED = { files: 2_000, bytes: 32 * 1024 * 1024 };
+const MAX_COPIED = { files: 2_000, bytes: 32 * 1024 * 1024 };
+/** The same for a package's build. Behind a link it would lie outside the copy, and get no probes. */
+const MAX_COPIED_BUILD = { files: 20_000, bytes: 320 * 1024 * 1024 };
 /** An untracked file of these kinds is a part of the change. Any other is taken for something that tests need. */
 const CODE = /\.(?:[cm]?[jt]sx?|sql)$/;
 const SKIPPED = ["node_modules", WORK_FOLDER].map((name) => `--exclude=${name}`);
@@ -78,7 +80,7 @@ export class WorkTree {
   furnish(folder: string, files: readonly string[]): string {
     const stamps = [...this.ignored, ...this.sharedWith(files)].map((path) => {
       const [source, target] = [join(this.twin.top, path), join(folder, path)];
-      const { stamp, isSmall } = survey(source);
+      const { stamp, isSmall } = survey(source, isBuild(source) ? MAX_COPIED_BUILD : MAX_COPIED);
       if (!canHold(folder, path)) return "";
       if (isSmall) return path + stamp + this.#copy(source, target);
       mkdirSync(dirname(target), { recursive: true });
@@ -131,8 +133,15 @@ function isManagedByDeno(folder: string): boolean {
   });
 }
 
+/** Whether the package.json beside a folder has an entry point in it. */
+function isBuild(folder: string): boolean {
+  const manifest = JsonFile.lenient(join(dirname(folder), "package.json"));
+  const entries = JSON.stringify(["main", "module", "exports"].map((key) => manifest?.get(key)));
+  return [`"${basename(folder)}/`, `"./${basename(folder)}/`].some((start) => entries.includes(start));
+}
+
 /** Whether a file or folder can be copied, and if so a digest of its content. */
-function survey(source: string): { isSmall: boolean; stamp: string } {
+function survey(source: string, limits: typeof MAX_COPIED): { isSmall: boolean; stamp: string } {
   const [paths, files] = [[source], [] as string[]];
   let bytes = 0;
   try {
@@ -141,7 +150,7 @@ function survey(source: string): { isSmall: boolean; stamp: string } {
       const stats = lstatSync(path);
       if (stats.isFile()) files.push(path);
       if (stats.isDirectory()) { for (const name of readdirSync(path).sort()) paths.push(join(path, name)); }
-      if ((bytes += stats.size) > MOST_COPIED.bytes || paths.length > MOST_COPIED.files) {
+      if ((bytes += stats.size) > limits.bytes || paths.length > limits.files) {
         return { isSmall: false, stamp: "" };
       }
     }
