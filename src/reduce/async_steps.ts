@@ -43,16 +43,12 @@ export class AsyncSteps implements Weaver {
   #plainWait: number | undefined;
   #returnsShownCall = false;
 
-  /**
-   * @param isNext Whether no step that counts lies from one position up to another.
-   * @param showsTimers An interval has a line even if it has led to no call.
-   */
+  /** @param isNext Whether no step that counts lies from one position up to another. */
   constructor(
     frame: Frame,
     readonly target: { readonly level: Level },
     readonly reducedOf: (frame: Frame) => Reduced,
     readonly isNext: (from: number, to: number) => boolean,
-    readonly showsTimers: boolean,
   ) {
     const { attached, handovers = [], intervals = [] } = frame.extra!;
     for (const call of attached ?? []) {
@@ -163,7 +159,8 @@ export class AsyncSteps implements Weaver {
       kinds.add(call.kind === "task" ? call.steps : [call], isCut ? "unfinished" : goesOn ? "again" : "last");
       tallest = Math.max(tallest, height);
     }
-    if (frames.length > 0 || this.showsTimers) this.#level.addSteps([kinds.finish(true)], tallest);
+    // Even with no round it has a line, since a run with more time may have some.
+    this.#level.addSteps([kinds.finish(true)], tallest);
   }
 
   readonly #callOf = (frame: Frame): Call => this.reducedOf(frame).call;

@@ -105,7 +105,6 @@ class Reducer {
         target,
         (frame) => this.#byFrame.get(frame) ?? this.#stored(HIDDEN),
         this.#adjacencyIn(id, attached ?? []),
-        !isHidden && !deepest,
       )
       : undefined;
     if (polls) polls.weaver = woven;

@@ -2,6 +2,8 @@
 
 import { takeCensus } from "../../diff/census.ts";
 import { diffTraces } from "../../diff/diff.ts";
+import { evenOut } from "../../diff/timing/mod.ts";
+import { both } from "../../diff/timing/steps.ts";
 import type { TraceOptions } from "../../harness/options/options.ts";
 import { type Arm, isCall, type Step, type Trace } from "../../reduce/trace.ts";
 import { renderLine, subjectOf } from "../../snapshot/line.ts";
@@ -57,6 +59,7 @@ export function steadyingOptions([first, ...others]: readonly [Trace, ...Trace[]
 
 function partingOfCalls(one: readonly Step[], other: readonly Step[]): Parting | undefined {
   const callers: string[] = [];
+  [one, other] = evenOut(one, other);
   while (true) {
     const index = (one.length > other.length ? one : other).findIndex((_, at) =>
       one[at]?.hash !== other[at]?.hash
@@ -79,7 +82,8 @@ function armsOnlyIn({ arms }: Trace, other: Trace): Arm[] {
 
 /** The names of the calls that are not made equally often in both. */
 function unsteadyCalls(one: Trace, other: Trace): string[] {
-  const [a, b] = [takeCensus(one.steps), takeCensus(other.steps)];
+  const evened = evenOut(one.steps, other.steps);
+  const [a, b] = both((side) => takeCensus(evened[side]));
   return [...a, ...b].filter(([key]) => a.get(key)?.times !== b.get(key)?.times).map(([, { call }]) =>
     call.name
   );
