@@ -19,6 +19,13 @@ export function isFunction(node: Node | undefined): node is FunctionNode {
     || node?.type === "ArrowFunctionExpression";
 }
 
+export type Loop =
+  | acorn.ForStatement
+  | acorn.ForInStatement
+  | acorn.ForOfStatement
+  | acorn.WhileStatement
+  | acorn.DoWhileStatement;
+
 export function isLoop(node: Node): boolean {
   return node.type.startsWith("For") || node.type.endsWith("WhileStatement");
 }

@@ -31,6 +31,13 @@ export class OperandReader {
     return [this.#destinations.get(call) ?? [], ...[receiver, ...args].map((node) => this.#atomsOf(node))];
   }
 
+  /** -1 for a name that is no parameter. */
+  indexOfParameter(name: string): number {
+    return this.params.findIndex((param) =>
+      lastName(param.type === "AssignmentPattern" ? param.left : param) === name
+    );
+  }
+
   /** A call or a function within an operand is left out: it has operands of its own. */
   #atomsOf(operand: Node | undefined): Atom[] {
     const atoms: Atom[] = [];
@@ -55,9 +62,7 @@ export class OperandReader {
       case "ThisExpression":
         return RECEIVER;
       case "Identifier": {
-        const index = this.params.findIndex((param) =>
-          lastName(param.type === "AssignmentPattern" ? param.left : param) === node.name
-        );
+        const index = this.indexOfParameter(node.name);
         return index < 0 ? this.asWritten(node.name) : FIRST_ARGUMENT + index;
       }
     }

@@ -12,11 +12,24 @@ import {
   isFunction,
   lastName,
   leaves,
+  type Loop,
   type Node,
   type Path,
 } from "./ast.ts";
+import { Liveness } from "./liveness.ts";
 import { OperandReader } from "./operands.ts";
-import { BY_NAME, type Fork, type Invocation, LOOP_METHODS, type Operation, PASSIVE, STUB } from "./table.ts";
+import {
+  BY_NAME,
+  type Fork,
+  type Invocation,
+  isNote,
+  LOOP_METHODS,
+  type Operation,
+  PASSIVE,
+  STUB,
+  type Use,
+} from "./table.ts";
+import { JumpTargets, ValueUses } from "./transfers.ts";
 
 /** Comparisons that are another one, negated. */
 const NEGATED = new Map([["!==", "==="], ["!=", "=="], [">=", "<"], ["<=", ">"]]);
@@ -51,24 +64,46 @@ function readFunction(
   { node, parent }: Path<FunctionNode>,
   asWritten: (name: string) => string,
 ): Operation[] {
-  const reader = new Reader(asWritten, new OperandReader(node.params, asWritten));
+  const reader = new Reader(asWritten, new OperandReader(node.params, asWritten), new Liveness(node));
   const isConstructor = parent?.node.type === "MethodDefinition" && parent.node.kind === "constructor";
   const body = isConstructor
     ? reader.construction(node.body as acorn.BlockStatement, parent.parent!.node as acorn.ClassBody)
-    : reader.body(node);
+    : reader.body(node, "returned");
   const operations = [...reader.all(node.params), ...body];
-  return operations.length === 0 ? [STUB] : operations;
+  return operations.every(isNote) ? [STUB, ...operations] : operations;
 }
 
 /** Reads code in the order in which it runs. */
 class Reader {
   #depth = 0;
 
-  constructor(readonly asWritten: (name: string) => string, readonly operands: OperandReader) {}
+  readonly #targets = new JumpTargets();
+  readonly #uses = new ValueUses();
+  /** What becomes of the value of a `return`. */
+  #resultUse: Use = "returned";
 
-  body({ body }: FunctionNode): Operation[] {
+  constructor(
+    readonly asWritten: (name: string) => string,
+    readonly operands: OperandReader,
+    readonly liveness: Liveness,
+  ) {}
+
+  /** @param use What becomes of the function's result. */
+  body({ body }: FunctionNode, use: Use): Operation[] {
+    const outerUse = this.#resultUse;
+    this.#resultUse = use;
     this.operands.noteDestination(body);
-    return this.read(body, true);
+    const operations = this.#targets.around(
+      ["return"],
+      () => body.type === "BlockStatement" ? this.read(body, true) : this.#result(body, true),
+    );
+    this.#resultUse = outerUse;
+    return operations;
+  }
+
+  #result(value: Node, isLast = false): Operation[] {
+    const notes = this.#uses.note(value, this.#resultUse);
+    return [...this.read(value, isLast), ...notes];
   }
 
   /**
@@ -88,7 +123,11 @@ class Reader {
         ? [...this.read(field.value), `.${field.computed ? "" : dottedName(field.key)[0]}=`]
         : []
     );
-    return [...this.all(own.slice(0, start)), ...fields, ...this.#statements(own.slice(start), true)];
+    for (const node of own) this.#uses.note(node, "unused");
+    return this.#targets.around(
+      ["return"],
+      () => [...this.all(own.slice(0, start)), ...fields, ...this.#statements(own.slice(start), true)],
+    );
   }
 
   all(nodes: readonly (Node | null | undefined)[]): Operation[] {
@@ -114,24 +153,30 @@ class Reader {
       // A closure moves with the code around it, whether or not a test calls it.
       case "FunctionExpression":
       case "ArrowFunctionExpression":
-        return [{ form: "closure", body: [...this.all(node.params), ...this.body(node)] }];
+        return [{ form: "closure", body: [...this.all(node.params), ...this.body(node, "passed")] }];
       case "BlockStatement":
         return this.#statements(node.body, isLast);
       case "IfStatement":
       case "ConditionalExpression":
         return [this.#fork(node, [], isLast)];
       case "SwitchStatement":
-        return [...this.read(node.discriminant), ...this.#cases(node.cases)];
-      case "TryStatement":
         return [
-          "try",
-          ...this.read(node.block),
-          ...this.#part("catch", node.handler),
-          ...this.#part("finally", node.finalizer),
+          ...this.read(node.discriminant),
+          ...this.#targets.around(["break"], () => this.#cases(node.cases)),
         ];
+      case "TryStatement":
+        return this.#try(node);
+      case "ExpressionStatement":
+        this.#uses.note(node.expression, "unused");
+        return this.read(node.expression);
       case "ReturnStatement":
         this.operands.noteDestination(node.argument);
-        return this.read(node.argument);
+        return [...node.argument ? this.#result(node.argument) : [], this.#targets.jump("return")];
+      case "BreakStatement":
+      case "ContinueStatement":
+        return [this.#targets.jumpOf(node)];
+      case "LabeledStatement":
+        return this.#targets.labelled(node, () => this.read(node.body));
       case "VariableDeclarator":
         // Like a declaration, it may be a helper that comes or goes.
         if (isFunction(node.init ?? undefined)) return [];
@@ -145,17 +190,10 @@ class Reader {
         return [...this.read(node.argument), ...node.delegate ? [] : ["yield"]];
       case "ForOfStatement":
       case "ForInStatement":
-        return [...this.read(node.right), {
-          form: "loop",
-          body: this.read(node.body, true),
-          operands: this.operands.of(node, node.right, []),
-        }];
       case "ForStatement":
-        return this.#forLoop(node);
       case "WhileStatement":
-        return [{ form: "while", body: [...this.read(node.test), ...this.read(node.body, true)] }];
       case "DoWhileStatement":
-        return [{ form: "while", body: [...this.read(node.body, true), ...this.read(node.test)] }];
+        return this.#targets.loop(node, () => this.read(node.body, true), (round) => this.#loop(node, round));
       case "CallExpression":
         return this.#iteration(node)
           ?? [...this.#target(node.callee), ...this.all(node.arguments), this.#invocation(node)];
@@ -190,8 +228,23 @@ class Reader {
     }
   }
 
-  #part(word: string, node: Node | null | undefined): Operation[] {
-    return node ? [word, ...this.read(node), "end"] : [];
+  /** Each part is jumped over, as it does not run after the one before it in the way that other code does. */
+  #try({ block, handler, finalizer }: acorn.TryStatement): Operation[] {
+    const aside = (word: string, node: Node | null | undefined): Operation[] =>
+      !node
+        ? []
+        : this.#targets.around(
+          [word],
+          () => [this.#targets.jump(word), word, ...this.read(node), this.#targets.jump(word), "end"],
+        );
+    return [
+      "try",
+      { note: "enters try" },
+      ...this.read(block),
+      { note: "leaves try" },
+      ...aside("catch", handler),
+      ...aside("finally", finalizer),
+    ];
   }
 
   #statements(statements: readonly Node[], isLast: boolean): Operation[] {
@@ -250,8 +303,24 @@ class Reader {
     return [{ at: start, test, opposites: [], then, otherwise, joint, isLast: false }];
   }
 
-  #forLoop({ init, test, update, body }: acorn.ForStatement): Operation[] {
-    const round = this.read(body, true);
+  #loop(node: Loop, round: Operation[]): Operation[] {
+    switch (node.type) {
+      case "ForStatement":
+        return this.#forLoop(node, round);
+      case "WhileStatement":
+        return [{ form: "while", body: [...this.read(node.test), ...round] }];
+      case "DoWhileStatement":
+        return [{ form: "while", body: [...round, ...this.read(node.test)] }];
+      default:
+        return [...this.read(node.right), {
+          form: "loop",
+          body: round,
+          operands: this.operands.of(node, node.right, []),
+        }];
+    }
+  }
+
+  #forLoop({ init, test, update }: acorn.ForStatement, round: Operation[]): Operation[] {
     const isCounting = test?.type === "BinaryExpression" && test.operator === "<"
       && update?.type === "UpdateExpression" && update.operator === "++";
     return isCounting
@@ -265,12 +334,18 @@ class Reader {
     if (!stage) return undefined;
     const filter = /^(?:map|forEach)$/.test(stage.method) ? this.#stage(stage.items) : undefined;
     const isFused = filter?.method === "filter";
-    const body = roundOf(stage.method, stage.callback);
-    return [...this.all([isFused ? filter.items : stage.items, ...call.arguments.slice(1)]), {
-      form: isFused ? `${filter.form}.${stage.form}` : stage.form,
-      body: isFused ? [armlessFork(filter.callback, body, "and")] : body,
-      operands: this.operands.of(call, isFused ? filter.items : stage.items, []),
-    }];
+    const { items } = isFused ? filter : stage;
+    const loop = this.#targets.around(["stop"], () => {
+      const body = roundOf(stage.method, stage.callback, () => this.#targets.jump("stop"));
+      return [{
+        form: isFused ? `${filter.form}.${stage.form}` : stage.form,
+        body: isFused ? [armlessFork(filter.callback, body, "and")] : body,
+        operands: this.operands.of(call, items, []),
+      }];
+    });
+    const use = stage.method !== "forEach" && this.#uses.of(call);
+    const result: Operation[] = use && use !== "unused" ? [{ note: "result", use, isPure: false }] : [];
+    return [...this.all([items, ...call.arguments.slice(1)]), ...loop, ...result];
   }
 
   #stage(call: Node): { method: string; form: string; items: Node; callback: () => Operation[] } | undefined {
@@ -279,7 +354,9 @@ class Reader {
     // With no function in sight, `find` is as likely to be a database's.
     const isNamed = given?.type === "Identifier" && !/^(?:find|reduce)/.test(method);
     if (!LOOP_METHODS.includes(method) || !isFunction(given) && !isNamed) return undefined;
-    const callback = (): Operation[] => isFunction(given) ? this.body(given) : [this.#call(given!)];
+    const use = method === "forEach" ? "unused" : "passed";
+    const callback = (): Operation[] =>
+      isFunction(given) ? this.body(given, use) : [{ word: this.#call(given!), use }];
     return { method, form: isNamed ? method + BY_NAME : method, items: call.callee.object, callback };
   }
 
@@ -299,7 +376,19 @@ class Reader {
         callee.type === "MemberExpression" ? callee.object : undefined,
         call.arguments,
       ),
+      use: this.#uses.of(call),
+      live: this.#liveArguments(call),
     };
+  }
+
+  #liveArguments(call: acorn.CallExpression | acorn.NewExpression): number[] | undefined {
+    const live = call.arguments.flatMap((argument, index) =>
+      argument.type === "Identifier" && this.liveness.isNeededAfter(argument.name, call)
+        && !this.#uses.isAssignedTo(argument.name, call)
+        ? index
+        : []
+    );
+    return live.length > 0 ? live : undefined;
   }
 
   #call(callee: Node): string {
@@ -309,7 +398,10 @@ class Reader {
   #assignment(target: Node, value: Node | undefined, operator: string): Operation[] {
     this.operands.noteDestination(value, target);
     const write = target.type === "MemberExpression" ? [`.${dottedName(target).at(-1)}=`] : [];
-    return [...this.#target(target), ...this.read(value), ...operator ? [operator] : [], ...write];
+    if (value) this.#uses.noteAssignment(value, target);
+    const parameter = target.type === "Identifier" ? this.operands.indexOfParameter(target.name) : -1;
+    const notes: Operation[] = parameter < 0 ? [] : [{ note: "assigns", parameter }];
+    return [...notes, ...this.#target(target), ...this.read(value), ...operator ? [operator] : [], ...write];
   }
 
   /** By a loop down the left side, which a long sum makes thousands deep. */
@@ -328,14 +420,17 @@ function partsOf(node: Node): Node[] {
 }
 
 function negated(test: Operation[]): Operation[] {
-  return test.at(-1) === "!" ? test.slice(0, -1) : [...test, "!"];
+  const last = test.findLastIndex((operation) => !isNote(operation));
+  return test[last] === "!" ? test.toSpliced(last, 1) : [...test, "!"];
 }
 
-function roundOf(method: string, callback: () => Operation[]): Operation[] {
+/** @param stop Leaves the loop. */
+function roundOf(method: string, callback: () => Operation[], stop: () => Operation): Operation[] {
+  const push: Invocation = { word: "push()", use: "unused" };
   if (method === "forEach" || method === "reduce") return callback();
-  if (method === "map" || method === "flatMap") return [...callback(), "push()"];
-  if (method === "filter") return [armlessFork(callback, ["push()"], "and")];
-  return [armlessFork(method === "every" ? () => negated(callback()) : callback, [], "or")];
+  if (method === "map" || method === "flatMap") return [...callback(), push];
+  if (method === "filter") return [armlessFork(callback, [push], "and")];
+  return [armlessFork(method === "every" ? () => negated(callback()) : callback, [stop()], "or")];
 }
 
 function armlessFork(callback: () => Operation[], then: Operation[], joint: Fork["joint"]): Fork {

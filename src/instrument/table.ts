@@ -35,12 +35,36 @@ export interface FunctionSite {
  * One thing that code does, less its operands: `push()`, `===`, `throw`, `.total=`. Moving code into a function or
  * out of one leaves these as they are, and in their order.
  */
-export type Operation = string | Invocation | Fork | Enclosure;
+export type Operation = string | Invocation | Fork | Enclosure | Note;
+
+/** Stands among the operations, and says how control and values pass between them. */
+export type Note =
+  /** A `return`, a `break` or a `continue` is a jump to the label with the same `id`. */
+  | { note: "jump" | "label"; id: number }
+  | { note: "enters try" | "leaves try" }
+  /** A value other than a call's is returned. It is `pure` if computing it does nothing else. */
+  | { note: "result"; use: Use; isPure: boolean }
+  /** A parameter is assigned to. */
+  | { note: "assigns"; parameter: number };
+
+/**
+ * What becomes of a value, where it is not simply used: it is `unused`, it is `returned`, or it is `passed` on as the
+ * result of a closure.
+ */
+export type Use = "unused" | "returned" | "passed";
+
+export function isNote(operation: Operation | undefined): operation is Note {
+  return typeof operation === "object" && "note" in operation;
+}
 
 export interface Invocation {
   /** `push()`, `new Error()` */
   word: string;
-  operands: Operands;
+  /** Absent for a call that a method such as `map` makes. */
+  operands?: Operands;
+  use?: Use | undefined;
+  /** The indexes of the arguments that are variables which are needed afterwards, and not given the call's result. */
+  live?: number[] | undefined;
 }
 
 /**

@@ -1,8 +1,6 @@
 // A fix or a new adapter changes what a trace holds, yet an upgrade must not show as drift. So each snapshot entry says
 // which revision of the recorder wrote it, and its test is recorded as that revision did until the entry is updated.
 
-import type { Recording } from "./recording.ts";
-
 /** That of an entry which names none. */
 export const FIRST_REVISION = 1;
 export const LATEST_REVISION = 2;
@@ -23,11 +21,13 @@ const SINCE = {
   promisesToldApart: 2,
   /** `await Array.fromAsync(…)` reads as the `for await` that it is. */
   fromAsyncIsLoop: 2,
+  /** A mark also holds where a function's jumps lead, and which results it drops. */
+  controlFlowMarked: 2,
 } as const;
 
 export type Revised = keyof typeof SINCE;
 
 /** Whether a recording is made with a change. Where it is not, record exactly as before the change. */
-export function isRevised({ options }: Pick<Recording, "options">, change: Revised): boolean {
+export function isRevised({ options }: { options: { revision: number } }, change: Revised): boolean {
   return options.revision >= SINCE[change];
 }

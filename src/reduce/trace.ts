@@ -95,7 +95,7 @@ export interface CodeMark {
   readonly name: string;
   /** Its file. */
   readonly file: string;
-  /** Six hexadecimal digits: a hash of its operations, in order. */
+  /** Starts with six hexadecimal digits: a hash of its operations, in order. */
   readonly mark: string;
 }
 

@@ -1,7 +1,7 @@
 // The marks of a trace's functions, as an entry's last line. They stand in the order of the functions, by file and
 // name, so the line repeats no name:
 //
-//   code: a1b2c3 - d4e5f6
+//   code: a1b2c3.07d - d4e5f6.9e1
 
 import { type CodeMark, compareText, type Step } from "../reduce/trace.ts";
 import { LineError } from "./errors.ts";
@@ -9,11 +9,17 @@ import { findWays } from "./ways.ts";
 
 export const MARKS_PREFIX = "code: ";
 export const NO_MARK = "-";
+/** Comes before the hash of the control flow, which a mark has from the second revision on. */
+export const CONTROL_FLOW_SEPARATOR = ".";
 
 type Named = Pick<CodeMark, "name" | "file">;
 
 export function isMark(text: string): boolean {
-  return text === NO_MARK || /^[0-9a-f]{6}(?:[0-9a-f]{3})?$/.test(text);
+  return text === NO_MARK || /^[0-9a-f]{6}(?:[0-9a-f]{3})?(?:\.[0-9a-f]{3})?$/.test(text);
+}
+
+export function withoutControlFlow(mark: string): string {
+  return mark.split(CONTROL_FLOW_SEPARATOR)[0]!;
 }
 
 export function compareFunctions(a: Named, b: Named): number {

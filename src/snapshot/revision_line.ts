@@ -2,8 +2,9 @@
 //
 //   revision: 2
 
-import { FIRST_REVISION } from "../record/revisions.ts";
+import { FIRST_REVISION, isRevised } from "../record/revisions.ts";
 import type { Trace } from "../reduce/trace.ts";
+import { withoutControlFlow } from "./marks.ts";
 
 const REVISION_LINE = /^revision: ([1-9]\d{0,8})$/;
 
@@ -19,6 +20,9 @@ export function withoutRevision(lines: readonly string[]): readonly string[] {
   return REVISION_LINE.test(lines.at(-1) ?? "") ? lines.slice(0, -1) : lines;
 }
 
+/** A trace as a revision stores it. */
 export function withRevision(trace: Trace, revision: number): Trace {
-  return revision === FIRST_REVISION ? trace : { ...trace, revision };
+  const code = !isRevised({ options: { revision } }, "controlFlowMarked")
+    && trace.code?.map((one) => ({ ...one, mark: withoutControlFlow(one.mark) }));
+  return { ...trace, ...code && { code }, ...revision !== FIRST_REVISION && { revision } };
 }

@@ -4,6 +4,7 @@ import { config, expectCode, Project } from "../e2e/project.ts";
 
 const source = (path) => JSON.stringify(new URL(`../../src/${path}`, import.meta.url).href);
 
+const SNAPSHOT = "__traces__/all_test.ts.trace";
 const PRELOAD = `
 import { groupByCause } from ${source("diff/causes.ts")};
 import { diffLines } from ${source("diff/explain.ts")};
@@ -11,6 +12,7 @@ const results = [];
 addEventListener("unload", () => {
   const told = Object.entries(Object.groupBy(results, ({ name }) => name.split(" / ")[0])).map(([edit, tests]) => [edit, {
     statuses: tests.map(({ status }) => status),
+    changes: tests.flatMap(({ changes }) => changes),
     causes: groupByCause(tests).map(({ impact, summary, changes, diff, tests }) => ({
       impact,
       summary,
@@ -30,8 +32,9 @@ ${
 /**
  * @param edits By name: `versions` of a module, or of files beside it, and `tests`, which use the module as `lib`. The
  * first version is recorded and the last is checked.
+ * @param alterSnapshot Is given the text of what was recorded.
  */
-export async function tellAll(edits) {
+export async function tellAll(edits, alterSnapshot = (text) => text) {
   const list = Object.entries(edits).map(([name, edit], index) => ({
     name,
     folder: `e${index}`,
@@ -55,9 +58,16 @@ export async function tellAll(edits) {
   });
   using project = new Project({ "tracelock.config.ts": PRELOAD, ...filesOf(0) });
   await project.update();
-  project.write(filesOf(-1));
+  project.write({ ...filesOf(-1), [SNAPSHOT]: alterSnapshot(project.read(SNAPSHOT)) });
   Deno.removeSync(project.path("told.json"));
   const run = await project.test();
-  expectCode(run, run.code, /\d+ passed/);
-  return JSON.parse(project.read("told.json"));
+  const told = JSON.parse(project.read("told.json"));
+  const hasFailed = Object.values(told).some(({ statuses }) => statuses.includes("drifted"));
+  expectCode(run, hasFailed ? 1 : 0, /\d+ passed/);
+  for (const { name, folder } of list) {
+    told[name].sources = [0, -1].map((side) =>
+      Object.fromEntries(Object.entries(filesOf(side)).filter(([file]) => file.startsWith(`${folder}/`)))
+    );
+  }
+  return told;
 }

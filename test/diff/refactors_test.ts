@@ -1,4 +1,5 @@
 import assert from "node:assert/strict";
+import { checkOf } from "../compare/sources.ts";
 import { tellAll } from "./edits.ts";
 
 const PARTS = `function a() {} function b() {} function c() {}
@@ -316,6 +317,9 @@ const REFACTORS = {
   ),
 };
 
+/** Under `compare` these are `flow`, as the list now comes to the methods by way of an object. */
+const OTHER_OPERANDS = ["functions to a class, with its constructor"];
+
 const CHECK = "function check(k) { if (k > 100) throw new RangeError(); }";
 
 /** Each has the impact of its worst change, and that change's sentence. */
@@ -599,4 +603,14 @@ Deno.test("a refactor and a change are two causes, and only the tests of the cha
     "refactor: `pair` was extracted from `f`",
   ]);
   assert.deepEqual(told.MIXED.statuses, ["drifted", "tolerated"]);
+});
+
+Deno.test("with both sources at hand, the refactors are still refactors", () => {
+  const refuted = Object.keys(REFACTORS).flatMap((name) => {
+    const { sources, changes } = told[name];
+    const check = checkOf(...sources, changes);
+    const refutation = changes.map((change) => check.refutationOf(change)).find((one) => one);
+    return refutation ? [[name, refutation.summary]] : [];
+  });
+  assert.deepEqual(refuted.map(([name]) => name), OTHER_OPERANDS, refuted.join("\n"));
 });

@@ -6,20 +6,13 @@
 // it changes nothing further, so it is kept. Variables that start and go on alike share a placeholder until a trial tells
 // them apart.
 
-import { type acorn, childrenOf, descend, lastName, type Node } from "../../instrument/ast.ts";
+import { type acorn, childrenOf, descend, lastName, type Loop, type Node } from "../../instrument/ast.ts";
 import { awaits, givenArguments, inline } from "./functions.ts";
 import { bind } from "./patterns.ts";
 import type { Closure, Run, Scope } from "./run.ts";
 import type { Cell, Target } from "./state.ts";
 import type { Value } from "./values.ts";
 import { openScope, withJumps, writeVariable } from "./variables.ts";
-
-type Loop =
-  | acorn.ForStatement
-  | acorn.ForInStatement
-  | acorn.ForOfStatement
-  | acorn.WhileStatement
-  | acorn.DoWhileStatement;
 
 /** One round over the items of a collection. */
 interface Item {

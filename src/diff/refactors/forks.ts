@@ -1,6 +1,6 @@
 // The other ways to write a fork that do the same.
 
-import { type Fork, type Operation, PASSIVE } from "../../instrument/table.ts";
+import { type Fork, isNote, type Operation, PASSIVE } from "../../instrument/table.ts";
 
 /** Each variant of a guard is tried with so many of the statements after it. */
 const MOST_CUTS = 12;
@@ -27,7 +27,7 @@ export function variantsOf(fork: Fork, isSymmetric: boolean): Variant[] {
 }
 
 export function isActive(operation: Operation): boolean {
-  return typeof operation !== "string" || !operation.startsWith(PASSIVE);
+  return typeof operation === "string" ? !operation.startsWith(PASSIVE) : !isNote(operation);
 }
 
 /** @param second What stands after the joint. */
@@ -61,10 +61,11 @@ function regrouped({ test, then, joint }: Fork): Variant[] {
   if (joint !== "and") return [];
   const [own, body] = [{ operations: test, path: "?" }, { operations: then, path: "t" }];
   // The operations do not say where the left side ends.
-  const splits = test.at(-1) === "&&" ? [...test.keys()] : [];
+  const last = test.findLastIndex((operation) => !isNote(operation));
+  const splits = test[last] === "&&" ? [...test.keys()].slice(0, last + 1) : [];
   const spellings = splits.map((
     at,
-  ): Part[] => [{ ...own, to: at }, "?", { ...own, from: at, to: test.length - 1 }, "?", body, "and", "and"]);
+  ): Part[] => [{ ...own, to: at }, "?", { ...own, from: at, to: last }, "?", body, "and", "and"]);
   const [inner, ...more] = then.filter(isActive);
   if (typeof inner === "object" && "joint" in inner && inner.joint === "and" && more.length === 0) {
     const path = `t/${then.indexOf(inner)}`;

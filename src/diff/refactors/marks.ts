@@ -1,10 +1,14 @@
+// A mark is the fingerprint of a function's code, such as `5c01be.77a`: the hash of its operations, then the order of
+// its twin statements if it has any, and then the hash of its control flow.
+
 import type { CodeMark, Trace } from "../../reduce/trace.ts";
 import { Hasher } from "../../shared/hash.ts";
 import { upsert } from "../../shared/upsert.ts";
-import { compareFunctions } from "../../snapshot/marks.ts";
+import { compareFunctions, CONTROL_FLOW_SEPARATOR, withoutControlFlow } from "../../snapshot/marks.ts";
 import { takeCensus } from "../census.ts";
 import type { Definition, SiteIndex } from "../site_index.ts";
 import { isHost } from "./call_graph.ts";
+import { hashesOf } from "./control_flow.ts";
 import { isActive } from "./forks.ts";
 import { Spelling, type Words } from "./spelling.ts";
 import { orderOfTwins } from "./twins.ts";
@@ -30,18 +34,29 @@ const currentMarks = new Map<Definition, string>();
 export function currentMark(definition: Definition): string {
   return upsert(currentMarks, definition, () => {
     const spelling = new Spelling(definition);
-    return hashOfWords(spelling.words) + orderOfTwins(spelling);
+    const [controlFlow] = hashesOf(spelling.words, spelling.controlFlow());
+    return hashOfWords(spelling.words) + orderOfTwins(spelling) + CONTROL_FLOW_SEPARATOR + controlFlow;
   });
+}
+
+export function knowsControlFlow(mark: string): boolean {
+  return mark.includes(CONTROL_FLOW_SEPARATOR);
+}
+
+/** Whether two marks are equal in all that both hold. */
+export function isSameMark(a: string, b: string | undefined): boolean {
+  if (b === undefined) return false;
+  return knowsControlFlow(a) && knowsControlFlow(b)
+    ? a === b
+    : withoutControlFlow(a) === withoutControlFlow(b);
 }
 
 /** @param hash That of its words, where the caller has it. */
 export function hasMark(code: Words, mark: string, hash: string = hashOfWords(code.words)): boolean {
-  return hash === hashIn(mark) && hasOrderOf(code, mark);
-}
-
-function hasOrderOf(code: Words, mark: string): boolean {
-  const order = orderOfTwins(code);
-  return order === undefined || order === mark.slice(DIGITS);
+  if (hash !== hashIn(mark)) return false;
+  const [twins, controlFlow] = mark.slice(DIGITS).split(CONTROL_FLOW_SEPARATOR);
+  return (orderOfTwins(code) ?? twins) === twins
+    && (controlFlow === undefined || hashesOf(code.words, code.controlFlow()).includes(controlFlow));
 }
 
 /** The part of a mark that `hashOfWords` gives. */

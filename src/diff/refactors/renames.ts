@@ -47,7 +47,8 @@ class RenameFinder {
     const { before, after, versions } = this;
     const among = (old: Call, most: number, isHeir: (call: Call) => unknown): Call | undefined =>
       versions.hasMark(old)
-        ? [...this.#namesakesOf(old), ...this.#inPlaceOf(old).take(most)].slice(0, most).find(isHeir)
+        ? [...this.#namesakesOf(old), ...this.#inPlaceOf(old).take(most)].slice(0, most)
+          .find((call) => !versions.hasOtherReceiver(old, call) && isHeir(call))
         : undefined;
     this.#pair(true, (old) => among(old, MOST_COMPARED, (call) => versions.isSameCode(old, call)));
     this.#pair(true, (old) => among(old, MOST_SEARCHED, (call) => versions.prove(old, call, before, after)));

@@ -5,7 +5,7 @@ import { type Callee, functionKey, keyOf, type Sources } from "../change.ts";
 import { callWord, type Definition, SiteIndex } from "../site_index.ts";
 import type { CallGraph } from "./call_graph.ts";
 import { byKey, type Former, KnownFunctions } from "./known_functions.ts";
-import { currentMark, hashOfWords, hasMark } from "./marks.ts";
+import { currentMark, hashIn, hashOfWords, hasMark, isSameMark } from "./marks.ts";
 import { type Clues, type Proof, prove } from "./proof.ts";
 import { Spelling } from "./spelling.ts";
 
@@ -70,7 +70,16 @@ export class Versions {
 
   /** Whether a function has no operations, on whichever side has it. */
   isStub(key: string): boolean {
-    return (this.#new.get(key) ?? this.#oldAt(key))?.mark === hashOfWords([STUB]);
+    return hashIn((this.#new.get(key) ?? this.#oldAt(key))?.mark ?? "") === hashOfWords([STUB]);
+  }
+
+  /** Whether a callback now goes to another function, such as `sort` for `toSorted`, which was not merely renamed. */
+  hasOtherReceiver(old: Named, heir: Named): boolean {
+    const [was, now] = [old, heir].map(({ name }) =>
+      /^(?:\S*\.)?([^\s.]+)(?: .*)? callback$/.exec(name)?.[1]
+    );
+    if (was === undefined || now === undefined) return false;
+    return was !== now && this.#formerWords.get(`${now}()`) !== `${was}()`;
   }
 
   /** Whether two functions differ at most in the names of those that they call. */
@@ -78,9 +87,9 @@ export class Versions {
     const mark = this.#oldAt(functionKey(old))?.mark;
     if (mark === undefined) return false;
     const definition = this.#definitionOf(functionKey(heir));
-    if (!definition) return mark === this.#new.get(functionKey(heir))?.mark;
+    if (!definition) return isSameMark(mark, this.#new.get(functionKey(heir))?.mark);
     const formerWord = this.#wordsOf(old, heir);
-    return mark === currentMark(definition)
+    return isSameMark(mark, currentMark(definition))
       || hasMark(new Spelling(definition, [], { formerWord, helpersOf: () => [] }), mark);
   }
 
@@ -134,7 +143,9 @@ export class Versions {
   /** Code that is read from a file may have been edited since its trace was stored. */
   #definitionOf(key: string): Definition | undefined {
     const [definition, stored] = [this.code?.definitionOf(key), this.#new.get(key)];
-    return definition && (!stored || stored.mark === currentMark(definition)) ? definition : undefined;
+    return definition && (!stored || isSameMark(stored.mark, currentMark(definition)))
+      ? definition
+      : undefined;
   }
 
   #oldAt(key: string): Former | undefined {
@@ -174,7 +185,7 @@ export class Versions {
     this.#gone = [...this.#old.values().filter((former) => code && !this.stillHas(former)), ...goneElsewhere];
     for (const former of goneElsewhere) {
       const heirs = code!.definitionsIn(former.file)
-        .filter((heir) => !this.#oldAt(keyOf(heir)) && currentMark(heir) === former.mark);
+        .filter((heir) => !this.#oldAt(keyOf(heir)) && isSameMark(former.mark, currentMark(heir)));
       if (heirs.length === 1) this.#formerWords.set(callWord(heirs[0]!.name), callWord(former.name));
     }
   }

@@ -80,7 +80,7 @@ export function driftMessage(
   ];
   return [
     `The flow of "${printable(name)}" has changed${
-      isRefactor ? ", by a refactor. `failOn: \"flow\"` would let it pass" : ""
+      isRefactor ? ", by a refactor as far as a snapshot can tell. `failOn: \"flow\"` would let it pass" : ""
     }.`,
     ...blocks.filter((lines) => lines.length > 0).map((lines) => lines.map((line) => `  ${line}`).join("\n")),
     `If that is intended, accept it:\n  ${updateCommand}\n`,
