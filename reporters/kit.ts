@@ -8,6 +8,7 @@ export type {
   BrokenRule,
   Cause,
   Comparison,
+  Edit,
   EntryName,
   FileCoverage,
   IdleRule,

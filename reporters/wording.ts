@@ -6,6 +6,7 @@ import {
   type Cause,
   type Comparison,
   counted,
+  type Edit,
   type IdleRule,
   printable,
   type RunReport,
@@ -124,7 +125,7 @@ export function noticeSentence(text: string): Sentence {
 export function caveatsOf({ idleRules = [], notices = [], comparison }: RunReport): Sentence[] {
   return [
     ...notices.map(({ summary, remedy }) => noticeSentence(`${summary} ${remedy}`)),
-    ...comparison ? comparisonCaveats(comparison) : [],
+    ...comparison ? [...comparisonCaveats(comparison), ...editSentences(comparison)] : [],
     ...idleRules.map(idleSentence),
   ];
 }
@@ -163,6 +164,28 @@ function comparisonCaveats(
   ];
 }
 
+/** The edits that are no refactor, and that have no change reported. */
+function editSentences({ editsWithNoDifference = [], editsNotRun = [] }: Comparison): Sentence[] {
+  const naming = (lead: string, edits: readonly Edit[]): Sentence[] => {
+    const sentence = [lead];
+    for (const [index, { kind, name, file, line }] of edits.slice(0, MAX_NAMES).entries()) {
+      sentence[sentence.length - 1] += `${index > 0 ? ", " : ""}${name === null ? "the top level of " : ""}`;
+      if (name !== null) sentence.push(shown(name, LONGEST_NAME), " in ");
+      sentence.push(shown(`${file}:${line}`), kind === "changed" ? "" : ` (${kind})`);
+    }
+    if (edits.length > MAX_NAMES) sentence[sentence.length - 1] += ` and ${edits.length - MAX_NAMES} more`;
+    return edits.length > 0 ? [sentence] : [];
+  };
+  return [
+    ...naming("Edited, and no difference was seen: ", editsWithNoDifference),
+    ...naming("Edited, and run by no test: ", editsNotRun),
+  ];
+}
+
+export function unaccountedCount({ comparison }: RunReport): number {
+  return (comparison?.editsWithNoDifference?.length ?? 0) + (comparison?.editsNotRun?.length ?? 0);
+}
+
 /** Whether a comparison has left out a test or a change that its reader would take to be checked. */
 export function hasGaps({ comparison }: RunReport): boolean {
   return [comparison?.skipped, comparison?.failedAtBase, comparison?.outsideCheckout].some((list) =>
@@ -180,6 +203,12 @@ function reservationOf(report: RunReport): string {
   const { notices = [] } = report;
   if (hasGaps(report)) return ", but not everything was compared";
   if (notices.some(({ type }) => type !== "unmatched-option")) return ", but not everything was seen";
+  const edits = report.causes.every(({ impact }) => impact === "refactor") ? unaccountedCount(report) : 0;
+  if (edits > 0) {
+    return `, but ${
+      counted(edits, "edit is not known to be a refactor", "edits are not known to be refactors")
+    }`;
+  }
   return notices.length > 0 ? ", but an option matches nothing" : "";
 }
 
@@ -212,7 +241,11 @@ function outcomeOf(report: RunReport): string {
       obsolete.length > 0 ? ", and some snapshots are obsolete" : " outside the traced tests"
     }`;
   }
-  if (causes.length > 0) return areRefactors ? `Only refactors, in ${changed}` : change;
+  if (causes.length > 0 && !areRefactors) return change;
+  if (causes.length > 0) {
+    if (!comparison) return `Refactors, as far as snapshots can tell, in ${changed}`;
+    return `${unaccountedCount(report) > 0 ? "Refactors" : "Only refactors"}, in ${changed}`;
+  }
   if (comparison) return "No flow changed";
   if (count("recorded") > 0) return counted(count("recorded"), "new snapshot");
   if (removed.length > 0) return `${counted(removed.length, "snapshot")} removed`;

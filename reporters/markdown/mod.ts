@@ -12,6 +12,7 @@ import {
   headlineOf,
   omissionOf,
   shownMessage,
+  unaccountedCount,
 } from "../wording.ts";
 import {
   causeItem,
@@ -86,7 +87,7 @@ export function renderMarkdown(report: RunReport, mostCharacters: number): strin
 /** A comparison passes whatever it finds, and a tick would say that it found nothing to look at. */
 function signOf(report: RunReport): string {
   const { ok, comparison, tests, problems, notices = [] } = report;
-  const isNews = problems.length > 0
+  const isNews = problems.length + unaccountedCount(report) > 0
     || tests.some(({ status, changes }) =>
       status === "drifted"
         ? worstImpact(changes) !== "refactor"

@@ -167,6 +167,16 @@ function caveatLines({ notices = [], ...rest }: RunReport, paint: Paint): string
       `  ${sentenceLine(noticeSentence(remedy), paint)}`,
     ]),
     ...caveatsOf(rest).map((caveat) => `${mark} ${sentenceLine(caveat, paint)}`),
+    ...!rest.comparison && rest.causes.some(({ impact }) => impact === "refactor")
+      ? [
+        paint(
+          "dim",
+          `A snapshot holds no constants or arguments. \`${
+            printable(rest.command)
+          } compare\` checks that a refactor kept them.`,
+        ),
+      ]
+      : [],
   ];
 }
 

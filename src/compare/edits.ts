@@ -1,29 +1,34 @@
 // Accounts for every edit. A function or a module's top level whose code differs has its change reported, or is a
 // refactor, or is in one of the two lists that this makes.
 
-import { takeCensus } from "../diff/census.ts";
+import type { FunctionRun } from "../coverage/functions_run.ts";
 import { type Callee, type Change, functionKey, partiesOf } from "../diff/change.ts";
 import { compareText } from "../reduce/trace.ts";
-import type { Comparison, Edit, TestResult } from "../report/report.ts";
-import { type Side, SIDES } from "./pairing.ts";
+import type { Comparison, Edit } from "../report/report.ts";
+import { type Named, type Side, SIDES } from "./pairing.ts";
 import type { RefactorCheck } from "./refactor_check.ts";
 import type { SourceFunction } from "./source/module.ts";
 import { editedTopLevels } from "./top_level.ts";
 
-/** The functions that ran, by the file of each module that was loaded. With no line, the name is V8's. */
-export type Executed = ReadonlyMap<string, readonly { name: string; line?: number }[]>;
+/** The functions that ran, by the file of each module that was loaded. */
+export type Executed = Map<string, FunctionRun[]>;
 
-type Lists = Required<Pick<Comparison, "editsWithNoDifference" | "editsNotRun">>;
+export type EditLists = Required<Pick<Comparison, "editsWithNoDifference" | "editsNotRun">>;
 
-/** @param tests With their refactors checked. */
+/** Of the tests that have a change other than a refactor: their changes, and all that they ran on either side. */
+export interface Reported {
+  changes: readonly Change[];
+  functions: readonly Named[];
+}
+
 export function unaccountedEdits(
   check: RefactorCheck,
-  tests: readonly TestResult[],
+  reported: Reported,
   executed: Record<Side, Executed>,
-): Lists {
+): EditLists {
   const { pairing } = check;
   const { versions } = pairing;
-  const lists: Lists = { editsWithNoDifference: [], editsNotRun: [] };
+  const lists: EditLists = { editsWithNoDifference: [], editsNotRun: [] };
   const add = (edit: Edit, hasRun: boolean): void =>
     void lists[hasRun ? "editsWithNoDifference" : "editsNotRun"].push(edit);
 
@@ -40,7 +45,10 @@ export function unaccountedEdits(
     add({ kind, name: null, file, line }, executed[has ? "after" : "before"].has(file));
   }
 
-  const { actors, participants } = reportedIn(tests);
+  const actors = new Set(
+    reported.changes.filter(({ impact }) => impact !== "refactor").flatMap(actorsOf).map(functionKey),
+  );
+  const participants = new Set(reported.functions.map(functionKey));
   for (const side of SIDES) {
     const isOneSided = (source: SourceFunction): boolean => !pairing.counterpartOf(source, side);
     for (const source of pairing.functions(side)) {
@@ -61,20 +69,7 @@ export function unaccountedEdits(
   return lists;
 }
 
-/** The keys of the functions that are said to act differently, and of all that a test with such a change ran. */
-function reportedIn(tests: readonly TestResult[]): Record<"actors" | "participants", Set<string>> {
-  const [actors, participants] = [new Set<string>(), new Set<string>()];
-  for (const test of tests) {
-    const changes = test.changes.filter(({ impact }) => impact !== "refactor");
-    for (const actor of changes.flatMap(actorsOf)) actors.add(functionKey(actor));
-    if (changes.length === 0) continue;
-    for (const trace of [test.before, test.after]) {
-      for (const key of takeCensus(trace?.steps ?? []).keys()) participants.add(key);
-    }
-  }
-  return { actors, participants };
-}
-
+/** The functions that a change says to act differently. */
 function actorsOf(change: Change): Callee[] {
   if (change.type === "moved") return [change.caller, change.from].filter((party) => party !== null);
   if (!("caller" in change)) return partiesOf(change);
@@ -85,16 +80,16 @@ function hasRun(source: SourceFunction, executed: Executed): boolean {
   const { module, name, line, isAnonymous, parent } = source;
   const functions = executed.get(module.file);
   if (!functions) return false;
-  // A module that is excluded has no probes, and V8 has no names for its callbacks.
-  if (functions.length > 0 && functions.every((one) => one.line === undefined)) {
-    const own = name.split(/[ .]/).at(-1);
-    return isAnonymous
-      ? !parent || hasRun(parent, executed)
-      : functions.some((one) => one.name.split(/[ .]/).at(-1) === own);
-  }
-  return functions.some((one) =>
-    one.name === name
-      ? !isAnonymous || one.line === line
-      : one.line === line && !module.functions.some((other) => other.name === one.name)
-  );
+  return functions.some((one) => {
+    if (one.line === undefined) {
+      // V8 knows a method without its class, and has no name for a callback.
+      return isAnonymous ? !parent || hasRun(parent, executed) : lastWordOf(one.name) === lastWordOf(name);
+    }
+    if (one.name === name) return !isAnonymous || one.line === line;
+    return one.line === line && !module.functions.some((other) => other.name === one.name);
+  });
+}
+
+function lastWordOf(name: string): string {
+  return name.split(/[ .]/).at(-1)!;
 }

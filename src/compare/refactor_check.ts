@@ -43,12 +43,11 @@ export class RefactorCheck {
     return this.#kept.has(source);
   }
 
-  /** A change as it stands once its operands are known. */
-  checked(change: Change): Change {
+  /** For a refactor that turns out to be more than that, the fields that its change must get. */
+  refutationOf(change: Change): Pick<Change, "impact" | "summary" | "difference" | "location"> | undefined {
     const difference = change.impact === "refactor" && this.#differenceIn(change);
-    if (!difference) return change;
+    if (!difference) return undefined;
     return {
-      ...change,
       impact: "flow",
       summary: `${change.summary}, but ${difference.summary}`,
       difference: difference.summary,

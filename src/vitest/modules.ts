@@ -4,6 +4,7 @@
 import { Buffer } from "node:buffer";
 import { isAbsolute } from "node:path";
 import { fileURLToPath, pathToFileURL } from "node:url";
+import type { Script } from "../coverage/functions_run.ts";
 import type { Machinery } from "../harness/machinery/machinery.ts";
 import { restoreViteModule } from "../instrument/vite_code.ts";
 import { unrecorded } from "../record/lifecycle.ts";
@@ -49,6 +50,10 @@ export class Evaluation {
   /** The code of a script, if it has probes. */
   codeOf(script: string): string | undefined {
     return this.#scripts.get(withForwardSlashes(script)) ?? this.machinery?.loader.probed.get(script)?.code;
+  }
+
+  scriptOf(path: string): Partial<Script> {
+    return { code: this.codeOf(path), offset: startOf(path) };
   }
 
   hasMadeUp(script: string, offset: number): boolean {

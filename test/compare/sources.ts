@@ -18,14 +18,15 @@ export function checkOf(before, after, changes = []) {
 export function differenceIn(before, after, name = "main") {
   const file = typeof after === "string" ? "lib.ts" : Object.keys(after)[0];
   const change = { type: "restructured", impact: "refactor", caller: { name, file }, summary: "" };
-  return checkOf(before, after).checked(change).difference;
+  return checkOf(before, after).refutationOf(change)?.difference;
 }
 
 /** The edits that are no refactor, as `changed main`. */
 export function editsIn(before, after) {
-  const { editsNotRun } = unaccountedEdits(checkOf(before, after), [], {
-    before: new Map(),
-    after: new Map(),
-  });
+  const { editsNotRun } = unaccountedEdits(
+    checkOf(before, after),
+    { changes: [], functions: [] },
+    { before: new Map(), after: new Map() },
+  );
   return editsNotRun.map(({ kind, name, file }) => `${kind} ${name ?? file}`);
 }

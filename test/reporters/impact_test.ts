@@ -91,18 +91,20 @@ Deno.test("one edit that reaches 80 tests is short, however many changes it make
 
 Deno.test("a refactor is one line, and a tolerated cause passes", () => {
   const line = "`skip` was inlined into `a` and `b`: 80 tests";
+  const caveat =
+    "A snapshot holds no constants or arguments. `tracelock compare` checks that a refactor kept them.";
   assert.match(
     told(pretty, runWith([inlined("drifted")])),
-    new RegExp(`^\n✗ \\[refactor] ${line}\n\ntracelock FAILED`),
+    new RegExp(`^\n✗ \\[refactor] ${line}\n\n${caveat}\n\ntracelock FAILED`),
   );
   const report = runWith([inlined("tolerated")]);
   assert.equal(
     told(pretty, report),
-    `\n✓ [refactor] ${line}, tolerated\n\ntracelock ok | 80 tolerated | 1 cause (1 refactor)\n`,
+    `\n✓ [refactor] ${line}, tolerated\n\n${caveat}\n\ntracelock ok | 80 tolerated | 1 cause (1 refactor)\n`,
   );
   assert.equal(
     told(markdown, report),
-    `## ✅ tracelock: Only refactors, in 80 tests\n\nCauses: **1 refactor** · Tolerated: **80**\n\n- **Refactor** · ${line}, tolerated\n`,
+    `## ✅ tracelock: Refactors, as far as snapshots can tell, in 80 tests\n\nCauses: **1 refactor** · Tolerated: **80**\n\n- **Refactor** · ${line}, tolerated\n`,
   );
   assert.deepEqual(failuresIn(told(junit, report)), []);
 

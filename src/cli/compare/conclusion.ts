@@ -12,6 +12,7 @@ import { BAD_INPUT, CLEAN, FAILED } from "../command.ts";
 import { breachOf } from "../results/fail_on.ts";
 import { byFileAndName, coverageOf, type Verdict } from "../results/run_verdict.ts";
 import { resultOf } from "../results/saved_run.ts";
+import { reviewEdits } from "./edit_review.ts";
 import { gapsOf } from "./gaps.ts";
 import type { Sides } from "./sides.ts";
 import { type Findings, hasOtherOptions, keyOf, testsOf } from "./trial.ts";
@@ -52,7 +53,8 @@ export function conclude(
   const failedOnBothSides = reported.filter((test) =>
     test.status === "failed" && earlier.get(keyOf(test))?.status === "failed"
   );
-  const tests = reported.map((test) => resultOf(project, test)).sort(byFileAndName);
+  const results = reported.map((test) => resultOf(project, test)).sort(byFileAndName);
+  const { tests, lists } = reviewEdits(sides, findings, results, failOn);
   const problems = problemsOf(findings, unreached, runner.command);
 
   const compared = reported.filter(({ status }) => ["matched", "drifted", "tolerated"].includes(status));
@@ -103,6 +105,7 @@ export function conclude(
       unloadedAtBase: [...findings.base.unloaded].map(([file, message]) => ({ file, message })),
       missingPackages: [...new Set(missing.map(({ name }) => name))],
       outsideCheckout: sides.outsideCheckout,
+      ...lists,
     },
     obsolete: [],
     removed: namesOf(removed),

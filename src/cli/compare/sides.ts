@@ -1,7 +1,7 @@
 // The two sides of a comparison, ready to run.
 
 import { spawnSync } from "node:child_process";
-import { existsSync, mkdirSync, rmSync } from "node:fs";
+import { existsSync, mkdirSync, readFileSync, rmSync, statSync } from "node:fs";
 import { basename, dirname, join, resolve } from "node:path";
 import process from "node:process";
 import { unpackEntry } from "../../harness/life/file_report.ts";
@@ -9,7 +9,6 @@ import { baselineOf } from "../../harness/options/environment.ts";
 import { relativePath } from "../../harness/project.ts";
 import { currentRuntime } from "../../runtime/current.ts";
 import { TracelockError } from "../../shared/error.ts";
-import { digest } from "../../shared/hash.ts";
 import { SnapshotStore } from "../../snapshot/store.ts";
 import type { Range } from "../project/git.ts";
 import type { TestFile } from "../results/saved_run.ts";
@@ -34,6 +33,8 @@ export interface SideRun extends SuiteRun {
 /** Files are given by their paths from the project root. */
 export class Sides {
   readonly cache: BaseCache;
+  /** Those of either side, in the whole repository. */
+  readonly files: string[];
   /** The manifests and lock files that differ. */
   readonly dependencies: string[];
   /** The untracked files that the base was given, although git does not ignore them. */
@@ -61,8 +62,9 @@ export class Sides {
     const isOfProject = (path: string): boolean =>
       !fromRoot(path).startsWith("../") || /^[./]*$/.test(fromRoot(dirname(path)));
     const lent = tree.sharedWith(files.base).filter((path) => !existsSync(join(base, path)));
-    const own = [...new Set([...files.base, ...files.newer]).difference(new Set(lent))].filter(isOfProject);
-    this.dependencies = differingDependencies(base, newer, own).map(fromRoot);
+    const all = [...new Set([...files.base, ...files.newer]).difference(new Set(lent))];
+    this.files = all.map(fromRoot);
+    this.dependencies = differingDependencies(base, newer, all.filter(isOfProject)).map(fromRoot);
     this.outsideCheckout = differingOmissions(checkouts.base, checkouts.newer).map(fromRoot);
     this.lent = lent.filter(isOfProject).map(fromRoot);
 
@@ -94,12 +96,14 @@ export class Sides {
     return existsSync(this.#pathIn(side, file));
   }
 
+  /** Undefined if a side has no such file. */
+  read(side: SideName, file: string): string | undefined {
+    const path = this.#pathIn(side, file);
+    return statSync(path, { throwIfNoEntry: false })?.isFile() ? readFileSync(path, "utf8") : undefined;
+  }
+
   isEdited(file: string): boolean {
-    const { files } = currentRuntime();
-    const [before, after] = (["base", "newer"] as const).map((side) =>
-      digest(files.read(this.#pathIn(side, file)) ?? "")
-    );
-    return before !== after;
+    return this.read("base", file) !== this.read("newer", file);
   }
 
   /** Whether both sides have the work tree's version of a file, as of one that is built. */

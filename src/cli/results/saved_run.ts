@@ -18,7 +18,10 @@ import { type Project, writeFile } from "../project/project.ts";
 const LAST_RUN = "last_run.json";
 
 /** A test file's report, with its paths from the command's project root. */
-export type TestFile = Omit<FileReport, "root">;
+export type TestFile = Omit<FileReport, "root"> & {
+  /** Its own project root, where that is another. Its traces name files from there. */
+  folder?: string;
+};
 
 export type Decision = "accepted" | "rejected";
 

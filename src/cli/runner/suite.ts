@@ -259,6 +259,7 @@ function rebased({ root: from, ...report }: FileReport, root: string): TestFile 
     item.location ? { ...item, location: moved(item.location) } : item;
   return {
     ...moved(report),
+    folder: relativePath(root, from),
     tests: report.tests.map((test) => ({
       ...moved(test),
       changes: test.changes.map(located),

@@ -1,6 +1,7 @@
 // What a test file's process leaves for `tracelock test`. Private to one version of tracelock.
 
 import { join } from "node:path";
+import type { FunctionRun } from "../../coverage/functions_run.ts";
 import type { FileFindings } from "../../notices/finding.ts";
 import type { FileCoverage, TestResult } from "../../report/report.ts";
 import type { SubjectUse } from "../../rules/idle.ts";
@@ -41,6 +42,8 @@ export interface FileReport extends UnusedEntries {
   outdated?: number;
   /** The tests that did not run, for a side of a comparison. Under `only`, those are more than have a key here. */
   skipped?: { keys: string[]; hasOnly: boolean } | undefined;
+  /** For a side of a comparison, by the path from the root of each module of the project that was loaded. */
+  functionsRun?: Record<string, FunctionRun[]> | undefined;
   /** What it could not see. */
   findings?: FileFindings | undefined;
   /** Why the file could not be traced, or its snapshot not be written. */

@@ -83,6 +83,8 @@ export class Session {
       testFile: pathOfScript(runtime.entry()),
       nodeTest: (body) => runner.wrapNodeTest(session, body),
       onCoverage: coverage?.add.bind(coverage),
+      functionsRun: environment.run?.side
+        && new (await import("../../coverage/functions_run.ts")).FunctionsRun(),
       shadow: snapshot.hasFormat1 ? (await import("../../format1/recorder/mod.ts")).format1Shadow : undefined,
     });
     const session: Session = new Session(settings, opened, machinery, coverage);
@@ -302,6 +304,7 @@ export class Session {
       outdated,
       findings,
       skipped: run.side && { keys: [...this.roster.skipped], hasOnly: this.roster.hasOnly },
+      functionsRun: this.machinery?.listFunctionsRun(),
       problem,
       sources,
       coverage,

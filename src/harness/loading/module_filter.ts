@@ -112,6 +112,12 @@ export class ModuleFilter {
   }
 }
 
+/** Whether a path from the project root is that of the program itself, rather than of a test, a package or tracelock. */
+export function isProgramFile(file: string): boolean {
+  const isOfPackage = /(?:^|\/)(?:node_modules|\.vendor)\//.test(file);
+  return !isOfPackage && ![NOT_OURS, TEST_FILE, TEST_HELPER].some((pattern) => pattern.test(file));
+}
+
 export function matcherOf(
   globs: readonly string[] | undefined,
   exists?: Exists,

@@ -1,21 +1,26 @@
 import { BUILT_IN } from "../../adapters/built_in/mod.ts";
 import { createHooks } from "../../adapters/hooks.ts";
 import { AdapterRegistry } from "../../adapters/registry.ts";
+import type { FunctionRun, FunctionsRun, Script } from "../../coverage/functions_run.ts";
 import { trafficWatchers } from "../../notices/traffic/mod.ts";
 import { Traffic } from "../../notices/traffic/traffic.ts";
 import type { Places } from "../../record/masks.ts";
 import { withPristineBuiltins } from "../../record/pristine.ts";
 import { createProbes } from "../../record/probes.ts";
 import { watchPromises } from "../../record/promises.ts";
+import { functionAt } from "../../record/sites.ts";
 import { warmUpProbes } from "../../record/warm_up.ts";
 import { type Reading, Witness } from "../../record/witness.ts";
 import type { Obstacle, Runtime } from "../../runtime/runtime.ts";
+import { pathOfScript } from "../../runtime/script_url.ts";
 import { withForwardSlashes } from "../../shared/paths.ts";
 import { filterFromConfig } from "../loading/from_config.ts";
 import { Loader } from "../loading/loader.ts";
+import { isProgramFile } from "../loading/module_filter.ts";
 import { loadNow, prepareToLoad, withLoading } from "../loading/on_demand.ts";
 import { filesOfExport, nameOfPackage } from "../loading/package_exports.ts";
 import type { Config, TraceOptions } from "../options/options.ts";
+import { relativePath } from "../project.ts";
 import { warn } from "./blindness.ts";
 import { EarlierHooks } from "./earlier_hooks.ts";
 import { Recorder, type RecorderExtras } from "./recorder.ts";
@@ -35,6 +40,8 @@ export interface MachinerySettings {
   evaluator?: {
     /** Whether the function at an offset of a script is none of the project's. */
     hasMadeUp(script: string, offset: number): boolean;
+    /** The code that it ran for a module, and where that starts in the script. */
+    scriptOf(path: string): Partial<Script>;
     /** What to do about a module that got no probes. */
     remedy(file: string): string;
   };
@@ -42,6 +49,8 @@ export interface MachinerySettings {
   isGenerated?(script: string): boolean;
   /** Makes a second recorder, for a file with entries of an earlier format. */
   shadow?: ((places: Places) => Shadow) | undefined;
+  /** Collects the functions that run. */
+  functionsRun?: FunctionsRun | undefined;
   /** Given every reading of V8's coverage, which is then taken block by block. */
   onCoverage?: ((reading: Reading) => void) | undefined;
 }
@@ -182,12 +191,25 @@ export class Machinery {
       this.#witness.read((reading) => {
         this.settings.onCoverage?.(reading);
         if (!isExcused) {
+          this.settings.functionsRun?.add(reading);
           this.obstacle ??= this.#findEscape(reading);
           for (const script of reading) if (this.#functionRunIn(script)) this.scriptsRun.add(script.url);
         }
         this.#nextReadingAt = now() + (now() - start) * WITNESS_SHARE;
       })
     );
+  }
+
+  /** By the file of each module of the project that has loaded. */
+  listFunctionsRun(): Record<string, FunctionRun[]> | undefined {
+    const { functionsRun, evaluator, root } = this.settings;
+    return functionsRun?.byFile((url) => {
+      const path = pathOfScript(url);
+      const file = path && relativePath(root, path);
+      if (!file || !isProgramFile(file) || this.loader.filter.isForeign(path)) return undefined;
+      const code = this.loader.probed.get(path)?.code;
+      return { file, code, offset: 0, ...evaluator?.scriptOf(path) };
+    }, functionAt);
   }
 
   #functionRunIn({ url, functions }: Reading[number]): Reading[number]["functions"][number] | undefined {
