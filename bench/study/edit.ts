@@ -1,6 +1,19 @@
 export const MUTATIONS = ["drop a call", "swap two calls", "drop an await", "flip a condition"] as const;
 export const HARMLESS_EDITS = ["reformat", "comment", "rename locals", "reorder declarations"] as const;
+export const BUGS = [
+  "an await outside its try",
+  "an assignment to a copy",
+  "a lost jump",
+  "another default",
+  "another built-in",
+  "swapped arguments",
+  "another variable",
+  "a lost result",
+  "another property",
+  "another constant",
+] as const;
 export const HIDDEN = "hidden: ";
+export const PLANTED = "planted: ";
 
 /** The sorts of edit, by the option that says how many to make. */
 export const GROUPS = {
@@ -15,6 +28,7 @@ export const GROUPS = {
     "rename a method",
   ],
   hidden: MUTATIONS.map((sort) => `${HIDDEN}${sort}` as const),
+  planted: BUGS.map((bug) => `${PLANTED}${bug}` as const),
 } as const;
 
 export type Group = keyof typeof GROUPS;
@@ -44,12 +58,18 @@ export interface Site {
   splices(seed: string): Splice[];
   /** The mutation that this edit hides. */
   plain?: Site;
+  /** The refactor that this bug is planted in. */
+  within?: Sort;
 }
 
 export interface EditedText {
   text: string;
   /** Where a character stood before the edit, so that a function or an arm keeps its identity. New text has -1. */
   originOf(offset: number): number;
+}
+
+export function idOf({ sort, probe, within }: Site): string {
+  return `${probe} ${sort}${within ? `, in ${within}` : ""}`;
 }
 
 export function groupOf(sort: Sort): Group {

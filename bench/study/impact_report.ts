@@ -12,6 +12,8 @@ const BY_IMPACT: Columns<Trial> = Object.fromEntries(
 );
 
 const isCalledRefactor = ({ impact }: Trial): boolean => impact === "refactor";
+const isConfirmed = (trial: Trial): boolean => isCalledRefactor(trial) && trial.difference === undefined;
+const UNDER_COMPARE: Columns<Trial> = { "refactor under compare": isConfirmed };
 
 /** Sections by their titles. */
 export function impactSections(trials: Trial[]): Record<string, string> {
@@ -20,6 +22,22 @@ export function impactSections(trials: Trial[]): Record<string, string> {
   return {
     ...plain.length + hidden.length > 0 && mutationSections(plain, hidden),
     ...refactors.length > 0 && refactorSections(refactors),
+    ...inGroup("planted").length > 0 && plantedSections(inGroup("planted")),
+  };
+}
+
+function plantedSections(planted: Trial[]): Record<string, string> {
+  const columns: Columns<Trial> = {
+    Made: () => true,
+    "Assertions miss it": ({ assertions }) => assertions === "pass",
+    ...BY_IMPACT,
+    ...UNDER_COMPARE,
+  };
+  return {
+    "Refactors with a bug planted in them": table("Bug", bySort(GROUPS.planted, planted), columns),
+    "Planted bugs that were called a refactor under compare": list(
+      planted.filter(isConfirmed).map((trial) => detailed(trial, `tests ${trial.assertions}`)),
+    ),
   };
 }
 
@@ -45,13 +63,17 @@ function refactorSections(refactors: Trial[]): Record<string, string> {
   const called = seen.filter(isCalledRefactor).length;
   const percent = seen.length > 0 ? ` (${(100 * called / seen.length).toFixed(1)}%)` : "";
   return {
-    "Seeded refactors": `${table("Sort", bySort(GROUPS.refactors, sound), { Made: () => true, ...BY_IMPACT })}
+    "Seeded refactors": `${
+      table("Sort", bySort(GROUPS.refactors, sound), { Made: () => true, ...BY_IMPACT, ...UNDER_COMPARE })
+    }
 
 Called a refactor: ${called} of the ${seen.length} that changed a trace${percent}. Changed no trace: ${
   sound.length - seen.length
 }.`,
     "Seeded refactors that were not called one": list(
-      seen.filter((trial) => !isCalledRefactor(trial)).map((trial) => detailed(trial, trial.impact)),
+      seen.filter((trial) => !isConfirmed(trial)).map((trial) =>
+        detailed(trial, trial.difference ? `under compare, ${trial.difference}` : trial.impact)
+      ),
     ),
     "Seeded refactors that broke a test, and are not counted": list(
       refactors.filter((trial) => !sound.includes(trial)).map((trial) =>

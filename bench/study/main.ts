@@ -17,6 +17,7 @@ Edits a temporary copy of the project, and tells what tracelock and the project'
   --harmless N    how many harmless edits to make (100)
   --refactors N   how many extractions, inlinings and renames to make (0)
   --hidden N      how many mutations to hide inside an extraction (0)
+  --planted N     how many of the refactors to make again, each with a bug in it (0)
   --sort TEXT     makes only the sorts that begin with this, such as "inline" or "hidden: drop"; can be repeated
   --no-oracle     makes one traced run for each mutation, and asks the oracle only about one called a refactor
   --seed TEXT     decides which (1)
@@ -50,6 +51,7 @@ async function seedEdits(args: string[]): Promise<void> {
       harmless: { type: "string", default: "100" },
       refactors: { type: "string", default: "0" },
       hidden: { type: "string", default: "0" },
+      planted: { type: "string", default: "0" },
       sort: { type: "string", multiple: true, default: [] },
       "no-oracle": { type: "boolean" },
       seed: { type: "string", default: "1" },

@@ -1,14 +1,15 @@
 import { TracelockError } from "../../src/shared/error.ts";
 import { Baseline, type Exclusion } from "./baseline.ts";
-import { type Group, GROUPS, type Site, type Sort } from "./edit.ts";
+import { type Group, groupOf, GROUPS, idOf, type Site, type Sort } from "./edit.ts";
 import { harmlessEditsOf } from "./harmless_edits.ts";
 import { mutationsOf } from "./mutations.ts";
 import { extractionsOf, hiddenInExtraction } from "./refactors/extract.ts";
 import { inliningsOf } from "./refactors/inline.ts";
+import { withPlantedBugs } from "./refactors/planted_bugs.ts";
 import { renamingsOf } from "./refactors/rename.ts";
 import { shuffled } from "./seeded.ts";
 import { parse } from "./syntax.ts";
-import { idOf, runTrial, type Trial } from "./trial.ts";
+import { runTrial, type Trial } from "./trial.ts";
 import type { Workspace } from "./workspace.ts";
 
 export interface Plan {
@@ -69,11 +70,15 @@ export async function runStudy(
   }
 
   const trials: Trial[] = [];
+  const made: Site[] = [];
+  const bugsIn = (site: Site): Site[] =>
+    groupOf(site.sort) === "refactors" ? withPlantedBugs(site, (file) => workspace.read(file)) : [];
   const runFirstOf = async (queue: Site[]): Promise<boolean> => {
     for (let site; (site = queue.shift());) {
       const trial = await runTrial(workspace, baselines, site, plan);
       if (!trial) continue;
       trials.push(trial);
+      made.push(site);
       onTrial(trial);
       return true;
     }
@@ -87,11 +92,20 @@ export async function runStudy(
       ),
     );
   for (const id of plan.only) {
-    if (!await runFirstOf([siteWithId(sites, id)])) {
+    if (!await runFirstOf([siteWithId([...sites, ...sites.flatMap(bugsIn)], id)])) {
       throw new TracelockError(`"${id}" cannot be made with this seed, or no steady test executes it.`);
     }
   }
   for (const [group, count] of plan.only.length > 0 ? [] : plan.counts) {
+    if (group === "planted") {
+      // Each refactor gets the kind of bug that has been planted least, of those that fit it.
+      const planted = ({ sort }: Site): number => made.filter((site) => site.sort === sort).length;
+      for (const refactor of made.filter(({ sort }) => groupOf(sort) === "refactors").slice(0, count)) {
+        const bugs = bugsIn(refactor).filter(({ sort }) => plan.sorts.includes(sort));
+        await runFirstOf(bugs.sort((a, b) => planted(a) - planted(b)));
+      }
+      continue;
+    }
     // The sorts take turns. One that has no site left drops out.
     const queues = GROUPS[group].filter((sort) => plan.sorts.includes(sort)).map(queueOf);
     const goal = trials.length + count;

@@ -1,6 +1,7 @@
 // The tracelock under study: its defaults on every test, and a reporter that saves the verdicts.
 
 import { setup } from "../../mod.ts";
+import type { Change } from "../../src/diff/change.ts";
 import { type Impact, worstImpact } from "../../src/diff/impact.ts";
 import type { TestResult } from "../../src/report/report.ts";
 
@@ -10,6 +11,8 @@ export interface Verdict extends Pick<TestResult, "name" | "status"> {
   impact: Impact | undefined;
   /** The first few changes, each with its impact. */
   sentences: string[];
+  /** Its renames, extractions and the like. */
+  reshapings: Change[];
 }
 
 const verdicts: Verdict[] = [];
@@ -24,6 +27,7 @@ function onTest({ name, status, changes, message }: TestResult): void {
     summary: changes[0]?.summary ?? message,
     impact: worstImpact(changes),
     sentences,
+    reshapings: changes.filter(({ type, impact }) => impact === "refactor" || type === "renamed"),
   });
 }
 

@@ -1,7 +1,10 @@
+import { RefactorCheck } from "../../src/compare/refactor_check.ts";
+import { Version } from "../../src/compare/source/version.ts";
 import { type Impact, worstImpact } from "../../src/diff/impact.ts";
+import { isProgramFile } from "../../src/harness/loading/module_filter.ts";
 import { type Baseline, verdictOn } from "./baseline.ts";
 import { type Difference, differenceOf, DIFFERENCES } from "./difference.ts";
-import { groupOf, type Site } from "./edit.ts";
+import { groupOf, idOf, type Site } from "./edit.ts";
 import type { Verdict } from "./tracelock_preload.ts";
 import type { UntracedRun, Workspace } from "./workspace.ts";
 
@@ -23,14 +26,12 @@ export interface Trial extends Pick<Site, "sort" | "file" | "line"> {
   assertions: "pass" | "fail" | "never end";
   /** The worst over the tests that passed. "no verdict" if none did, or if tracelock could not judge one. */
   impact: Impact | "matched" | "no verdict";
+  /** For one that snapshots call a refactor: what differs beside that, by the check of sources that `compare` makes. */
+  difference?: string | undefined;
   comparisons: Comparison[];
   /** For a mutation that was called a refactor: what the oracle sees of it, with no extraction around it. */
   alters?: Difference | undefined;
   diff: string;
-}
-
-export function idOf({ sort, probe }: Site): string {
-  return `${probe} ${sort}`;
 }
 
 /** Makes one edit and runs the tests. Undefined if the edit cannot be made, or no steady test executes the code. */
@@ -62,7 +63,14 @@ export async function runTrial(
   const group = groupOf(sort);
   await workspace.withEdit(file, splices, async (diff) => {
     trial.diff = diff;
-    if (group !== "mutations" || !asksOracle) return await compareAlone(workspace, traced, trial);
+    if (group !== "mutations" || !asksOracle) {
+      const verdicts = await compareAlone(workspace, traced, trial);
+      const files = new Set(splices.map((splice) => splice.file ?? file));
+      if (impactOf(trial.comparisons) === "refactor") {
+        trial.difference = differenceIn(workspace, files, verdicts);
+      }
+      return;
+    }
     const run = await runAssertions(workspace, traced, trial);
     trial.comparisons = await compareWithOracle(workspace, traced, differencesIn(run, traced));
     // The assertions have missed a mutation only if every test that executes it passes.
@@ -138,9 +146,9 @@ async function compareAlone(
   workspace: Workspace,
   { file, tests, tracedMs }: Baseline,
   trial: Trial,
-): Promise<void> {
+): Promise<Verdict[]> {
   const group = groupOf(trial.sort);
-  const mayLoop = group === "mutations" || group === "hidden";
+  const mayLoop = group !== "harmless" && group !== "refactors";
   const { output = [], timedOut } = await workspace.runTraced(
     file,
     (mayLoop ? 5_000 : 60_000) + 4 * tracedMs,
@@ -149,6 +157,18 @@ async function compareAlone(
   const passing = all.filter(({ tracelock }) => tracelock !== "failed" && tracelock !== "no verdict");
   if (passing.length < all.length) trial.assertions = timedOut ? "never end" : "fail";
   trial.comparisons = group === "harmless" ? all.map((test) => ({ ...test, oracle: "nothing" })) : passing;
+  return output;
+}
+
+/** Checks the refactors against both sources, as `compare` does. */
+function differenceIn(workspace: Workspace, files: Set<string>, verdicts: Verdict[]): string | undefined {
+  const changes = verdicts.flatMap(({ reshapings }) => reshapings);
+  const before = new Version((file) => workspace.read(file));
+  const after = new Version((file) => workspace.readEdited(file));
+  const check = new RefactorCheck({ before, after }, new Set([...files].filter(isProgramFile)), changes);
+  return changes.values().map((change) => check.refutationOf(change)?.difference).find((difference) =>
+    difference
+  );
 }
 
 function comparisonOf(file: string, test: string, verdicts: Verdict[]): Comparison {

@@ -65,6 +65,11 @@ export class Workspace {
     return this.#scripts.get(file)!;
   }
 
+  /** A file as the edit that is being tried has left it. */
+  readEdited(file: string): string | undefined {
+    return this.#scripts.has(file) ? Deno.readTextFileSync(join(this.#traced, file)) : undefined;
+  }
+
   /** The scripts that have this word in them. */
   search(word: string): Map<string, string> {
     return new Map([...this.#scripts].filter(([, text]) => text.includes(word)));

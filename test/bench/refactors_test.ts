@@ -1,12 +1,15 @@
 import assert from "node:assert/strict";
+import { isDeepStrictEqual } from "node:util";
 import { applySplices, GROUPS } from "../../bench/study/edit.ts";
 import { mutationsOf } from "../../bench/study/mutations.ts";
 import { extractionsOf, hiddenInExtraction } from "../../bench/study/refactors/extract.ts";
 import { inliningsOf } from "../../bench/study/refactors/inline.ts";
+import { withPlantedBugs } from "../../bench/study/refactors/planted_bugs.ts";
 import { renamingsOf } from "../../bench/study/refactors/rename.ts";
 import { parse } from "../../bench/study/syntax.ts";
 
-// Full of traps: shared and shadowed variables, jumps, arguments with effects, and a throw after an assignment.
+// Full of traps: shared and shadowed variables, jumps, arguments with effects, and a throw after an assignment.import { editsIn } from "../compare/sources.ts";
+
 const PROGRAM = `const log = [];
 const rate = 2;
 const note = (text) => log.push(text);
@@ -114,4 +117,20 @@ Deno.test("a hidden mutation does what the plain one does, from a new function",
     assert.deepEqual(await resultOf(hidden), await resultOf(plain), hidden);
   }
   assert.equal(sorts.size, 3);
+});
+
+Deno.test("a planted bug that changes what the program does is no refactor, and the refactor alone is one", async () => {
+  const expected = await resultOf(PROGRAM);
+  const harmful = new Set();
+  for (const refactor of [...extractionsOf(source), ...inliningsOf(source)]) {
+    const honest = applySplices(PROGRAM, refactor.splices(refactor.probe)).text;
+    assert.deepEqual(editsIn(PROGRAM, honest), [], honest);
+    for (const bug of withPlantedBugs(refactor, () => PROGRAM)) {
+      const { text } = applySplices(PROGRAM, bug.splices(refactor.probe));
+      if (isDeepStrictEqual(await resultOf(text).catch(String), expected)) continue;
+      harmful.add(bug.sort);
+      assert.notDeepEqual(editsIn(PROGRAM, text), [], text);
+    }
+  }
+  assert.ok(harmful.size >= 6, [...harmful].join());
 });
