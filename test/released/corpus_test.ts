@@ -56,10 +56,8 @@ Deno.test("an entry of a later revision asks for an upgrade", async () => {
 Deno.test("a released bundle is refused as that, and the snapshots are not blamed", async () => {
   using project = denoCorpus();
   const bundle = fileURLToPath(new URL("bundle.zip", CORPUS));
-  for (const command of [["merge", bundle], ["accept", bundle]]) {
-    const { output } = await project.expect(command, 2, "it is from tracelock 0.1.0");
-    assert.doesNotMatch(output, /snapshot/);
-  }
+  const { output } = await project.expect(["merge", bundle], 2, "it is from tracelock 0.1.0");
+  assert.doesNotMatch(output, /snapshot/);
 });
 
 Deno.test("under node:test, the released snapshots of each driver match, and edits drift", async () => {

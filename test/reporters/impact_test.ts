@@ -181,7 +181,10 @@ Deno.test("a comparison speaks of no snapshot, and fails nothing unless the run 
   const steady = verdict("is steady", "matched");
   const titleOf = (fields) => told(markdown, { ...report, causes: [], ...fields }).split("\n")[0];
   assert.equal(titleOf({ tests: [steady], ok: false }), "## ❌ tracelock: 1 test is on one side only");
-  assert.equal(titleOf({ tests: [steady, verdict("asserts", "failed")] }), "## 🔍 tracelock: 1 test failed");
+  assert.equal(
+    titleOf({ tests: [steady, verdict("asserts", "failed")] }),
+    "## 🔍 tracelock: 1 test failed, but not everything was compared",
+  );
   assert.equal(titleOf({ tests: [], ok: false }), "## ❌ tracelock: No test could be compared");
 
   const failing = comparedRun({ ok: false });
