@@ -7,8 +7,9 @@ import { inliningsOf } from "../../bench/study/refactors/inline.ts";
 import { withPlantedBugs } from "../../bench/study/refactors/planted_bugs.ts";
 import { renamingsOf } from "../../bench/study/refactors/rename.ts";
 import { parse } from "../../bench/study/syntax.ts";
+import { editsIn } from "../compare/sources.ts";
 
-// Full of traps: shared and shadowed variables, jumps, arguments with effects, and a throw after an assignment.import { editsIn } from "../compare/sources.ts";
+// Full of traps: shared and shadowed variables, jumps, arguments with effects, and a throw after an assignment.
 
 const PROGRAM = `const log = [];
 const rate = 2;
