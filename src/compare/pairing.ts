@@ -3,7 +3,9 @@
 
 import type { Callee } from "../diff/change.ts";
 import { callWord } from "../diff/site_index.ts";
-import { lastName } from "../instrument/ast.ts";
+import { isFunction, lastName } from "../instrument/ast.ts";
+import { upsert } from "../shared/upsert.ts";
+import { declarationsIn } from "./source/declarations.ts";
 import { fingerprintOf } from "./source/fingerprint.ts";
 import type { SourceFunction, SourceModule } from "./source/module.ts";
 import type { Version } from "./source/version.ts";
@@ -37,6 +39,7 @@ export class Pairing {
     }
     this.#pairBy(({ name }) => name);
     this.#pairBy(codeOf);
+    for (const file of files) this.#pairVariables(file);
     this.#pairAnonymous();
   }
 
@@ -90,6 +93,17 @@ export class Pairing {
     }
   }
 
+  /** A module's variable that is gone was renamed, if just one new variable of the module starts out the same. */
+  #pairVariables(file: string): void {
+    const [old, current] = SIDES.map((side) => this.versions[side].module(file));
+    if (!old || !current) return;
+    const [olds, heirs] = [variablesOnlyIn(old, current), variablesOnlyIn(current, old)];
+    for (const [code, [was, ...more]] of olds) {
+      const [now, ...others] = heirs.get(code) ?? [];
+      if (now && more.length + others.length === 0) this.#formerNames.set(now, was!);
+    }
+  }
+
   /** By their order among those of one name in one function, where that has as many as before. */
   #pairAnonymous(): void {
     // A callback is named after the function that it is given to, which may have been renamed.
@@ -131,4 +145,15 @@ function codeOf({ path, name }: SourceFunction): string {
     path.node,
     (node) => node.type.endsWith("Identifier") && lastName(node) === own ? "" : undefined,
   );
+}
+
+/** By their initialisers. Those that are exported are left out, as other modules know them by name. */
+function variablesOnlyIn(module: SourceModule, other: SourceModule): Map<string, string[]> {
+  const byCode = new Map<string, string[]>();
+  for (const [name, declaration] of declarationsIn(module.program)) {
+    const value = declaration.kind === "variable" && declaration.value;
+    if (!value || isFunction(value) || module.exportedVariables.has(name)) continue;
+    if (!declarationsIn(other.program).has(name)) upsert(byCode, fingerprintOf(value), () => []).push(name);
+  }
+  return byCode;
 }

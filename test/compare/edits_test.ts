@@ -35,6 +35,11 @@ const CASES = {
   "a constant": ["const N = 1; export const f = () => N;", "const N = 2; export const f = () => N;", [
     "changed lib.ts",
   ]],
+  "a module's state under another name": [
+    "const seen = new Set(); export const f = () => seen.add(1);",
+    "const known = new Set(); export const f = () => known.add(1);",
+    [],
+  ],
   "a field": ["class C { n = 1; }", "class C { n = 2; }", ["changed lib.ts"]],
   "the order of statements": ["use(a); use(b);", "use(b); use(a);", ["changed lib.ts"]],
   "an import from another package": [`import { h } from "a";`, `import { h } from "b";`, ["changed lib.ts"]],

@@ -123,7 +123,10 @@ export function awaitValue(run: Run, value: Value, promises?: Assumptions["promi
     promises ??= run.assume("promises");
     return promises === "any" || promises === "results of calls" && /^(?:call|construct)/.test(operator);
   };
-  const waits = values.where(value, (leaf) => leaf.operator === PROMISE ? mayBePromise(leaf.operands[0]!) : leaf.operator !== "await");
+  const waits = values.where(
+    value,
+    (leaf) => leaf.operator === PROMISE ? mayBePromise(leaf.operands[0]!) : leaf.operator !== "await",
+  );
   const inner = withoutPromise(run, value);
   return state.branch(waits, () => heap.effect("await", inner), () => inner);
 }
