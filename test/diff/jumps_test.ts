@@ -105,6 +105,16 @@ const EDITS = {
     main("b(); a(); return price(n);"),
     main("b(); a(); price(n);"),
   ],
+  "a throw that stood for a return": [
+    main(
+      "for (const k of items) { if (isBad(k)) return fail(); a(); } if (n) return fail(); return b();",
+      "function fail() { throw new Error(); }",
+    ),
+    main(
+      "for (const k of items) { if (isBad(k)) throw new Error(); a(); } if (n) throw new Error(); return b();",
+    ),
+    main("for (const k of items) { if (isBad(k)) throw new Error(); a(); } if (n) throw new Error(); b();"),
+  ],
   "an assignment to a parameter": [
     main("a(); n += 1; b(n);"),
     main("n = bump(n); b(n);", "function bump(k) { a(); k += 1; return k; }"),

@@ -9,16 +9,18 @@ import { Hasher } from "../../shared/hash.ts";
 import { isActive } from "./forks.ts";
 
 const DIGITS = 3;
-/** Of the calls whose use is not known, so many are tried both ways. */
-const MAX_UNKNOWN_USES = 3;
+/** So many of the links that have an alternative are tried both ways. The rest go with the last of those. */
+const MAX_ALTERNATIVES = 3;
 
 /** What follows a word. */
 export interface Link {
   /** The index of the word that runs next, or the number of words at the end. For a joint, where a false test leads. */
   next: number;
-  /** It is a call whose result is dropped. Undefined where that is not known. */
-  isUnused: boolean | undefined;
+  /** It is a call whose result is dropped. */
+  isUnused: boolean;
   isInTry: boolean;
+  /** For a call that is put back in the place of inlined code: that its result may have been used, or returned. */
+  alternative?: "used" | "returned" | undefined;
 }
 
 export interface ControlFlow {
@@ -77,19 +79,19 @@ export function activeFrom(place: number, words: readonly string[], { links }: C
 export function hashesOf(words: readonly string[], flow: ControlFlow): string[] {
   const active = [...words.keys()].filter((index) => isActive(words[index]!));
   const ranks = new Map([...active, words.length].map((index, rank) => [index, rank]));
-  const unknown = active.filter((index) => flow.links[index]!.isUnused === undefined);
+  const unknown = active.filter((index) => flow.links[index]!.alternative);
   const guesses = Array.from(
-    { length: 2 ** Math.min(unknown.length, MAX_UNKNOWN_USES) },
+    { length: 2 ** Math.min(unknown.length, MAX_ALTERNATIVES) },
     (_, guess) => guess,
   );
   return guesses.flatMap((guess) =>
     (flow.returnsValue === undefined ? [false, true] : [flow.returnsValue]).map((returnsValue) => {
       const hasher = new Hasher().word(+returnsValue);
       for (const index of active) {
-        const { next, isUnused } = flow.links[index]!;
-        const target = words[index] === "throw" ? -1 : ranks.get(activeFrom(next, words, flow)) ?? -2;
-        const bit = Math.min(unknown.indexOf(index), MAX_UNKNOWN_USES - 1);
-        hasher.word(target).word(+(isUnused ?? !!(guess >> bit & 1)));
+        const { next, isUnused, alternative } = flow.links[index]!;
+        const isTaken = alternative && guess >> Math.min(unknown.indexOf(index), MAX_ALTERNATIVES - 1) & 1;
+        const target = isTaken && alternative === "returned" ? words.length : activeFrom(next, words, flow);
+        hasher.word(words[index] === "throw" ? -1 : ranks.get(target) ?? -2).word(+(isUnused && !isTaken));
       }
       return (hasher.finish() % 16 ** DIGITS).toString(16).padStart(DIGITS, "0");
     })

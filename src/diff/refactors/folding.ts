@@ -19,9 +19,12 @@ const MAX_FOLDINGS_FOLLOWED = 48;
 interface Inlined extends Stretch {
   /** Where the code goes on after them. */
   exit: number;
-  /** What became of the helper's result: it is `dropped` here, the helper had `none`, or it may have been `used`. */
-  result: "dropped" | "none" | "used";
+  /** The helper's result is `dropped` here, it may have been `used`, there was `none`, or it only `throws`. */
+  result: "dropped" | "used" | "none" | "throws";
 }
+
+/** How a call may have stood, other than as a statement by itself. */
+const ALTERNATIVES = { dropped: undefined, used: "used", none: "used", throws: "returned" } as const;
 
 export class CallFolder {
   readonly #helpers: Map<string, Former[]>;
@@ -105,7 +108,7 @@ function asInlined(code: Words, stretch: Stretch, mark: string): Inlined | undef
   const returned = links.map((link) => isLast(link) ? { ...link, isUnused: false } : link);
   const fits = (links: Link[], returnsValue: boolean): boolean =>
     hasMark({ words, operands, controlFlow: () => ({ links, returnsValue }) }, mark);
-  if (fits(links, false)) return { ...stretch, exit, result: "none" };
+  if (fits(links, false)) return { ...stretch, exit, result: exits.size === 0 ? "throws" : "none" };
   if (!knowsControlFlow(mark)) return undefined;
   if (fits(links, true)) return { ...stretch, exit, result: "used" };
   return fits(returned, true) ? { ...stretch, exit, result: "dropped" } : undefined;
@@ -138,11 +141,12 @@ function fold(code: Words, stretches: readonly Inlined[], call: readonly string[
     const linksOfCall = ({ start, exit, result }: Inlined): Link[] =>
       call.map((_, at) => ({
         next: at < call.length - 1 ? moved(start) + 1 : moved(exit),
-        isUnused: at > 0 ? false : result === "dropped" || undefined,
+        isUnused: at === 0,
+        alternative: at === 0 ? ALTERNATIVES[result] : undefined,
         isInTry: links[start]!.isInTry,
       }));
     // `return helper()` counted as a value, even if the helper had none.
-    const mayHaveReturned = apart.some(({ result }) => result === "none");
+    const mayHaveReturned = apart.some(({ result }) => result === "none" || result === "throws");
     return {
       links: replaced(links.map((link) => ({ ...link, next: moved(link.next) })), linksOfCall),
       returnsValue: returnsValue || (mayHaveReturned ? undefined : returnsValue),
