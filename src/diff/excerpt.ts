@@ -8,6 +8,7 @@ import { type Callee, type Change, keyOf, partiesOf } from "./change.ts";
 import { levelRows } from "./level_rows.ts";
 import { leadsTo, wayTo } from "./paths.ts";
 import { type Run, runsOf, total } from "./runs.ts";
+import { evenOut } from "./timing/mod.ts";
 import type { DiffRow } from "./tree_diff.ts";
 
 /** How many changes are drawn: as many as a terminal lists for one cause. */
@@ -47,7 +48,7 @@ export function excerptOf(
   const formerKeys = new Map(
     all.flatMap((change) => change.type === "renamed" ? [[keyOf(change.callee), keyOf(change.was)]] : []),
   );
-  const artist = new Artist(before.steps, after.steps, formerKeys);
+  const artist = new Artist(...evenOut(before.steps, after.steps), formerKeys);
   const scenes = Map.groupBy(
     changes.slice(0, MOST_DRAWN).flatMap(scenesOf),
     ({ caller, subject }) => keyOf(subject ?? caller),

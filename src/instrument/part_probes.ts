@@ -28,7 +28,13 @@ function callsKeptBy(holder: Node): Map<Node, boolean> | undefined {
   return kept.get(holder);
 }
 
+const waiting = new WeakMap<Node, boolean>();
+
 /** Code that has nothing to do with promises is spared the probe. */
 function mayWait({ positions }: ModuleContext, { function: owner }: Scope): boolean {
-  return !!owner && (owner.async || positions.code.slice(owner.start, owner.end).includes("Promise."));
+  if (!owner) return false;
+  if (!waiting.has(owner)) {
+    waiting.set(owner, owner.async || positions.code.slice(owner.start, owner.end).includes("Promise."));
+  }
+  return waiting.get(owner)!;
 }

@@ -152,7 +152,7 @@ export class AsyncSteps implements Weaver {
     }
     const kinds = new RoundKinds();
     let tallest = 0;
-    for (const frame of frames) {
+    for (const frame of frames.toSorted((a, b) => a.order - b.order)) {
       const { call, height } = this.reducedOf(frame);
       const isCut = [call, ...call.steps].some((step) => isCall(step) && step.unfinished && !step.later);
       const goesOn = frame.calledBy!.timer === INTERVAL || frame.extra!.setsTimerAgain;

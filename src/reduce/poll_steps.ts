@@ -3,7 +3,7 @@
 import { POLL } from "../instrument/table.ts";
 import type { PollMark } from "../record/recording.ts";
 import { isIdle, Level } from "./level.ts";
-import { RoundKinds } from "./rounds.ts";
+import { type Ending, RoundKinds } from "./rounds.ts";
 
 interface OpenPoll {
   /** Where the loop stands. */
@@ -107,5 +107,3 @@ export class PollSteps {
     }
   }
 }
-
-type Ending = Parameters<RoundKinds["add"]>[1];

@@ -16,7 +16,7 @@ export interface Call {
   readonly kind: "function" | "effect" | "spy" | "task";
   /**
    * `Cart.total`, `map callback`, `fetch GET https://example.com/`. Empty for a task, unless it is
-   * `timed rounds`, which holds each kind of `one round` and `last round` once, or `pending timer`.
+   * `timed rounds`, which holds each kind of `first round`, `one round` and `last round` once, or `pending timer`.
    */
   readonly name: string;
   /** From the project root. Empty for all but functions. */

@@ -1,6 +1,8 @@
 // Timing is played by numbers in the source, so that no case depends on the machine's speed.
 
 import assert from "node:assert/strict";
+import { cpSync } from "node:fs";
+import { expectCode, Project } from "../e2e/project.ts";
 import { checkFlows, recordAll } from "./flows.ts";
 
 const FILES = {
@@ -222,4 +224,12 @@ Deno.test("edits to loops and timers that must drift", async (t) => {
     const { changes, texts } = results[index];
     await t.step(name, () => assert.ok(changes.includes(sentence), [...changes, ...texts].join("\n\n")));
   }
+});
+
+Deno.test("a released entry keeps its counts, and still drifts by them", async () => {
+  using project = new Project({ "tracelock.config.ts": null });
+  cpSync(new URL("../fixtures/released/timing", import.meta.url), project.root, { recursive: true });
+  expectCode(await project.test(), 0, "An update would check more");
+  project.edit("jobs_test.js", "after(3)", "after(4)");
+  expectCode(await project.test(), 1, "`polls` now calls `check` 4 times, not 3 times");
 });

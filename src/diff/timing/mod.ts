@@ -7,11 +7,12 @@ import { type Call, call, isCall, repeat, type Step, type Wait } from "../../red
 import { distinctParents, forEachCall } from "../../reduce/walk.ts";
 import { upsert } from "../../shared/upsert.ts";
 import { keyOf } from "../change.ts";
-import { pairOwnCalls } from "./own_calls.ts";
+import { pairOwnCalls, withTasksOpened } from "./own_calls.ts";
 import { differingRounds, type Evener } from "./rounds.ts";
 import {
   type Both,
   both,
+  BOTH_WAYS,
   folded,
   isPlaceholder,
   isTimed,
@@ -71,7 +72,7 @@ class TraceEvener implements Evener {
     const isLater = (step: Call | Wait): step is Call => isCall(step) && step.later;
     const own = yield* this.#own(
       callers,
-      both((side) => lists[side].filter((step) => !isLater(step))),
+      withTasksOpened(both((side) => lists[side].filter((step) => !isLater(step)))),
       isCut,
     );
     const later = yield* this.#later(both((side) => lists[side].filter(isLater)), isCut);
@@ -158,7 +159,7 @@ class TraceEvener implements Evener {
     // Callbacks that nothing else orders are sorted by what they did, which depends on how far they got.
     const isUnordered = expects.includes(true) || calls.flat().some(this.#isTimed);
     const result = both((side) => isUnordered ? order.map((places) => evened[side][places[side]]!) : []);
-    for (const [side, other] of [[0, 1], [1, 0]] as const) {
+    for (const [side, other] of BOTH_WAYS) {
       for (const [at, step] of calls[side].entries()) {
         if (!evened[side][at] && !expects[other]) result[side].push(yield* nested(this.#alone(step, side)));
         else if (evened[side][at] && !isUnordered) result[side].push(evened[side][at]);

@@ -1,16 +1,18 @@
 // Compares the kinds of round that a poll or an interval had in two runs.
 
-import { isTimedRounds, LAST_ROUND, ONE_ROUND } from "../../reduce/rounds.ts";
-import { type Call, call, hashSteps, isCall } from "../../reduce/trace.ts";
+import { FIRST_ROUND, LAST_ROUND, ONE_ROUND } from "../../reduce/rounds.ts";
+import { type Call, call, hashSteps } from "../../reduce/trace.ts";
 import { forEachCall } from "../../reduce/walk.ts";
 import { keyOf } from "../change.ts";
-import { type Both, both, isPlaceholder, listOf, SIDES } from "./steps.ts";
+import { isMix, Parts } from "./likeness.ts";
+import { type Both, both, BOTH_WAYS, type Side, SIDES } from "./steps.ts";
 import { nested, type Work } from "./work.ts";
 
-/** More would tell of the same edit again. */
-const MAX_TOLD = 8;
-/** Each kind that only one side has is held against each that both have, unless there are more pairs than this. */
-const MAX_PAIRS = 100_000;
+/** Past this many kinds of round that only one side has, the flow is simply another one. */
+const MAX_LONE = 40;
+
+/** A round has its like on the other side, lies further than that side got, is a part of a round that both have, or none of these. */
+type Standing = "matched" | "unreached" | "part" | "unexplained";
 
 export interface Evener {
   /** Two calls, less what timing has made differ. */
@@ -21,51 +23,58 @@ export interface Evener {
 
 /** Returns the rounds that timing does not explain, each opposite the most like it. None if the flow is the same. */
 export function* differingRounds(all: Both<readonly Call[]>, evener: Evener): Work<Both<Call[]>> {
-  const agree = function*(a: Call, b: Call): Work<boolean> {
-    const [left, right] = yield* nested(evener.calls([a, b]));
-    return hashSteps(left.steps) === hashSteps(right.steps);
-  };
   if (all.some((rounds) => rounds.length === 0)) return [[], []];
-  const rounds: Both<Call[]> = [[], []];
-  for (const side of SIDES) {
-    // A round that was cut short could become anything, so it counts only if it is no start of another.
-    const cut = all[side].filter((round) => evener.isUnderWay(round)).sort((a, b) => sizeOf(b) - sizeOf(a));
-    const kept = rounds[side] = all[side].filter((round) => !cut.includes(round) && !isBareExit(round));
-    for (const round of cut) if (!(yield* some(kept, (other) => agree(other, round)))) kept.push(round);
-  }
+  const rounds: Both<Call[]> = [yield* distinctKinds(all[0], evener), yield* distinctKinds(all[1], evener)];
+  const matched = yield* matchedKinds(rounds, evener);
+  const lone = (side: Side): Call[] => rounds[side].filter((round) => !matched.has(round)).slice(0, MAX_LONE);
 
-  const hashes = both((side) => new Set(rounds[side].map(({ steps }) => hashSteps(steps))));
-  const matched = new Set(
-    both((side, other) => rounds[side].filter(({ steps }) => hashes[other].has(hashSteps(steps)))).flat(),
-  );
-  const isAffordable = (rounds[0].length + rounds[1].length - matched.size) * rounds[0].length <= MAX_PAIRS;
-  for (const a of isAffordable ? rounds[0] : []) {
-    for (const b of rounds[1]) {
-      if (!(matched.has(a) && matched.has(b)) && (yield* agree(a, b))) matched.add(a).add(b);
-    }
-  }
-
-  const lone = both((side) => rounds[side].filter((round) => !matched.has(round)));
-  // Time adds kinds of round to one side. An edit takes one away and puts another in its place.
-  const isReplaced = lone.every((rounds) => rounds.some((round) => !isLast(round)));
-  const suspects: Both<Call[]> = [[], []];
   const parts = new Parts();
-  for (const [side, other] of [[0, 1], [1, 0]] as const) {
-    for (const round of lone[side]) {
-      const isUnreached = isLast(round)
-        ? !all[other].some(isLast)
-        : !all[other].some(isWhole) || round.unfinished && rounds[side].some(isWhole);
-      const isExcused = !(isReplaced && !isLast(round))
-        && (isUnreached
-          || isAffordable && (yield* some([...matched], (whole) => parts.isPart(round, whole))));
-      if (!isExcused && suspects[side].length < MAX_TOLD) suspects[side].push(round);
+
+  // The first round may fill a cache or open a connection. Timing decides whether it is also one that finds work.
+  for (const [side, other] of BOTH_WAYS) {
+    for (
+      const first of lone(side).filter((round) => round.name === FIRST_ROUND && isMix(round, rounds[other]))
+    ) {
+      matched.add(first);
+      for (const round of lone(other)) {
+        if (round.name !== FIRST_ROUND && isMix(round, rounds[side]) && (yield* parts.isPart(round, first))) {
+          matched.add(round);
+        }
+      }
     }
   }
 
-  const pairs = suspects[0].map((round): Both<Call> => [round, mostLike(round, suspects[1], all[1])]);
-  for (const round of suspects[1]) {
-    if (!pairs.some(([, b]) => b === round)) pairs.push([mostLike(round, suspects[0], all[0]), round]);
+  function* standingOf(round: Call, side: Side, other: Side): Work<Standing> {
+    if (matched.has(round) || isBareExit(round)) return "matched";
+    const isUnreached = isLast(round)
+      ? !all[other].some(isLast)
+      : !all[other].some(isWhole) || round.unfinished && rounds[side].some(isWhole);
+    if (isUnreached) return "unreached";
+    return (yield* some(matched, (whole) => parts.isPart(round, whole))) ? "part" : "unexplained";
   }
+
+  // The most alike go first, as a round that has found its counterpart excuses those that are parts of it.
+  const pairs: Both<Call>[] = [];
+  const candidates = both((side) => [
+    ...lone(side),
+    ...rounds[side].filter((round) => matched.has(round)).slice(0, MAX_LONE),
+    ...all[side].filter(isBareExit),
+  ]);
+  const nearest = SIDES.some((side) => lone(side).length > 0) ? yield* byLikeness(candidates, evener) : [];
+  const stages = [
+    (a: Standing, b: Standing) => a === "unexplained" && b === "unexplained",
+    (a: Standing, b: Standing) => a === "unexplained" || b === "unexplained",
+    // Time adds kinds of round to one side. An edit takes one away and puts another in its place.
+    (a: Standing, b: Standing, pair: Both<Call>) => a === b && a !== "matched" && !pair.some(isLast),
+  ];
+  for (const isEdit of stages) {
+    for (const pair of nearest) {
+      if (!isEdit(yield* standingOf(pair[0], 0, 1), yield* standingOf(pair[1], 1, 0), pair)) continue;
+      pairs.push(pair);
+      matched.add(pair[0]).add(pair[1]);
+    }
+  }
+
   const told: Both<Call[]> = [[], []];
   for (const pair of pairs) {
     const evened = yield* nested(evener.calls(pair));
@@ -74,8 +83,55 @@ export function* differingRounds(all: Both<readonly Call[]>, evener: Evener): Wo
   return told;
 }
 
+/** A round that was cut short could become anything, so it counts only if it is not the start of another. */
+function* distinctKinds(rounds: readonly Call[], evener: Evener): Work<Call[]> {
+  const kinds = rounds.filter((round) => !evener.isUnderWay(round) && !isBareExit(round));
+  for (
+    const round of rounds.filter((round) => evener.isUnderWay(round)).sort((a, b) => sizeOf(b) - sizeOf(a))
+  ) {
+    if (!(yield* some(kinds, (other) => agree([other, round], evener)))) kinds.push(round);
+  }
+  return kinds;
+}
+
+/** The rounds of both sides that the other side has too. */
+function* matchedKinds(rounds: Both<Call[]>, evener: Evener): Work<Set<Call>> {
+  const hashes = both((side) => new Set(rounds[side].map(({ steps }) => hashSteps(steps))));
+  const lone = both((side, other) =>
+    rounds[side].filter(({ steps }) => !hashes[other].has(hashSteps(steps)))
+  );
+  const matched = new Set(rounds.flat()).difference(new Set(lone.flat()));
+  for (const [side, other] of BOTH_WAYS) {
+    for (const round of lone[side].slice(0, MAX_LONE)) {
+      const agrees = (partner: Call): Work<boolean> =>
+        agree(both((at) => at === side ? round : partner), evener);
+      if (yield* some(rounds[other], agrees)) matched.add(round);
+    }
+  }
+  return matched;
+}
+
+function* agree(rounds: Both<Call>, evener: Evener): Work<boolean> {
+  const [a, b] = yield* nested(evener.calls(rounds));
+  return hashSteps(a.steps) === hashSteps(b.steps);
+}
+
+/** Each round of one side with each of the other, those that have the most calls in common first. */
+function* byLikeness(rounds: Both<readonly Call[]>, evener: Evener): Work<Both<Call>[]> {
+  const distances = new Map<Both<Call>, number>();
+  for (const a of rounds[0]) {
+    for (const b of rounds[1]) {
+      const [left, right] = (yield* nested(evener.calls([a, b]))).map(calleesOf);
+      const inCommon = left!.intersection(right!).size;
+      const distance = left!.size + right!.size - 2 * inCommon + +(isLast(a) !== isLast(b)) / 2;
+      distances.set([a, b], distance - inCommon / (inCommon + 1) / 2);
+    }
+  }
+  return [...distances.keys()].sort((a, b) => distances.get(a)! - distances.get(b)!);
+}
+
 function isWhole({ name, unfinished }: Call): boolean {
-  return name === ONE_ROUND && !unfinished;
+  return name !== LAST_ROUND && !unfinished;
 }
 
 function isLast({ name }: Call): boolean {
@@ -87,7 +143,7 @@ function isBareExit(round: Call): boolean {
   return isLast(round) && round.steps.length === 0;
 }
 
-function* some<T>(items: readonly T[], test: (item: T) => Work<boolean>): Work<boolean> {
+function* some<T>(items: Iterable<T>, test: (item: T) => Work<boolean>): Work<boolean> {
   for (const item of items) if (yield* test(item)) return true;
   return false;
 }
@@ -102,44 +158,4 @@ function calleesOf({ steps }: Call): Set<string> {
   const keys = new Set<string>();
   forEachCall(steps, (callee) => keys.add(keyOf(callee)));
   return keys;
-}
-
-/** Among the suspects, if there are any. */
-function mostLike(round: Call, suspects: Call[], all: readonly Call[]): Call {
-  const own = calleesOf(round);
-  const distances = (suspects.length > 0 ? suspects : all).map((other) => ({
-    other,
-    distance: own.symmetricDifference(calleesOf(other)).size + +(other.name !== round.name) / 2,
-  }));
-  return distances.reduce((best, next) => next.distance < best.distance ? next : best).other;
-}
-
-/** Tells whether one call did nothing that another did not do too, as a poll that finds no work does. */
-class Parts {
-  readonly #known = new Map<string, boolean>();
-
-  *isPart(part: Call, whole: Call): Work<boolean> {
-    if (part.hash === whole.hash || isTimedRounds(part)) return true;
-    const key = `${part.hash} ${whole.hash}`;
-    if (!this.#known.has(key)) this.#known.set(key, yield* nested(this.#hasStepsOf(part, whole)));
-    return this.#known.get(key)!;
-  }
-
-  *#hasStepsOf(part: Call, whole: Call): Work<boolean> {
-    const [wanted, offered] = [part, whole].map(({ steps }) =>
-      listOf(steps).filter(isCall).filter((step) => !isPlaceholder(step))
-    ) as Both<Call[]>;
-    let next = 0;
-    for (const step of wanted) {
-      if (next === offered.length && whole.unfinished) return true;
-      for (let isFound = false; !isFound;) {
-        const other = offered[next++];
-        if (!other) return false;
-        isFound = keyOf(step) === keyOf(other) && step.awaited === other.awaited
-          && (step.throws === other.throws || step.unfinished || other.unfinished)
-          && (yield* this.isPart(step, other));
-      }
-    }
-    return true;
-  }
 }

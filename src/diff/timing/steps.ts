@@ -9,6 +9,8 @@ import { distinctParents, unfold } from "../../reduce/walk.ts";
 export type Both<T> = [before: T, after: T];
 
 export const SIDES = [0, 1] as const;
+/** Each side, with the other. */
+export const BOTH_WAYS = [[0, 1], [1, 0]] as const;
 export type Side = typeof SIDES[number];
 
 export function both<T>(of: (side: Side, other: Side) => T): Both<T> {
