@@ -50,6 +50,8 @@ export type Report =
   | { type: "untraced"; reason: string }
   /** It has started a worker of this package, which is not followed. */
   | { type: "library"; name: string }
+  /** This package has talked to the outside there, with no adapter. */
+  | { type: "unadapted"; name: string }
   | { type: "sites"; tables: SiteTable[] }
   | { type: "request"; unit: number; request: RequestLine }
   /** A message to the starter is about to be sent. `isByLoop`: by a call that has waited, and not by a timer's. */

@@ -17,7 +17,7 @@ export async function gatherFindings(
   options: Iterable<TestOptions>,
   isFirst: (subject: string) => boolean,
 ): Promise<FileFindings> {
-  const { settings: { runtime, root, config }, loader, traffic, scriptsRun } = machinery;
+  const { settings: { runtime, root, config }, loader, traffic, launches, scriptsRun } = machinery;
   const names = withPristineBuiltins(() => nameEntriesOf(options));
   const hasEntries = names.size > 0 || config.include || config.libraries || config.adapters;
   const checks = hasEntries ? await loadLater("notices/options/mod") : undefined;
@@ -28,6 +28,7 @@ export async function gatherFindings(
     const found = [
       ...traffic.found.values(),
       ...findUntracedCode(runtime, root, loader.filter, scriptsRun, config.include),
+      ...launches.findings(loader.filter),
       ...checks?.findUnmatchedModules(machinery) ?? [],
       ...checks?.findUnmatchedNames(machinery, names, isFirst) ?? [],
     ];

@@ -1,7 +1,7 @@
 // What a test file's process has found that it could not see. The findings of a run become its notices.
 
 /** `subject` is what the option `acknowledge` takes. */
-export type Finding = UnadaptedPackage | UntracedCode | UnmatchedOption;
+export type Finding = UnadaptedPackage | UntracedCode | UnfollowedScript | UnmatchedOption;
 
 export interface UnadaptedPackage {
   type: "no-adapter";
@@ -17,6 +17,15 @@ export interface UntracedCode {
   /** The entries that `include` needs beside it, so that all that is traced now still is. */
   include: string[];
   isReadable: boolean;
+}
+
+export interface UnfollowedScript {
+  type: "unfollowed-script";
+  /** From the project root. */
+  subject: string;
+  /** What `follow` lacks, and what it has. */
+  place: "workers" | "processes";
+  follow: string[];
 }
 
 export interface UnmatchedOption {

@@ -1,7 +1,14 @@
 // From the findings of a run's test files to its notices.
 
 import type { Notice } from "../report/report.ts";
-import type { FileFindings, Finding, UnadaptedPackage, UnmatchedOption, UntracedCode } from "./finding.ts";
+import type {
+  FileFindings,
+  Finding,
+  UnadaptedPackage,
+  UnfollowedScript,
+  UnmatchedOption,
+  UntracedCode,
+} from "./finding.ts";
 
 interface Reported {
   findings?: FileFindings | undefined;
@@ -37,9 +44,11 @@ export function noticesOf(findings: readonly Finding[]): Notice[] {
   const distinct = [...bySubject.keys()].sort().map((subject) => bySubject.get(subject)!);
   const packages = distinct.filter((finding) => finding.type === "no-adapter");
   const code = distinct.filter((finding) => finding.type === "untraced-code");
+  const scripts = distinct.filter((finding) => finding.type === "unfollowed-script");
   return [
     ...Map.groupBy(packages, ({ isBundled }) => isBundled).values().map(packageNotice),
     ...Map.groupBy(code, ({ include }) => `${include}`).values().map(codeNotice),
+    ...scripts.length > 0 ? [scriptNotice(scripts)] : [],
     ...distinct.filter((finding) => finding.type === "unmatched-option").map(optionNotice),
   ];
 }
@@ -70,14 +79,27 @@ function codeNotice(code: UntracedCode[]): Notice {
   );
 }
 
+function scriptNotice(scripts: UnfollowedScript[]): Notice {
+  const places = [...new Set(scripts.map(({ place }) => place))].sort();
+  const where = places.map((place) => place === "workers" ? "a worker" : "a child process").join(" or ");
+  return notice(
+    scripts,
+    `Not seen: the calls inside ${named(scripts)}, which ran untraced in ${where}.`,
+    `To trace that code, set \`follow: ${
+      written([...scripts[0]!.follow, ...places])
+    }\` and update any snapshots`,
+  );
+}
+
 function optionNotice(option: UnmatchedOption): Notice {
   return notice([option], option.summary, option.advice);
 }
 
 function notice(findings: Finding[], summary: string, advice: string): Notice {
   const subjects = findings.map(({ subject }) => subject);
+  const { type } = findings[0]!;
   return {
-    type: findings[0]!.type,
+    type: type === "unfollowed-script" ? "untraced-code" : type,
     subjects,
     summary,
     remedy: `${advice}. To leave it so, add \`acknowledge: ${written(subjects)}\` to tracelock's options.`,

@@ -89,7 +89,8 @@ export interface IdleRule {
 export interface Notice {
   /**
    * - `no-adapter`: packages used a socket or a database addon during a traced test, and no adapter records that.
-   * - `untraced-code`: code of the same repository ran with no probes, as it is outside the project root.
+   * - `untraced-code`: code of the same repository ran with no probes: outside the project root, or in a worker or
+   *   a child process that is not followed.
    * - `unmatched-option`: an entry of an option, or a `never` rule, matches nothing that exists.
    */
   type: "no-adapter" | "untraced-code" | "unmatched-option";

@@ -2,8 +2,10 @@
 
 import assert from "node:assert/strict";
 import { mkdirSync, symlinkSync } from "node:fs";
+import { scriptOfCommand } from "../../src/notices/launches.ts";
 import { committed } from "../cli/command.ts";
 import { config, expectCode, REPO } from "../e2e/project.ts";
+import { followProject, RUNTIMES } from "../follow/project.ts";
 import { vitestProject } from "../vitest/project.ts";
 
 const SIBLINGS = {
@@ -74,4 +76,55 @@ Deno.test("in a workspace as pnpm and npm link it, under Vitest and node:test", 
   project.edit("web/tracelock.config.js", `libraries: ["ledger"]`, INCLUDE);
   assert.deepEqual(await summaries("vitest"), []);
   assert.match(project.read("web/__traces__/pay.spec.js.trace"), /post \(\.\.\/ledger\/index\.js\)\n +audit/);
+});
+
+Deno.test("a script in a worker or a child is named until it is followed, and then what it sends", async () => {
+  using project = await followProject({
+    "src/worker.js": `import { work } from "./work.js"; work(2);`,
+    "src/tool.js": `import { ping } from "../test/node_modules/pinger/index.js"; await ping();`,
+    "test/node_modules/pinger/package.json": `{ "type": "module" }`,
+    "test/node_modules/pinger/index.js": `import dgram from "node:dgram";
+      export const ping = () => new Promise((resolve) => {
+        const socket = dgram.createSocket("udp4").bind(0, "127.0.0.1", () =>
+          socket.send("x", socket.address().port, "127.0.0.1", () => socket.close(resolve)));
+      });`,
+    "run.test.js": `import { execFile } from "node:child_process";
+      import { once } from "node:events";
+      import { test } from "node:test";
+      import { Worker } from "node:worker_threads";
+      import { DENO } from "./test/programs.js";
+      test("runs", async () => {
+        const worker = new Worker(new URL("./src/worker.js", import.meta.url));
+        if (worker.constructor !== Worker || !(worker instanceof Worker)) throw new Error("Another class");
+        await once(worker, "exit");
+        if (globalThis.Deno) await new Deno.Command(DENO, { args: ["run", "-A", "tool.js"], cwd: "src" }).output();
+        else await once(execFile(process.execPath, ["tool.js"], { cwd: "src" }), "close");
+      });`,
+  });
+  const update = async (runtime, ...texts) =>
+    expectCode(await project.run(runtime, ["run.test.js"], { TRACELOCK_UPDATE: "1" }), 0, ...texts);
+  assert.doesNotMatch((await update("node", "what `pinger` sends")).output, /ran untraced/);
+  project.edit("tracelock.config.js", `follow: ["workers", "processes"],`, "");
+  for (const runtime of RUNTIMES) {
+    await update(
+      runtime,
+      "the calls inside `src/tool.js` and `src/worker.js`, which ran untraced in a child process or a worker.",
+      `\`follow: ["processes", "workers"]\``,
+    );
+  }
+});
+
+Deno.test("the script that a command runs", () => {
+  for (
+    const [program, args, script] of [
+      ["/usr/bin/node", ["--no-warnings", "my tool.js", "input.js"], "my tool.js"],
+      ["/bin/sh", ["/bin/sh", "-c", "A=1 npx tsx 'src/cli.ts' --help"], "src/cli.ts"],
+      ["deno run -A cli.ts", undefined, "cli.ts"],
+      ["./cli.js", ["input.js"], "./cli.js"],
+      ["deno", ["fmt", "cli.ts"], undefined],
+      ["node", ["-c", "cli.js"], undefined],
+      ["git", ["add", "cli.js"], undefined],
+      ["node", ["--version"], undefined],
+    ]
+  ) assert.equal(scriptOfCommand(program, args), script, program);
 });

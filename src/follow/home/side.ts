@@ -50,6 +50,8 @@ export class Side {
   readonly works: Map<number, Work> = new Map();
   /** The packages whose workers it has started. */
   readonly libraries: Set<string> = new Set();
+  /** The packages that have talked to the outside there, with no adapter. */
+  readonly unadapted: Set<string> = new Set();
   end: End | undefined;
   /** Why nothing of it is traced. */
   untraced: string | undefined;
@@ -170,6 +172,8 @@ export class Side {
         return void (this.untraced ??= report.reason);
       case "library":
         return void this.libraries.add(report.name);
+      case "unadapted":
+        return void this.unadapted.add(report.name);
       case "sites":
         return report.tables.forEach((table) => this.#tables.push({ base: table.base, here: adopt(table) }));
       case "request":

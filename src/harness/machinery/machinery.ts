@@ -2,6 +2,7 @@ import { BUILT_IN } from "../../adapters/built_in/mod.ts";
 import { createHooks } from "../../adapters/hooks.ts";
 import { AdapterRegistry } from "../../adapters/registry.ts";
 import type { FunctionRun, FunctionsRun, Script } from "../../coverage/functions_run.ts";
+import { Launches } from "../../notices/launches.ts";
 import { trafficWatchers } from "../../notices/traffic/mod.ts";
 import { Traffic } from "../../notices/traffic/traffic.ts";
 import type { Places } from "../../record/masks.ts";
@@ -70,6 +71,7 @@ export class Machinery {
   readonly adapters: AdapterRegistry;
   readonly shadow: Shadow | undefined;
   readonly traffic: Traffic;
+  readonly launches: Launches;
   /** The scripts in which V8 has seen a function run, other than a module's top level. */
   readonly scriptsRun: Set<string> = new Set();
   readonly #places: Places;
@@ -96,7 +98,9 @@ export class Machinery {
       withLoading,
     );
     this.traffic = new Traffic({ filter, adapters: own, adaptedModules: () => this.adapters.matched.keys() });
-    const all = [...trafficWatchers(this.traffic), ...shadow?.adapters ?? [], ...builtIn, ...own];
+    this.launches = new Launches(settings);
+    const watchers = [...trafficWatchers(this.traffic), ...this.launches.watchers()];
+    const all = [...watchers, ...shadow?.adapters ?? [], ...builtIn, ...own];
     this.adapters = new AdapterRegistry(all, {
       root,
       createHooks: (adapter) =>

@@ -28,6 +28,8 @@ export function findUnmatchedModules(machinery: Machinery): UnmatchedOption[] {
 
 /** The adapters' patterns that no module of this test file has matched. One of another file still may. */
 export function findUnmatchedPatterns({ settings: { config }, adapters }: Machinery): UnmatchedOption[] {
+  // It may be for a module that only a worker or a child loads.
+  if (config.follow?.length) return [];
   return (config.adapters ?? []).flatMap(({ module }) => module ?? [])
     .filter((module) =>
       module instanceof RegExp && !adapters.matched.values().some((all) => all.includes(module))

@@ -4,7 +4,7 @@
 import Module from "node:module";
 import { withPristineBuiltins } from "../../record/pristine.ts";
 import { realProcess } from "../../shared/real_process.ts";
-import { afterCalls, beforeCalls } from "./observe.ts";
+import { afterCalls, beforeCalls } from "../observe.ts";
 import { packageOf } from "./packages.ts";
 import type { Traffic } from "./traffic.ts";
 

@@ -3,7 +3,7 @@
 import { denoCore } from "../../record/deno_core.ts";
 import { withPristineBuiltins } from "../../record/pristine.ts";
 import { addPromiseHooks } from "../../record/promises.ts";
-import { afterCalls, afterReads, beforeCalls, once, weakNotes } from "./observe.ts";
+import { afterCalls, afterReads, beforeCalls, once, weakNotes } from "../observe.ts";
 import type { Package } from "./packages.ts";
 import type { Connection, Traffic } from "./traffic.ts";
 

@@ -1,8 +1,8 @@
 import type { Adapter } from "../../adapters/adapter.ts";
+import { afterReads, once } from "../observe.ts";
 import { watchAddons } from "./addons.ts";
 import { watchDenoConnections } from "./deno_sockets.ts";
 import { watchHttp2, watchNet, watchSends } from "./node_sockets.ts";
-import { afterReads, once } from "./observe.ts";
 import type { Traffic } from "./traffic.ts";
 
 /** Every way out that `traffic` is to hear of. As adapters, they load no built-in module before the program does. */

@@ -3,7 +3,7 @@
 import type { Socket } from "node:net";
 import { state } from "../../record/memory.ts";
 import { builtInModule } from "../../shared/real_process.ts";
-import { afterCalls, beforeCalls, once, weakNotes } from "./observe.ts";
+import { afterCalls, beforeCalls, once, weakNotes } from "../observe.ts";
 import type { Connection, Traffic } from "./traffic.ts";
 
 /** `_httpMessage` is set while a socket carries a request or a response, and no longer after an upgrade. */

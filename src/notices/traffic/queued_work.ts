@@ -8,8 +8,8 @@ import { state } from "../../record/memory.ts";
 import { withPristineBuiltins } from "../../record/pristine.ts";
 import { addPromiseHooks } from "../../record/promises.ts";
 import { Stamp } from "../../record/stamp.ts";
+import { once } from "../observe.ts";
 import { isCovered } from "./covered.ts";
-import { once } from "./observe.ts";
 import { type Package, packageOf, scriptsOnStack } from "./packages.ts";
 
 export class QueuedWork {

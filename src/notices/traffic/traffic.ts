@@ -17,6 +17,8 @@ import { QueuedWork } from "./queued_work.ts";
 /** The runtimes' own HTTP clients and server, whose requests are effects. */
 const RUNTIME_HTTP = /^node:(?:internal\/deps\/undici|_http_(?:outgoing|server))/;
 const RUNTIME = /^(?:node|ext):/;
+/** For one connection, such as one that the project's own code writes to. */
+const MAX_FRUITLESS_STACKS = 100;
 const OWN_SOURCES = ownUrl("src/");
 
 export interface TrafficSettings {
@@ -43,6 +45,8 @@ export interface Connection {
   opener?: Package | undefined;
   /** A server has accepted it. */
   isAccepted?: boolean;
+  /** How many of its writes have shown no package to be the sender. */
+  stacks?: number;
   /** Nothing more is to be learnt of it. */
   isSettled?: boolean;
 }
@@ -50,6 +54,8 @@ export interface Connection {
 export class Traffic {
   /** By the name of the package. */
   readonly found: Map<string, UnadaptedPackage> = new Map();
+  /** Set in a worker or a child process, whose parent is to hear of each. */
+  onFound: ((sender: Package) => void) | undefined;
   readonly #queued = new QueuedWork((sender) => this.note(sender));
 
   constructor(readonly settings: TrafficSettings) {}
@@ -96,18 +102,27 @@ export class Traffic {
     if (connection.isSettled || state.open === 0) return;
     const frame = state.base !== 0 ? nearestFrame() : carriedStrand()?.handover.frame;
     const isForTest = !!frame && !frame.recording.closed;
-    if (isForTest ? isCovered(frame) : connection.isAccepted) return;
+    // A frame of no test is on the stack while a module loads.
+    if (isForTest ? isCovered(frame) : connection.isAccepted || state.base !== 0) return;
     const { packages, isAdapted, isForProject } = this.callers();
     // A mock server only answers. The project's own sends what the project tells it to.
-    if (connection.isAccepted && !isForProject) return;
-    const sender = connection.opener ?? packages[0];
-    if (isAdapted || !sender) connection.isSettled = isAdapted;
-    else if (isForTest) this.note(sender);
+    const sender = connection.isAccepted && !isForProject ? undefined : connection.opener ?? packages[0];
+    if (isAdapted || !sender) {
+      connection.stacks = (connection.stacks ?? 0) + 1;
+      connection.isSettled = isAdapted && !connection.isAccepted || connection.stacks >= MAX_FRUITLESS_STACKS;
+      return;
+    }
+    if (isForTest) this.note(sender);
     else this.#queued.suspect(sender);
-    connection.isSettled ||= !!sender && withPristineBuiltins(() => this.found.has(sender.name));
+    connection.isSettled = withPristineBuiltins(() => this.found.has(sender.name));
   }
 
-  note({ name, isBundled = false }: Package): void {
-    withPristineBuiltins(() => this.found.set(name, { type: "no-adapter", subject: name, isBundled }));
+  note(sender: Package): void {
+    const { name, isBundled = false } = sender;
+    withPristineBuiltins(() => {
+      if (this.found.has(name)) return;
+      this.found.set(name, { type: "no-adapter", subject: name, isBundled });
+      this.onFound?.(sender);
+    });
   }
 }

@@ -1,16 +1,34 @@
-import { type AnyFunction, patch } from "../../record/effects/patch.ts";
+import { type AnyFunction, patch } from "../record/effects/patch.ts";
 
-const { apply } = Reflect;
+const { apply, construct } = Reflect;
 
 /** Has `listener` told of each call of a method, before it runs. Returns whether the method could be replaced. */
-export function beforeCalls(holder: object, method: string, listener: (self: object) => void): boolean {
+export function beforeCalls(
+  holder: object,
+  method: string,
+  listener: (self: object, args: unknown[]) => void,
+): boolean {
   return patch<AnyFunction>(holder, method, (original) =>
     new Proxy(original, {
       apply(target, self, args): unknown {
-        listener(self);
+        listener(self, args);
         return apply(target, self, args);
       },
     }));
+}
+
+/** Has `listener` told of each `new` of a class, before it runs. An instance's `constructor` is what took its place. */
+export function beforeConstructions(holder: object, name: string, listener: (args: unknown[]) => void): void {
+  patch<new(...args: unknown[]) => object>(holder, name, (original) => {
+    const standIn: typeof original = new Proxy(original, {
+      construct(target, args, newTarget): object {
+        listener(args);
+        return construct(target, args, newTarget === standIn ? target : newTarget);
+      },
+    });
+    Reflect.set(original.prototype, "constructor", standIn);
+    return standIn;
+  });
 }
 
 /** Has `listener` told of each call of a method that returns. */
