@@ -38,6 +38,7 @@ export function commandWithPrograms(
       return command;
     },
   });
+  Reflect.set(Command.prototype, "constructor", standIn);
   return standIn;
 }
 

@@ -97,6 +97,7 @@ Deno.test("a script in a worker or a child is named until it is followed, and th
         const worker = new Worker(new URL("./src/worker.js", import.meta.url));
         if (worker.constructor !== Worker || !(worker instanceof Worker)) throw new Error("Another class");
         await once(worker, "exit");
+        if (globalThis.Deno && new Deno.Command(DENO).constructor !== Deno.Command) throw new Error("Another class");
         if (globalThis.Deno) await new Deno.Command(DENO, { args: ["run", "-A", "tool.js"], cwd: "src" }).output();
         else await once(execFile(process.execPath, ["tool.js"], { cwd: "src" }), "close");
       });`,

@@ -124,6 +124,7 @@ function starting(
       }
     },
   });
+  Reflect.set(Worker.prototype, "constructor", standIn);
   return standIn;
 }
 
