@@ -1,5 +1,6 @@
 import type { Change } from "../diff/change.ts";
 import type { Violation } from "../report/report.ts";
+import { withoutCommands } from "../shared/terminal.ts";
 
 /**
  * What a test throws when its flow is not that of its snapshot, or it has no snapshot.
@@ -19,7 +20,7 @@ export class TraceDriftError extends Error {
 
   /** Only tracelock itself has reason to make one. */
   constructor(message: string, changes: readonly Change[]) {
-    super(message);
+    super(withoutCommands(message));
     // Not enumerable, or runners would print them under the message.
     Object.defineProperties(this, {
       name: { value: "TraceDriftError", configurable: true },
@@ -37,7 +38,7 @@ export class RuleViolationError extends Error {
 
   /** Only tracelock itself has reason to make one. */
   constructor(message: string, violations: readonly Violation[], changes: readonly Change[]) {
-    super(message);
+    super(withoutCommands(message));
     Object.defineProperties(this, {
       name: { value: "RuleViolationError", configurable: true },
       violations: { value: violations },

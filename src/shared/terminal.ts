@@ -27,3 +27,18 @@ export function printable(text: string): string {
 export function counted(count: number, one: string, many = `${one}s`): string {
   return `${count.toLocaleString("en-US")} ${count === 1 ? one : many}`;
 }
+
+/** GitHub reads `::` where it starts a line, even after spaces. It reads `##[` anywhere, as other CI services do theirs. */
+const COMMAND = /:(?=:)(?<=^[^\S\n]*:)|\[(?<=##(?:vso|teamcity)?\[)/gm;
+
+/** Ways to write one character so that it starts no command. Those for JSON and XML keep its meaning. */
+const ESCAPES = {
+  text: (char: string) => `\\${char}`,
+  json: (char: string) => char === "[" ? "\\u005b" : char,
+  xml: (char: string) => `&#${char.charCodeAt(0)};`,
+};
+
+/** Output in which no test's name, or other text of the user's, can be taken for a command to a CI service. */
+export function withoutCommands(output: string, syntax: keyof typeof ESCAPES = "text"): string {
+  return output.includes("::") || output.includes("##") ? output.replace(COMMAND, ESCAPES[syntax]) : output;
+}

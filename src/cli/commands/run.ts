@@ -9,7 +9,7 @@ import type { Trace } from "../../reduce/trace.ts";
 import { VALUE_FLAGS } from "../../runtime/value_flags.ts";
 import { TracelockError } from "../../shared/error.ts";
 import { ownModule } from "../../shared/own_files.ts";
-import { counted } from "../../shared/terminal.ts";
+import { counted, withoutCommands } from "../../shared/terminal.ts";
 import { CLEAN, type Command, FAILED } from "../command.ts";
 import { Project, writeFile } from "../project/project.ts";
 import { runChild } from "../runner/child.ts";
@@ -25,7 +25,7 @@ const TIMELINE_FILE = "tracelock-timeline.json";
 const FORMATS = {
   tree: (trace: Trace) => treeLines({ ...trace, options: {} }),
   mermaid: (trace: Trace) => [sequenceDiagram(trace).trimEnd()],
-  json: (trace: Trace) => [JSON.stringify(traceToJson(trace), undefined, 2)],
+  json: (trace: Trace) => [withoutCommands(JSON.stringify(traceToJson(trace), undefined, 2), "json")],
 };
 
 export const run: Command = {

@@ -1,7 +1,7 @@
 import { sequenceDiagram, traceToJson } from "../../../reporters/mod.ts";
 import { TracelockError } from "../../shared/error.ts";
 import { nearest } from "../../shared/nearest.ts";
-import { counted } from "../../shared/terminal.ts";
+import { counted, withoutCommands } from "../../shared/terminal.ts";
 import { CLEAN, type Command } from "../command.ts";
 import { Project } from "../project/project.ts";
 import { storedEntries, type StoredEntry, testsNamed } from "../project/snapshots.ts";
@@ -39,7 +39,7 @@ export const show: Command = {
         name: test.name,
         trace: traceToJson(traceOf(test)),
       }));
-      print(JSON.stringify(json, undefined, 2));
+      print(withoutCommands(JSON.stringify(json, undefined, 2), "json"));
     } else if (format === "mermaid") {
       if (tests.length > 1) {
         const names = listed(tests.map(({ file, name }) => `${file} > ${name}`), 20);

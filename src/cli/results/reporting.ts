@@ -7,7 +7,7 @@ import type { Reporter } from "../../report/reporter.ts";
 import { currentRuntime } from "../../runtime/current.ts";
 import { messageOf, TracelockError } from "../../shared/error.ts";
 import { nearest } from "../../shared/nearest.ts";
-import { counted, printable } from "../../shared/terminal.ts";
+import { counted, printable, withoutCommands } from "../../shared/terminal.ts";
 import { BAD_INPUT } from "../command.ts";
 import { type Project, writeFile } from "../project/project.ts";
 import { importDefault } from "../project/relaunch.ts";
@@ -85,7 +85,7 @@ export class Reporting {
     try {
       for (const test of report.tests) await reporter.onTest?.(test);
       await reporter.onRun?.(report, {
-        write: (text) => void (path ? pieces.push(text) : process.stdout.write(text)),
+        write: (text) => void (path ? pieces.push(text) : process.stdout.write(forLog(name, text))),
         colors: !path && runtime.hasColors(),
         readSource(file): string | undefined {
           // The name may come from a bundle, and the text may end up in a public report.
@@ -118,6 +118,13 @@ export class Reporting {
       );
     }
   }
+}
+
+/** `github` means its commands, and so may a reporter of the user's own. */
+function forLog(reporter: string, text: string): string {
+  if (reporter === "github" || !Object.hasOwn(builtInReporters, reporter)) return text;
+  if (reporter === "junit") return withoutCommands(text, "xml");
+  return withoutCommands(text, reporter === "json" || reporter === "html" ? "json" : "text");
 }
 
 function isPrinted({ reporter, path }: Channel): boolean {

@@ -1,21 +1,21 @@
 import process from "node:process";
 import { createInterface } from "node:readline";
 import { currentRuntime } from "../../runtime/current.ts";
-import { counted, type Paint, painter, printable } from "../../shared/terminal.ts";
+import { counted, type Paint, painter, printable, withoutCommands } from "../../shared/terminal.ts";
 
 const CHUNK_LENGTH = 1 << 16;
 
 export const paint: Paint = (style, text) => painter(currentRuntime().hasColors())(style, text);
 
 export function print(...lines: string[]): void {
-  process.stdout.write(lines.map((line) => `${line}\n`).join(""));
+  process.stdout.write(withoutCommands(lines.map((line) => `${line}\n`).join("")));
 }
 
 /** For output of any length. Keeps pace with the reader, and stops if it leaves. */
 export async function printAll(lines: Iterable<string>): Promise<void> {
   let chunk = "";
   for (const line of lines) {
-    chunk += `${line}\n`;
+    chunk += `${withoutCommands(line)}\n`;
     if (chunk.length < CHUNK_LENGTH) continue;
     if (!await written(process.stdout, chunk)) return;
     chunk = "";
@@ -25,7 +25,7 @@ export async function printAll(lines: Iterable<string>): Promise<void> {
 
 /** Says something beside a command's result, on standard error. */
 export function note(text: string): void {
-  process.stderr.write(`${text}\n`);
+  process.stderr.write(`${withoutCommands(text)}\n`);
 }
 
 export function printWarning(message: string): void {

@@ -1,9 +1,15 @@
+import { withPristineBuiltins } from "../../record/pristine.ts";
 import type { Obstacle } from "../../runtime/runtime.ts";
 import { TracelockError } from "../../shared/error.ts";
+import { withoutCommands } from "../../shared/terminal.ts";
 import { withoutStack } from "../drift_error.ts";
 
 // Taken now, before a test can stub it or count its calls.
-export const warn: (message: string) => void = console.warn.bind(console);
+const printWarning = console.warn.bind(console);
+
+export function warn(message: string): void {
+  withPristineBuiltins(() => printWarning(withoutCommands(message)));
+}
 
 export function obstacleMessage(file: string, { cause, remedy }: Obstacle): string {
   return `tracelock cannot trace ${file}: ${cause}.\n${remedy}`;
