@@ -53,11 +53,16 @@ Deno.test("an entry of a later revision asks for an upgrade", async () => {
   await project.expect(["test", ...DENO_FLAGS, "long_test.js"], 2, "has revision 999", "Upgrade tracelock.");
 });
 
-Deno.test("a released bundle is refused as that, and the snapshots are not blamed", async () => {
+Deno.test("a released bundle or last run is refused as that, and the snapshots are not blamed", async () => {
   using project = denoCorpus();
   const bundle = fileURLToPath(new URL("bundle.zip", CORPUS));
   const { output } = await project.expect(["merge", bundle], 2, "it is from tracelock 0.1.0");
   assert.doesNotMatch(output, /snapshot/);
+  for (const [command, file] of [["accept", "last_run.json"], ["review", "last_run_format1.json"]]) {
+    project.write({ ".tracelock/last_run.json": readFileSync(new URL(file, CORPUS)) });
+    const { output } = await project.expect([command], 2, "The last run's results are from tracelock 0.1.0");
+    assert.doesNotMatch(output, /snapshot/);
+  }
 });
 
 Deno.test("under node:test, the released snapshots of each driver match, and edits drift", async () => {

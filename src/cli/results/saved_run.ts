@@ -76,6 +76,9 @@ export function readLastRun(project: Project): SavedRun {
   } catch {
     throw refusal("The last run's results are damaged");
   }
-  if (run?.version !== VERSION) throw refusal("The last run's results are from another version of tracelock");
+  if (typeof run?.version !== "string") throw refusal("The last run's results are damaged");
+  if (run.version !== VERSION) {
+    throw refusal(`The last run's results are from tracelock ${run.version}, and this is ${VERSION}`);
+  }
   return run;
 }
