@@ -26,7 +26,7 @@ export async function gatherFindings(
     const isNews = ({ subject }: Finding): boolean => !acknowledged.includes(subject);
     for (const subject of acknowledged) names.delete(subject);
     const found = [
-      ...traffic.found.values(),
+      ...[...traffic.found].map((subject) => ({ type: "no-adapter" as const, subject })),
       ...findUntracedCode(runtime, root, loader.filter, scriptsRun, config.include),
       ...launches.findings(loader.filter),
       ...checks?.findUnmatchedModules(machinery) ?? [],

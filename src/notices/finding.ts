@@ -6,8 +6,6 @@ export type Finding = UnadaptedPackage | UntracedCode | UnfollowedScript | Unmat
 export interface UnadaptedPackage {
   type: "no-adapter";
   subject: string;
-  /** Vite's dependency optimizer has bundled it, which hides its inner files from adapters. */
-  isBundled: boolean;
 }
 
 export interface UntracedCode {

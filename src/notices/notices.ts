@@ -46,7 +46,7 @@ export function noticesOf(findings: readonly Finding[]): Notice[] {
   const code = distinct.filter((finding) => finding.type === "untraced-code");
   const scripts = distinct.filter((finding) => finding.type === "unfollowed-script");
   return [
-    ...Map.groupBy(packages, ({ isBundled }) => isBundled).values().map(packageNotice),
+    ...packages.length > 0 ? [packageNotice(packages)] : [],
     ...Map.groupBy(code, ({ include }) => `${include}`).values().map(codeNotice),
     ...scripts.length > 0 ? [scriptNotice(scripts)] : [],
     ...distinct.filter((finding) => finding.type === "unmatched-option").map(optionNotice),
@@ -54,19 +54,12 @@ export function noticesOf(findings: readonly Finding[]): Notice[] {
 }
 
 function packageNotice(packages: UnadaptedPackage[]): Notice {
-  const [sends, has, it] = packages.length > 1 ? ["send", "they have", "them"] : ["sends", "it has", "it"];
-  const unseen = `Not seen: what ${named(packages)} ${sends}`;
-  return packages[0]!.isBundled
-    ? notice(
-      packages,
-      `${unseen}, as no adapter has reached into what Vite has bundled.`,
-      `Take ${it} out of \`deps.optimizer\` in Vitest's configuration`,
-    )
-    : notice(
-      packages,
-      `${unseen}, as ${has} no adapter.`,
-      "Add one to `adapters`, or give the client to `spy`",
-    );
+  const [sends, has] = packages.length > 1 ? ["send", "they have"] : ["sends", "it has"];
+  return notice(
+    packages,
+    `Not seen: what ${named(packages)} ${sends}, as ${has} no adapter.`,
+    "Add one to `adapters`, or give the client to `spy`",
+  );
 }
 
 function codeNotice(code: UntracedCode[]): Notice {

@@ -3,19 +3,15 @@
 import assert from "node:assert/strict";
 import { noticesOf, noticesOfComparison } from "../../src/notices/notices.ts";
 
-const unadapted = (subject, isBundled = false) => ({ type: "no-adapter", subject, isBundled });
+const unadapted = (subject) => ({ type: "no-adapter", subject });
 const unmatched = (subject) => ({ type: "unmatched-option", subject, summary: "", advice: "" });
 const file = (found, acknowledged = []) => ({ findings: { found, suspected: [], acknowledged } });
 
-Deno.test("packages with one remedy share a notice, which spells out all that is to be acknowledged", () => {
-  const [plain, bundled] = noticesOf([
-    ...[..."fedcbaa"].map((name) => unadapted(name)),
-    unadapted("pg", true),
-  ]);
+Deno.test("packages share a notice, which spells out all that is to be acknowledged", () => {
+  const [plain, ...others] = noticesOf([..."fedcbaa"].map(unadapted));
   assert.equal(plain.summary, "Not seen: what `a`, `b`, `c`, `d` and 2 more send, as they have no adapter.");
   assert.ok(plain.remedy.includes(`\`acknowledge: ["a", "b", "c", "d", "e", "f"]\``));
-  assert.deepEqual(bundled.subjects, ["pg"]);
-  assert.match(bundled.remedy, /^Take it out of `deps.optimizer`/);
+  assert.deepEqual(others, []);
 });
 
 Deno.test("a comparison tells what either side could not see, under the newer side's options", () => {

@@ -107,7 +107,10 @@ function acknowledgements({ output }) {
 Deno.test("npm packages with no adapter are named once a run, under each runner", async (t) => {
   using project = await vitestProject({
     "tracelock.config.js": config(OPTIONS),
-    "vitest.config.js": vitestConfig("", `include: ["*.spec.js"]`),
+    "vitest.config.js": vitestConfig(
+      "",
+      `include: ["*.spec.js"], deps: { optimizer: { ssr: { enabled: true, include: ["adapted", "queued"] } } }`,
+    ),
     "a_test.js": suite("node:test"),
     "b_test.js": suite("node:test"),
     "a.spec.js": suite("vitest"),
@@ -217,18 +220,14 @@ Deno.test("JSR packages are found by Deno's connections, their streams and WebSo
 Deno.test("a script's package", () => {
   for (
     const [script, expected] of [
-      ["https://jsr.io/@db/redis/0.41.2/mod.ts", { name: "@db/redis" }],
-      ["https://deno.land/x/mysql@v2.12.1/src/connection.ts", { name: "mysql" }],
-      ["https://esm.sh/@scope/name@1.0.0/es2022/name.mjs", { name: "@scope/name" }],
-      ["https://code.example/mail.ts", { name: "code.example" }],
-      ["/app/node_modules/.pnpm/mongodb@7.0.0/node_modules/mongodb/lib/cmap/connect.js", { name: "mongodb" }],
-      ["file:///app/node_modules/.vite/vitest/da39/deps_ssr/@redis_client.js?v=1", {
-        name: "@redis/client",
-        isBundled: true,
-      }],
+      ["https://jsr.io/@db/redis/0.41.2/mod.ts", "@db/redis"],
+      ["https://deno.land/x/mysql@v2.12.1/src/connection.ts", "mysql"],
+      ["https://esm.sh/@scope/name@1.0.0/es2022/name.mjs", "@scope/name"],
+      ["https://code.example/mail.ts", "code.example"],
+      ["/app/node_modules/.pnpm/mongodb@7.0.0/node_modules/mongodb/lib/cmap/connect.js", "mongodb"],
       ["/app/src/deps/mail.js", undefined],
     ]
-  ) assert.deepEqual(packageOf(script), expected, script);
+  ) assert.equal(packageOf(script), expected, script);
 });
 
 Deno.test("a database is told from other native code by the names that it exports", () => {

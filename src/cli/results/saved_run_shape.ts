@@ -66,7 +66,7 @@ const test = fields({
 });
 
 const FINDINGS: Record<Finding["type"], Check> = {
-  "no-adapter": fields({ isBundled: flag }),
+  "no-adapter": fields({}),
   "untraced-code": fields({ include: listOf(text), isReadable: flag }),
   "unfollowed-script": fields({ place: text, follow: listOf(text) }),
   "unmatched-option": fields({ summary: text, advice: text }),

@@ -69,7 +69,7 @@ export class Journal {
     this.topLevel = followTopLevel(this.#startUp);
     border.host = (request, handle) => this.#host(request, handle);
     here.passOn = (name) => this.#report({ type: "library", name });
-    machinery.traffic.onFound = ({ name }) => this.#report({ type: "unadapted", name });
+    machinery.traffic.onFound = (name) => this.#report({ type: "unadapted", name });
     border.onListen = () => this.#onListen();
     this.#report({ type: "booted" });
   }

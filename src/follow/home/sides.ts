@@ -197,7 +197,7 @@ export class Sides implements Follower {
       for (const side of new Set(works.map(({ side }) => side))) {
         side.read();
         for (const name of side.libraries) this.libraryWorkers.add(name);
-        for (const name of side.unadapted) this.machinery.traffic.note({ name });
+        for (const name of side.unadapted) this.machinery.traffic.note(name);
       }
       this.libraryWorkers.warn();
       for (const work of works) {

@@ -18,6 +18,14 @@ interface Metadata {
   optimized?: Record<string, { src: string; file: string }>;
 }
 
+/** By the URL of each bundle that has loaded: the files in it, each with the line on which it starts. */
+const contents = new Map<string, () => { path: string; line: number }[]>();
+
+/** The absolute path of the file that a line of a bundle was made from. Undefined for any other script. */
+export function bundledFileAt(url: string, line: number): string | undefined {
+  return contents.get(url)?.().findLast((file) => file.line <= line)?.path;
+}
+
 export class Bundle {
   /** Undefined for a file that is none. */
   static at(runtime: Runtime, path: string): Bundle | undefined {
@@ -50,6 +58,8 @@ export class Bundle {
 
   /** Has each file that an adapter waits for hand over its exports once it has run. No line moves. */
   withAdapters(url: string, source: string, adapters: AdapterRegistry): string {
+    let files: { path: string; line: number }[] | undefined;
+    contents.set(url, () => files ??= this.#linesOfFiles(source));
     const additions: string[] = [];
     const commonJs = new Set<string>();
     const code = source.replace(FILE_START, (start, file: string, helper: string | undefined) => {
@@ -72,6 +82,15 @@ export class Bundle {
       additions.push(adapters.epilogue(url, source, "module"));
     }
     return code + additions.join("");
+  }
+
+  #linesOfFiles(source: string): { path: string; line: number }[] {
+    let [line, from] = [1, 0];
+    return Array.from(source.matchAll(FILE_START), ({ 1: file, index }) => {
+      line += source.slice(from, index).split("\n").length - 1;
+      from = index;
+      return { path: this.#locate(file!), line };
+    });
   }
 
   #locate(file: string): string {

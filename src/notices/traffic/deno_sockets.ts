@@ -4,7 +4,6 @@ import { denoCore } from "../../record/deno_core.ts";
 import { withPristineBuiltins } from "../../record/pristine.ts";
 import { addPromiseHooks } from "../../record/promises.ts";
 import { afterCalls, afterReads, beforeCalls, once, weakNotes } from "../observe.ts";
-import type { Package } from "./packages.ts";
 import type { Connection, Traffic } from "./traffic.ts";
 
 const { getOwnPropertyDescriptor, getPrototypeOf } = Reflect;
@@ -49,22 +48,20 @@ export function watchDenoConnections(traffic: Traffic): void {
  * Gives a way to name a package that holds a connection's `writable`. Another stream may be piped into that one by
  * native code, so from then on any stream that the package writes to counts.
  */
-function writerWatcher(traffic: Traffic): (holder: Package) => void {
+function writerWatcher(traffic: Traffic): (holder: string) => void {
   const holders: Record<string, true> = Object.create(null);
   const writers = weakNotes<Connection>();
   const start = once(() =>
     beforeCalls(WritableStreamDefaultWriter.prototype, "write", (writer) => {
       if (typeof writer !== "object" || !writer) return;
       if (!writers.get(writer)) {
-        const opener = withPristineBuiltins(() =>
-          traffic.callers().packages.find(({ name }) => holders[name])
-        );
+        const opener = withPristineBuiltins(() => traffic.callers().packages.find((name) => holders[name]));
         writers.set(writer, { opener, isSettled: !opener });
       }
       traffic.send(writers.get(writer)!);
     })
   );
-  return ({ name }) => {
+  return (name) => {
     holders[name] = true;
     start();
   };

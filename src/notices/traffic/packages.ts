@@ -1,5 +1,6 @@
 // Which package a script belongs to, and which scripts are on the stack.
 
+import { bundledFileAt } from "../../harness/loading/prebundled.ts";
 import { pathOfScript } from "../../runtime/script_url.ts";
 import { packageFileOf } from "../../shared/package_file.ts";
 import { withForwardSlashes } from "../../shared/paths.ts";
@@ -9,28 +10,17 @@ const { defineProperty, deleteProperty, getOwnPropertyDescriptor } = Reflect;
 
 /** Enough to get past a stream's layers and a driver's. */
 const MAX_STACK_FRAMES = 30;
-/** Where Vite's dependency optimizer puts a package, with `_` for each `/` of its name. */
-const BUNDLED = /\/\.vite(?:st)?\/(?:.*\/)?deps(?:_[^/]+)?\/([^/]+)\.js$/;
 /** On JSR, `/@scope/name/1.0.0/`. On other hosts, `/x/name@v1.0.0/` and the like. */
 const REMOTE = /\/(@[^/]+\/[^/@]+)(?:\/\d|@)|\/([^/@]+)@/;
 
-export interface Package {
-  name: string;
-  isBundled?: boolean;
-}
-
-/** Undefined for a file that is not installed from anywhere. */
-export function packageOf(script: string): Package | undefined {
+/** Its name. Undefined for a file that is not installed from anywhere. */
+export function packageOf(script: string): string | undefined {
   if (/^https?:/.test(script)) {
     const { host, pathname } = new URL(script);
     const [, scoped, plain] = REMOTE.exec(pathname) ?? [];
-    return { name: scoped ?? plain ?? host };
+    return scoped ?? plain ?? host;
   }
-  const path = withForwardSlashes(pathOfScript(script) ?? "").replace(/\?.*/, "");
-  const bundle = BUNDLED.exec(path)?.[1];
-  if (bundle) return { name: bundle.replace(/^(@[^_]+)_/, "$1/"), isBundled: true };
-  const file = packageFileOf(path);
-  return file && { name: file.name };
+  return packageFileOf(withForwardSlashes(pathOfScript(script) ?? ""))?.name;
 }
 
 /** The URL or path of each synchronous caller, innermost first. No source map or formatter has a say in them. */
@@ -43,7 +33,10 @@ export function scriptsOnStack(): string[] {
     const holder: { stack?: NodeJS.CallSite[] } = {};
     captureStackTrace(holder);
     const sites = Array.isArray(holder.stack) ? holder.stack : [];
-    return sites.filter((site) => !site.isAsync()).flatMap((site) => site.getFileName() || []);
+    return sites.filter((site) => !site.isAsync()).flatMap((site) => {
+      const script = site.getFileName();
+      return script ? bundledFileAt(script, site.getLineNumber() ?? 0) ?? script : [];
+    });
   } finally {
     for (const undo of restore) undo();
   }

@@ -10,18 +10,18 @@ import { addPromiseHooks } from "../../record/promises.ts";
 import { Stamp } from "../../record/stamp.ts";
 import { once } from "../observe.ts";
 import { isCovered } from "./covered.ts";
-import { type Package, packageOf, scriptsOnStack } from "./packages.ts";
+import { packageOf, scriptsOnStack } from "./packages.ts";
 
 export class QueuedWork {
   /** By name, the packages that have written so since the running tests began. */
-  #suspects: Record<string, Package> | undefined;
+  #suspects: Record<string, true> | undefined;
   /** Most runs never need the hook. */
   readonly #start = once(() => addPromiseHooks({ settled: (promise) => this.#onSettled(promise) }));
 
-  constructor(readonly onFound: (sender: Package) => void) {}
+  constructor(readonly onFound: (sender: string) => void) {}
 
-  suspect(sender: Package): void {
-    (this.#suspects ??= Object.create(null))[sender.name] = sender;
+  suspect(sender: string): void {
+    (this.#suspects ??= Object.create(null))[sender] = true;
     this.#start();
   }
 
@@ -33,7 +33,7 @@ export class QueuedWork {
     const maker = origin && frameOf(origin);
     if (!maker || maker.recording.closed || isCovered(maker)) return;
     const sender = withPristineBuiltins(() =>
-      scriptsOnStack().map((script) => suspects[packageOf(script)?.name ?? ""]).find(Boolean)
+      scriptsOnStack().map(packageOf).find((name) => name && suspects[name])
     );
     if (sender) this.onFound(sender);
   }

@@ -9,9 +9,8 @@ import { withPristineBuiltins } from "../../record/pristine.ts";
 import { nearestFrame } from "../../record/stack.ts";
 import { pathOfScript } from "../../runtime/script_url.ts";
 import { ownUrl } from "../../shared/own_files.ts";
-import type { UnadaptedPackage } from "../finding.ts";
 import { isCovered } from "./covered.ts";
-import { type Package, packageOf, scriptsOnStack } from "./packages.ts";
+import { packageOf, scriptsOnStack } from "./packages.ts";
 import { QueuedWork } from "./queued_work.ts";
 
 /** The runtimes' own HTTP clients and server, whose requests are effects. */
@@ -32,7 +31,7 @@ export interface TrafficSettings {
 /** Who is calling, as far as the nearest code that is in no package. */
 export interface Callers {
   /** Innermost first. */
-  packages: Package[];
+  packages: string[];
   /** An adapter knows one of them, so what they send is recorded, or is their own housekeeping. */
   isAdapted: boolean;
   /** That nearest code is under test. */
@@ -42,7 +41,7 @@ export interface Callers {
 /** A socket, or anything else that is sent through. */
 export interface Connection {
   /** The package that opened it. That goes before the one that writes, which may be a helper. */
-  opener?: Package | undefined;
+  opener?: string | undefined;
   /** A server has accepted it. */
   isAccepted?: boolean;
   /** How many of its writes have shown no package to be the sender. */
@@ -52,26 +51,24 @@ export interface Connection {
 }
 
 export class Traffic {
-  /** By the name of the package. */
-  readonly found: Map<string, UnadaptedPackage> = new Map();
+  /** The names of the packages. */
+  readonly found: Set<string> = new Set();
   /** Set in a worker or a child process, whose parent is to hear of each. */
-  onFound: ((sender: Package) => void) | undefined;
+  onFound: ((sender: string) => void) | undefined;
   readonly #queued = new QueuedWork((sender) => this.note(sender));
 
   constructor(readonly settings: TrafficSettings) {}
 
-  isAdapted({ name, isBundled }: Package): boolean {
+  isAdapted(name: string): boolean {
     const { adapters, adaptedModules } = this.settings;
-    return !isBundled && adapters.some((adapter) => adapter.name === name)
-      || [...adaptedModules()].map(packageOf).some((other) =>
-        other?.name === name && other.isBundled === isBundled
-      );
+    return adapters.some((adapter) => adapter.name === name)
+      || [...adaptedModules()].some((url) => packageOf(url) === name);
   }
 
   callers(): Callers {
     return withPristineBuiltins(() => {
       const { filter } = this.settings;
-      const packages: Package[] = [];
+      const packages: string[] = [];
       let isForProject = false;
       for (const script of scriptsOnStack()) {
         if (packages.length === 0 && RUNTIME_HTTP.test(script)) {
@@ -85,7 +82,7 @@ export class Traffic {
         isForProject = !found && filter.classify(path ?? "")?.role === "traced";
         if (!found) break;
         // Deno's standard library writes for others.
-        if (!found.name.startsWith("@std/") && found.name !== "std") packages.push(found);
+        if (!found.startsWith("@std/") && found !== "std") packages.push(found);
       }
       return { packages, isAdapted: packages.some((caller) => this.isAdapted(caller)), isForProject };
     });
@@ -114,14 +111,13 @@ export class Traffic {
     }
     if (isForTest) this.note(sender);
     else this.#queued.suspect(sender);
-    connection.isSettled = withPristineBuiltins(() => this.found.has(sender.name));
+    connection.isSettled = withPristineBuiltins(() => this.found.has(sender));
   }
 
-  note(sender: Package): void {
-    const { name, isBundled = false } = sender;
+  note(sender: string): void {
     withPristineBuiltins(() => {
-      if (this.found.has(name)) return;
-      this.found.set(name, { type: "no-adapter", subject: name, isBundled });
+      if (this.found.has(sender)) return;
+      this.found.add(sender);
       this.onFound?.(sender);
     });
   }
