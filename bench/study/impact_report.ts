@@ -27,16 +27,22 @@ export function impactSections(trials: Trial[]): Record<string, string> {
 }
 
 function plantedSections(planted: Trial[]): Record<string, string> {
+  const survives = ({ assertions }: Trial): boolean => assertions === "pass";
+  const isMissed = ({ difference }: Trial): boolean => difference === undefined;
   const columns: Columns<Trial> = {
     Made: () => true,
-    "Assertions miss it": ({ assertions }) => assertions === "pass",
-    ...BY_IMPACT,
-    ...UNDER_COMPARE,
+    "Assertions miss it": survives,
+    "Of those, snapshots pass it": (trial) =>
+      survives(trial) && (isCalledRefactor(trial) || trial.impact === "matched"),
+    "Of those, compare only lists it": (trial) =>
+      survives(trial) && (isCalledRefactor(trial) || trial.impact === "matched")
+      && /is listed as/.test(trial.difference ?? ""),
+    "The sources pass as a refactor": isMissed,
   };
   return {
     "Refactors with a bug planted in them": table("Bug", bySort(GROUPS.planted, planted), columns),
-    "Planted bugs that were called a refactor under compare": list(
-      planted.filter(isConfirmed).map((trial) => detailed(trial, `tests ${trial.assertions}`)),
+    "Planted bugs whose sources pass as a refactor": list(
+      planted.filter(isMissed).map((trial) => detailed(trial, `tests ${trial.assertions}`)),
     ),
   };
 }
@@ -72,7 +78,7 @@ Called a refactor: ${called} of the ${seen.length} that changed a trace${percent
 }.`,
     "Seeded refactors that were not called one": list(
       seen.filter((trial) => !isConfirmed(trial)).map((trial) =>
-        detailed(trial, trial.difference ? `under compare, ${trial.difference}` : trial.impact)
+        detailed(trial, isCalledRefactor(trial) ? `under compare, ${trial.difference}` : trial.impact)
       ),
     ),
     "Seeded refactors that broke a test, and are not counted": list(

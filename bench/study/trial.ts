@@ -1,3 +1,4 @@
+import { unaccountedEdits } from "../../src/compare/edits.ts";
 import { RefactorCheck } from "../../src/compare/refactor_check.ts";
 import { Version } from "../../src/compare/source/version.ts";
 import { type Impact, worstImpact } from "../../src/diff/impact.ts";
@@ -26,7 +27,7 @@ export interface Trial extends Pick<Site, "sort" | "file" | "line"> {
   assertions: "pass" | "fail" | "never end";
   /** The worst over the tests that passed. "no verdict" if none did, or if tracelock could not judge one. */
   impact: Impact | "matched" | "no verdict";
-  /** For one that snapshots call a refactor: what differs beside that, by the check of sources that `compare` makes. */
+  /** What `compare` finds beside refactors when it holds the sources against each other, whether or not tests pass. */
   difference?: string | undefined;
   comparisons: Comparison[];
   /** For a mutation that was called a refactor: what the oracle sees of it, with no extraction around it. */
@@ -66,9 +67,7 @@ export async function runTrial(
     if (group !== "mutations" || !asksOracle) {
       const verdicts = await compareAlone(workspace, traced, trial);
       const files = new Set(splices.map((splice) => splice.file ?? file));
-      if (impactOf(trial.comparisons) === "refactor") {
-        trial.difference = differenceIn(workspace, files, verdicts);
-      }
+      trial.difference = differenceIn(workspace, files, verdicts);
       return;
     }
     const run = await runAssertions(workspace, traced, trial);
@@ -160,15 +159,20 @@ async function compareAlone(
   return output;
 }
 
-/** Checks the refactors against both sources, as `compare` does. */
+/** Checks the refactors against both sources, and looks for other edits, as `compare` does. */
 function differenceIn(workspace: Workspace, files: Set<string>, verdicts: Verdict[]): string | undefined {
   const changes = verdicts.flatMap(({ reshapings }) => reshapings);
   const before = new Version((file) => workspace.read(file));
   const after = new Version((file) => workspace.readEdited(file));
   const check = new RefactorCheck({ before, after }, new Set([...files].filter(isProgramFile)), changes);
-  return changes.values().map((change) => check.refutationOf(change)?.difference).find((difference) =>
-    difference
+  const refuted = changes.values().map((change) => check.refutationOf(change)).find((refutation) =>
+    refutation
   );
+  if (refuted) return refuted.difference;
+  const [other] =
+    unaccountedEdits(check, { changes: [], functions: [] }, { before: new Map(), after: new Map() })
+      .editsNotRun;
+  return other && `${other.name ?? other.file} is listed as ${other.kind}`;
 }
 
 function comparisonOf(file: string, test: string, verdicts: Verdict[]): Comparison {
