@@ -69,6 +69,13 @@ Deno.test("an idle round that only one run had makes no edit to the others worse
   assert.deepEqual(impactsOf(trace(worker(BUSY, IDLE)), trace(worker(BUSY, busy))), ["flow"]);
 });
 
+Deno.test("an idle round may take a path of its own, but a round with a job is missed", () => {
+  const idle = [...IDLE, f("backOff")];
+  assert.deepEqual(impactsOf(trace(worker(BUSY)), trace(worker(BUSY, idle))), []);
+  assert.deepEqual(impactsOf(trace(worker(BUSY, idle)), trace(worker(BUSY, IDLE))), ["flow"]);
+  assert.deepEqual(impactsOf(trace(worker(IDLE, [...IDLE, f("handle")])), trace(worker(IDLE))), ["flow"]);
+});
+
 Deno.test("the first round fills a cache, whether or not it is the one that finds work", () => {
   const round = (load, work) => [f("load", ...load), query("db fetch"), f("work", ...work)];
   const [cold, job] = [[query("db settings")], [query("db complete")]];

@@ -1,7 +1,8 @@
-// Two ways in which a round of a poll can be like others without being the same.
+// The ways in which a round of a poll can be like others without being the same.
 
 import { isTimedRounds } from "../../reduce/rounds.ts";
 import { type Call, isCall } from "../../reduce/trace.ts";
+import { forEachCall } from "../../reduce/walk.ts";
 import { keyOf } from "../change.ts";
 import { isPlaceholder, listOf } from "./steps.ts";
 import { nested, type Work } from "./work.ts";
@@ -39,6 +40,17 @@ export class Parts {
     }
     return true;
   }
+}
+
+/** Whether a round has only some of another's effects and spied calls, whatever it does within the project. */
+export function doesLessOutside(round: Call, other: Call): boolean {
+  const spare = new Map<string, number>();
+  for (const [{ steps }, sign] of [[other, 1], [round, -1]] as const) {
+    forEachCall(steps, (step, times) => {
+      if (step.kind !== "function") spare.set(keyOf(step), (spare.get(keyOf(step)) ?? 0) + sign * times);
+    });
+  }
+  return spare.values().every((count) => count >= 0) && spare.values().some((count) => count > 0);
 }
 
 /** Whether each call under `mix` did what it did, at the same place, in one or another of `sources`. */

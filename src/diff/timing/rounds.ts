@@ -4,7 +4,7 @@ import { FIRST_ROUND, LAST_ROUND, ONE_ROUND } from "../../reduce/rounds.ts";
 import { type Call, call, hashSteps } from "../../reduce/trace.ts";
 import { forEachCall } from "../../reduce/walk.ts";
 import { keyOf } from "../change.ts";
-import { isMix, Parts } from "./likeness.ts";
+import { doesLessOutside, isMix, Parts } from "./likeness.ts";
 import { type Both, both, BOTH_WAYS, type Side, SIDES } from "./steps.ts";
 import { nested, type Work } from "./work.ts";
 
@@ -50,6 +50,7 @@ export function* differingRounds(all: Both<readonly Call[]>, evener: Evener): Wo
       ? !all[other].some(isLast)
       : !all[other].some(isWhole) || round.unfinished && rounds[side].some(isWhole);
     if (isUnreached) return "unreached";
+    if (isWhole(round) && matched.values().some((whole) => doesLessOutside(round, whole))) return "part";
     return (yield* some(matched, (whole) => parts.isPart(round, whole))) ? "part" : "unexplained";
   }
 
