@@ -78,6 +78,8 @@ export class BuiltIns {
     }
     // Deno panics if an adapter's code is loaded here. `load` attaches it, or `require` has done so already.
     if (parentURL?.startsWith(PATCHED) || conditions.includes("require")) return resolved;
+    // Early releases of 2.9 also ask for what a built-in imports, and cannot load another module for that.
+    if (/^(?:node|ext):/.test(parentURL ?? "")) return resolved;
     if (this.#requiring > 0 && !this.#loaded.has(url)) return resolved;
     return { url: PATCHED + url, shortCircuit: true };
   }
