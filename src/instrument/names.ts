@@ -6,6 +6,8 @@ export interface FunctionName {
   name: string;
   /** An anonymous function's name ends in `callback` or `closure`, and its arms are its owner's. */
   anonymous: boolean;
+  /** For a local function, its name less its owner. */
+  shortName?: string | undefined;
 }
 
 /** What is known of a module beyond its code and its URL. */

@@ -13,6 +13,8 @@ export type Role = "traced" | "hidden" | "library";
 export interface FunctionSite {
   kind: "function";
   name: string;
+  /** For a local function, its name less its owner. */
+  shortName?: string;
   /** For an anonymous function, the named one around it. */
   owner: string;
   line: number;

@@ -52,6 +52,14 @@ export const siteTables: SiteTable[] = [];
 const listed: (LoadedFunction | LoadedArm)[] = [];
 const listedFrom: Record<string, "here" | "abroad"> = Object.create(null);
 
+/** By the file and the name of each local function. */
+const shortNames: Record<string, string> = Object.create(null);
+
+/** `validate`, for the local function `checkout.validate`. Undefined for any other. */
+export function shortNameOf(name: string, file: string): string | undefined {
+  return shortNames[`${file}\0${name}`];
+}
+
 /** Gives a module's sites their ids, and returns the first. */
 export function registerSites(
   table: readonly Site[],
@@ -68,6 +76,7 @@ export function registerSites(
     if (site.kind === "function" && site.soleWait) {
       soleWaits[role][site.name.replace(/^.*[. ]/, "")] = site.soleWait;
     }
+    if (site.kind === "function" && site.shortName) shortNames[`${file}\0${site.name}`] = site.shortName;
     if (isListed) listed.push(sites.at(-1)!);
   }
   if (file !== "") siteTables.push({ file, role, base, table });

@@ -22,8 +22,8 @@ export const who: Command = {
   summary: "List the tests that reach a function, and through which callers",
   operands: "<function>",
   details: [
-    "Reads the committed traces. A method can be named without its class, and an effect by its first",
-    "words. Exits with 1 if no test reaches the function.",
+    "Reads the committed traces. A function can be named without its class or its owner, and an effect",
+    "by its first words. Exits with 1 if no test reaches the function.",
   ],
   options: { full: { help: `List every test, not just ${TESTS_PER_ROUTE} for each route` } },
   mostOperands: 1,
@@ -60,9 +60,12 @@ export const who: Command = {
 };
 
 function isNamed({ kind, name }: Call, word: string): boolean {
-  const bare = name.replace(/^(?:[gs]et|new) /, "");
-  return name === word || bare === word || name.endsWith(`.${word}`)
-    || kind === "effect" && name.startsWith(`${word} `);
+  if (name === word || name.endsWith(`.${word}`)) return true;
+  if (kind === "effect") return name.startsWith(`${word} `);
+  // A local function has its owner before its name, or after it, as in `validate in POST /orders handler`.
+  const [, modifier = "", path = ""] = /^((?:static |[gs]et |new )*)(.*?)(?: (?:in|for) .*)?$/s.exec(name)!;
+  const wanted = word.startsWith(modifier) ? word.slice(modifier.length) : word;
+  return path === wanted || path.endsWith(`.${wanted}`);
 }
 
 /** For each target and each of its direct callers, the shortest way down from the test. */

@@ -7,8 +7,8 @@ import type { Places } from "../../record/masks.ts";
 import { HEADER, state } from "../../record/memory.ts";
 import { withPristineBuiltins } from "../../record/pristine.ts";
 import type { Recording, RecordingOptions } from "../../record/recording.ts";
-import { LATEST_REVISION } from "../../record/revisions.ts";
-import { armAt } from "../../record/sites.ts";
+import { isRevised, LATEST_REVISION } from "../../record/revisions.ts";
+import { armAt, shortNameOf } from "../../record/sites.ts";
 import { ObjectSpy } from "../../record/spies.ts";
 import { suspend, unwindTo } from "../../record/stack.ts";
 import { Describer } from "../../record/values.ts";
@@ -67,7 +67,7 @@ export class Recorder {
     this.recording = openRecording({
       revision,
       isNewToEntry: stored && ((label) => isNewToEntry(label, stored, this.recording)),
-      ignores: ignoring(options, project),
+      ignores: ignoring(options, project, () => isRevised(this.recording, "shortNamesIgnored")),
       depth: options.depth ?? Infinity,
       modulesOnly: options.scope === "modules",
       effectsOnly: options.scope === "effects",
@@ -87,8 +87,12 @@ export class Recorder {
       ...abroad && { ...abroad, isAbroad: true },
     });
     following.follower?.onOpen(this);
-    // Format 1 did not look at effects that it left out.
-    const seen = { ...this.recording.options, effects: options.effects ?? true };
+    // Format 1 did not look at effects that it left out, and it has names of its own.
+    const seen = {
+      ...this.recording.options,
+      effects: options.effects ?? true,
+      ignores: shadow && ignoring(options, project, () => false),
+    };
     this.#shadow = shadow?.recorder(
       Object.create(this.recording, { options: { value: seen } }),
       options,
@@ -174,13 +178,16 @@ export function testIncludes(include: readonly string[]): (file: string) => bool
 function ignoring(
   { ignore = [], include, exclude }: TraceOptions,
   project: TraceOptions,
+  knowsShortNames: () => boolean,
 ): RecordingOptions["ignores"] {
   const includes = include && include !== project.include ? testIncludes(include) : undefined;
   const excludes = exclude !== project.exclude ? matcherOf(exclude) : undefined;
   if (ignore.length === 0 && !includes && !excludes) return undefined;
-  const isNamed = nameMatcher(ignore);
+  const matches = nameMatcher(ignore);
+  const isNamed = (name: string, file: string): boolean =>
+    matches(name) || knowsShortNames() && matches(shortNameOf(name, file) ?? name);
   return (name, owner, file) =>
-    isNamed(name) || isNamed(owner)
+    isNamed(name, file) || isNamed(owner, file)
     || file !== "" && (includes?.(file) === false || excludes?.(file) === true);
 }
 

@@ -9,6 +9,7 @@ import { describe } from "./describe.ts";
 import { declaredTitle, holderTitle, isInLocalVariable, selfTitle } from "./holders.ts";
 import { ModuleFacts } from "./module_facts.ts";
 import type { Setting, Surroundings } from "./setting.ts";
+import { shortNameOf } from "./short_names.ts";
 import { spell } from "./title.ts";
 import { outermost } from "./wrappers.ts";
 
@@ -26,7 +27,9 @@ export const defaultNamer: Namer = (program, url, hints = {}) => {
     settleClashes(level, taken);
     level = level.flatMap((candidate) => {
       const { name, anonymous } = candidate.description;
-      names.set(candidate.path.node, { name, anonymous });
+      const isLocal = !anonymous && candidate.setting.around.qualifier !== undefined;
+      const shortName = isLocal ? shortNameOf(candidate.path, module) : undefined;
+      names.set(candidate.path.node, { name, anonymous, shortName });
       return candidatesIn(candidate.path, surroundingsIn(candidate));
     });
   }

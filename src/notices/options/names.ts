@@ -28,15 +28,16 @@ export function findUnmatchedNames(
   entries: ReadonlyMap<string, NameEntry>,
   isFirst: (subject: string) => boolean,
 ): UnmatchedOption[] {
-  const known = [
-    ...siteTables.flatMap(({ role, table }) => role === "hidden" ? [] : namesOf(table)),
+  const knownTo = ({ option }: NameEntry): string[] => [
+    ...siteTables.flatMap(({ role, table }) => role === "hidden" ? [] : namesOf(table, option === "ignore")),
     ...Object.entries(machinery.settings.config.spy ?? {}).flatMap(([name, object]) =>
       methodsOf(name, object)
     ),
   ];
   const doubtful = [...entries].flatMap(([subject, entry]) => {
     const wildcard = asWildcard(entry.pattern);
-    const isOpen = wildcard !== undefined && !mayBeBuiltInEffect(wildcard) && !hasMatch(entry, known);
+    const isOpen = wildcard !== undefined && !mayBeBuiltInEffect(wildcard)
+      && !hasMatch(entry, knownTo(entry));
     return isOpen ? [{ ...entry, subject, wildcard }] : [];
   });
   const folders = doubtful.length > 0 && foldersOf(machinery);
@@ -49,18 +50,12 @@ export function findUnmatchedNames(
     summary: entry.option === "never"
       ? `A rule \`never\` forbids \`${entry.pattern}\`, which matches no function or effect, so it cannot fail.`
       : `The option \`${entry.option}\` has \`${entry.pattern}\`, which matches no function or effect.`,
-    advice: adviceFor(entry.wildcard, known),
+    advice: adviceFor(entry.wildcard, knownTo(entry)),
   }));
 }
 
-function hasMatch({ option, pattern }: NameEntry, names: readonly string[]): boolean {
-  const matches = nameMatcher([pattern]);
-  // `ignore` knows a local function such as `checkout.validate` by its short name too.
-  const matchesShortName = (name: string): boolean => {
-    const dot = name.lastIndexOf(".");
-    return dot > 0 && matches(name.slice(dot + 1)) && names.includes(name.slice(0, dot));
-  };
-  return names.some(matches) || option === "ignore" && names.some(matchesShortName);
+function hasMatch({ pattern }: NameEntry, names: readonly string[]): boolean {
+  return names.some(nameMatcher([pattern]));
 }
 
 /** A pattern as text and `*`. Of a regular expression, only a literal beginning can be told. */
@@ -137,7 +132,7 @@ function isInSources(machinery: Machinery, sources: Source[], entry: NameEntry, 
   return unloaded.some((candidate, index) => {
     const { source, file } = candidate;
     const names = index < MAX_PARSED && !packageFileOf(withForwardSlashes(source.path))
-      ? functionNamesIn(source, file)
+      ? functionNamesIn(source, file, entry.option === "ignore")
       : undefined;
     return names ? hasMatch(entry, names) : hasAllWords(candidate);
   }) || isGuardOfHono(candidates, words);

@@ -47,16 +47,26 @@ export function sourcesIn(runtime: Runtime, folders: readonly string[]): Source[
  *
  * @param file Its path from the project root.
  */
-export function functionNamesIn({ path, text }: Source, file: string): string[] | undefined {
+export function functionNamesIn(
+  { path, text }: Source,
+  file: string,
+  hasShortNames: boolean,
+): string[] | undefined {
   try {
     const url = pathToFileURL(path).href;
     const source = /\.[cm]?ts$/.test(path) ? stripTypes(text, url, true) : text;
-    return namesOf(loadNow("instrument/instrument").instrument({ url, source, role: "traced", file }).sites);
+    return namesOf(
+      loadNow("instrument/instrument").instrument({ url, source, role: "traced", file }).sites,
+      hasShortNames,
+    );
   } catch {
     return undefined;
   }
 }
 
-export function namesOf(sites: readonly Site[]): string[] {
-  return sites.flatMap((site) => site.kind === "function" ? [site.name] : []);
+/** @param hasShortNames With `validate` beside the local function `checkout.validate`, as `ignore` knows it. */
+export function namesOf(sites: readonly Site[], hasShortNames: boolean): string[] {
+  return sites.flatMap((site) =>
+    site.kind === "function" ? [site.name, ...hasShortNames && site.shortName ? [site.shortName] : []] : []
+  );
 }
