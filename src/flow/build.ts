@@ -1,11 +1,28 @@
 // From a closed recording to its flow.
 
-import { Frame, type Handover, LATER, type Recording, RETURNED, Strand } from "../record/recording.ts";
+import {
+  type Fate,
+  Frame,
+  type Handover,
+  LATER,
+  type Recording,
+  RETURNED,
+  Strand,
+} from "../record/recording.ts";
 import { EFFECT, functionAt, HIDDEN, PENDING, RETURN, SPY, STRETCH } from "../record/sites.ts";
 import { type CallOf, callsIn, dealTwins, rootsOf } from "../reduce/strands.ts";
 import { FINISHED, type Known, linksOf, Mark, NOTHING, STARTED } from "./links.ts";
 import { type Context, OwnSteps, type Woven } from "./own_steps.ts";
-import { type FlowNode, type FlowStep, NO_NODES, type Nodes, rounds, start, wait } from "./tree.ts";
+import {
+  type FlowNode,
+  type FlowStep,
+  NO_NODES,
+  type Nodes,
+  rounds,
+  type Start,
+  start,
+  wait,
+} from "./tree.ts";
 
 /** What a node is made from: a stored call, a frame, the root of a sequence, or how far a call had come. */
 type Source = number | Frame | Strand | Mark;
@@ -126,7 +143,7 @@ class Builder {
     for (const call of attached) {
       const [node, { fate }] = [this.#built.get(call), call.extra!];
       if (call.index === LATER || !node) continue;
-      at(call.index).call = start(node, { waiting: linksOf(call).waiting ?? (fate && "waited") });
+      at(call.index).call = start(node, { waiting: this.#waitingFor(call, fate) });
       if (fate && fate.at >= RETURNED) at(fate.at).collects.push(node);
     }
     let previous: Handover | undefined;
@@ -135,7 +152,7 @@ class Builder {
       const isSequel = continues(handover, previous);
       for (const node of this.#nodesOf(rootsOf(handover))) {
         at(index).sequences.push(
-          start(node, { waiting: linksOf(handover).waiting ?? (fate && "waited"), isSequel }),
+          start(node, { waiting: this.#waitingFor(handover, fate), isSequel }),
         );
         if (fate && fate.at >= RETURNED) at(fate.at).collects.push(node);
       }
@@ -160,6 +177,11 @@ class Builder {
       at(position).finished = this.#nodesOf(this.#trusted(known, frame));
     }
     return all;
+  }
+
+  #waitingFor(started: Frame | Handover, fate: Fate | undefined): Start["waiting"] {
+    const { waiting, isAwaitedElsewhere } = linksOf(started);
+    return isAwaitedElsewhere && !this.shownHashOf ? "shared" : waiting ?? (fate && "waited");
   }
 
   #straysOf({ extra }: Frame): Frame[] {

@@ -13,6 +13,7 @@ import { type CauseListener, Frame, type Handover, LATER, noteOf, type Strand } 
 import { driving } from "../record/relays.ts";
 import { EFFECT, FIRST_SITE, functionAt, HIDDEN } from "../record/sites.ts";
 import { Stamp } from "../record/stamp.ts";
+import { CallSites } from "./call_sites.ts";
 import { claim, join } from "./joins.ts";
 import { bequeath, FINISHED, knownIn, linksOf, Mark, NOTHING, STARTED, union } from "./links.ts";
 import { cellOf, depend, followPromises, knownByReaction, teachNextReactions } from "./promises.ts";
@@ -51,6 +52,7 @@ export function linesOf({ stack }: Place): StackLine[] {
 /** Listens to one recording. */
 export class Causes implements CauseListener {
   readonly close: () => void = followPromises();
+  readonly callSites: CallSites = new CallSites();
   readonly #places: Record<number, Record<number | string, Place>> = emptyRecord();
   readonly #waitStacks: Record<number, Record<number, Stack>> = emptyRecord();
 
@@ -78,6 +80,7 @@ export class Causes implements CauseListener {
 
   onStart(frame: Frame, name: string, strand?: Strand): void {
     if (this.isForRules && (!frame.hidden || frame.isLeftOut)) this.#notePlace(frame, name, strand);
+    if (this.isForRules && name !== "") this.callSites.noteEffect(frame, name);
     if (frame.index !== LATER) return;
     const started = [new Mark(frame, STARTED)];
     if (strand) {

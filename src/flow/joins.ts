@@ -2,6 +2,7 @@
 
 import { frameOf, isWithin } from "../record/fates.ts";
 import { Frame, type Handover, LATER } from "../record/recording.ts";
+import { functionAt } from "../record/sites.ts";
 import { type Known, linksOf, NOTHING, STARTED } from "./links.ts";
 
 /** Notes what a frame knows from a wait on. */
@@ -24,8 +25,20 @@ export function join(frame: Frame, at: number, known: Known): void {
         continue;
       }
       claim(frame, at, start, isWithin(call, frame));
+      linksOf(start).isAwaitedElsewhere = hasAsyncBetween(
+        start instanceof Frame ? start.parent : start.frame,
+        frame,
+      );
     }
   }
+}
+
+/** Such a function is over when it returns, although work that it has started calls a `resolve` of its caller's. */
+function hasAsyncBetween(starter: Frame | undefined, waiter: Frame): boolean {
+  for (; starter && starter.depth > waiter.depth; starter = starter.parent) {
+    if (functionAt(starter.site)?.async) return true;
+  }
+  return false;
 }
 
 /** @param isNear The waiter is among the starter's callers or callees, so that the wait has a place in its flow. */

@@ -46,6 +46,8 @@ class Links {
   collects: { at: number; start: Frame | Handover }[] | undefined = undefined;
   /** One of its callers waits for it although it has no fate, or some other call does. */
   waiting: "waited" | "shared" | undefined = undefined;
+  /** Its starter's own promise does not wait for it, but something else does. Only rules go by this. */
+  isAwaitedElsewhere = false;
   /** The class of the error with which the promise that it returned was rejected. */
   rejection: string | undefined = undefined;
   /** By statement: the position at which a frame first handed a closure over. */

@@ -20,6 +20,7 @@ import { topFrame } from "../record/stack.ts";
 import { Stamp } from "../record/stamp.ts";
 import { describeThrown } from "../record/thrown.ts";
 import { join } from "./joins.ts";
+import { noteSubscription } from "./late_waits.ts";
 import { FINISHED, type Known, knownIn, linksOf, Mark, NOTHING, sideTable, STARTED, union } from "./links.ts";
 
 const { apply } = Reflect;
@@ -53,6 +54,8 @@ export const cellOf: (promise: object) => Cell = sideTable(() => new Cell());
 const now = {
   listeners: 0,
   isHooked: false,
+  /** The subscription that is being made is our own. */
+  isAsking: false,
   gathering: undefined as Gathering | undefined,
   gatheringBefore: undefined as Gathering | undefined,
   /** What the running reaction knows by its promise, and what it is one of. */
@@ -84,6 +87,7 @@ export function teachNextReactions(known: Known): void {
 }
 
 function init(promise: object, source: object | undefined): void {
+  if (source && !now.isAsking) noteSubscription(source);
   if (now.listeners === 0) return;
   if (!source) {
     now.gatheringBefore = now.gathering;
@@ -192,6 +196,7 @@ function tellDependents(promise: object): void {
   if (!isPlainPromise(promise)) return;
   // Only a handler gets to see a rejection. The promise already has one, so this changes nothing.
   expectAwait(true);
+  now.isAsking = true;
   const asking = apply(then, promise, [undefined, (reason: unknown): void => {
     for (let i = 0; i < dependents.length; i++) {
       const { frame } = dependents[i]!;
@@ -200,6 +205,7 @@ function tellDependents(promise: object): void {
       frame.recording.attach(frame);
     }
   }]);
+  now.isAsking = false;
   expectNoAwait();
   cellOf(asking).source = undefined;
 }

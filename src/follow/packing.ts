@@ -63,6 +63,7 @@ export interface PackedFlow {
   /** Each after those that it names. The last is the list of the root's steps. */
   parts: (PackedFlowStep[] | Omit<FlowNode, "steps" | "hash" | "rank"> & { steps: number })[];
   places: Causes["places"];
+  callSites: Causes["callSites"]["entries"];
 }
 
 export function packFlow(root: FlowNode, nodes: Nodes, causes: Causes): PackedFlow {
@@ -90,12 +91,16 @@ export function packFlow(root: FlowNode, nodes: Nodes, causes: Causes): PackedFl
   }
   parts.push(root.steps.map(ofStep));
   const read = (place: Place): Place => ({ ...place, stack: linesOf(place) });
-  return { parts, places: causes.places.map(([caller, callee, place]) => [caller, callee, read(place)]) };
+  return {
+    parts,
+    places: causes.places.map(([caller, callee, place]) => [caller, callee, read(place)]),
+    callSites: causes.callSites.entries,
+  };
 }
 
 /** @param siteOf Turns the id that a site has on the side into the one that it has here. */
 export function unpackFlow(
-  { parts, places }: PackedFlow,
+  { parts, places, callSites }: PackedFlow,
   nodes: Nodes,
   causes: Causes,
   siteOf: (id: number) => number,
@@ -116,8 +121,9 @@ export function unpackFlow(
         : nodes.make({ ...part, site: siteOf(part.site), steps: list(part.steps) }),
     );
   }
-  for (const [caller, callee, place] of places) {
-    causes.addPlace(siteOf(caller), typeof callee === "number" ? siteOf(callee) : callee, place);
-  }
+  const keyOf = (callee: number | string): number | string =>
+    typeof callee === "number" ? siteOf(callee) : callee;
+  for (const [caller, callee, place] of places) causes.addPlace(siteOf(caller), keyOf(callee), place);
+  for (const [caller, callee, site] of callSites) causes.callSites.merge(siteOf(caller), keyOf(callee), site);
   return list(all.length - 1);
 }

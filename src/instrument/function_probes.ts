@@ -20,6 +20,7 @@ import { operationsOf } from "./operations.ts";
 import { orderingOf, runsAtOnce } from "./ordering.ts";
 import { Quotes } from "./quotes.ts";
 import { soleWaitOf } from "./sleeps.ts";
+import { statementFactsOf } from "./statement_facts.ts";
 import { bodyStatement, statementProbe } from "./statement_probes.ts";
 
 export function visitFunction(context: ModuleContext, path: Path<FunctionNode>, outer: Scope): void {
@@ -59,6 +60,7 @@ export function visitFunction(context: ModuleContext, path: Path<FunctionNode>, 
     ordering,
     statement: receivingCall(path) && outer.statement || 0,
     ...soleWait && { soleWait },
+    ...role !== "library" && statementFactsOf(context, path, name),
     ...role === "traced" && { operations: JSON.stringify(operationsOf(path, context.asWritten)) },
   });
 

@@ -79,7 +79,7 @@ function isFirstCall(context: ModuleContext, { node, parent }: Path, scope: Scop
 }
 
 /** Unique in its module, and most likely among all. It leaves the recorder room for its flags. */
-function statementId({ seed }: ModuleContext, node: Node): number {
+export function statementId({ seed }: ModuleContext, node: Node): number {
   let handsClosure = false;
   const look = (call: Node): void => {
     if (call.type !== "CallExpression") return;

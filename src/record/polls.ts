@@ -61,7 +61,8 @@ export function sleep<T>(
   return value;
 }
 
-function hasSleep(frame: Frame, names: string[]): boolean {
+/** Whether any of the functions that a frame awaits is a sleep. */
+export function hasSleep(frame: Frame, names: string[]): boolean {
   const isInTest = functionAt(frame.site)?.role === "hidden";
   for (let i = 0; i < names.length; i++) {
     let name = names[i];

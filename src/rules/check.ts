@@ -17,13 +17,18 @@ export { ViolationTeller } from "./message.ts";
 /** Of a longer path, both ends are kept. */
 const LONGEST_PATH = 40;
 
-/** @param except The rules that this test is let off. */
+/**
+ * @param except The rules that this test is let off.
+ * @param isFinal No hook is left that could await a promise which the test has kept. Until then such a promise counts
+ * as awaited, and the result is provisional.
+ */
 export function checkRules(
   recording: Recording,
   rules: readonly Rule[],
   except: Exceptions = {},
-): { violations: Violation[]; subjects: SubjectUse[] } {
-  const tree = new Tree(recording);
+  isFinal = true,
+): { violations: Violation[]; subjects: SubjectUse[]; isProvisional: boolean } {
+  const tree = new Tree(recording, isFinal);
   const violations = new Map<string, Violation>();
   for (const rule of withoutExceptions(rules, except)) {
     const report = (call: FlowCall, summary: string): void => {
@@ -46,7 +51,11 @@ export function checkRules(
     }
   }
   const { names } = tree;
-  return { violations: [...violations.values()], subjects: rules.flatMap((rule) => subjectsOf(rule, names)) };
+  return {
+    violations: [...violations.values()],
+    subjects: rules.flatMap((rule) => subjectsOf(rule, names)),
+    isProvisional: tree.isProvisional,
+  };
 }
 
 function titleOf({ name }: Rule): string {
@@ -74,6 +83,9 @@ function violationOf({ name: rule }: Rule, call: FlowCall, summary: string): Vio
     : whole;
   const maker = whole.slice(0, -1).findLast(({ kind }) => kind === "function");
   const identity = [rule, call.kind, call.name, call.file, maker?.name, maker?.file];
+  // Two loops that send one statement through one helper are two faults.
+  const blamed = whole.slice(0, -1).findLast(({ name }) => summary.startsWith(`\`${name}\``));
+  if (blamed && blamed !== maker) identity.push(blamed.name, blamed.file);
   return {
     rule,
     summary,

@@ -100,6 +100,16 @@ class FoundCall extends Scope implements FlowCall {
     return isDropped(this.#view, this.#start, this.#from);
   }
 
+  get isPeriodic(): boolean {
+    return !!this.#view.tree.callSiteOf(this.#from.site, this.#start.node)?.isPeriodic;
+  }
+
+  roundsOf(call: CallInfo): number {
+    const { groups, site } = this.#start.node;
+    // A transaction is a part of its caller.
+    return this.#view.tree.roundsOf(groups ? this.#from.site : site, call);
+  }
+
   get location(): FlowCall["location"] {
     const { lines, isCertain } = this.#view.tree.stackOf(this.#from.site, this.#start.node);
     const made = isCertain ? lines.find(({ role }) => role) : undefined;
@@ -114,6 +124,18 @@ class FoundCall extends Scope implements FlowCall {
 function isDropped(view: View, { node, waiting, isStray }: Start, from: Position): boolean {
   if (isStray || waiting === "shared" || isGenerator(node) || !view.holdsEffect(node)) return false;
   if (waiting) return from.isDropped;
+  if (!givesPromise(view, node, from)) return false;
+  const { discarded, streamed, kept, stored } = view.tree.usesOf(from.site, node);
+  const mayBeKept = kept || stored;
+  // Whoever reads a stream waits for what feeds it.
+  if (streamed && !discarded && !mayBeKept) return false;
+  if (view.tree.isFinal || discarded && !mayBeKept && view.holdsUnstoredEffect(node)) return true;
+  view.tree.isProvisional = true;
+  return false;
+}
+
+/** Whether the project's code got a promise for a call, and so could have waited. */
+function givesPromise(view: View, node: FlowNode, from: Position): boolean {
   if (node.note.promised) return true;
   if (!node.isAsync || node.kind !== "function" && node.kind !== "task") return false;
   // Whether a listener or a handler is waited for is up to the library that calls it.

@@ -48,6 +48,13 @@ export interface FlowCall extends CallInfo, Flow {
   readonly isByTest: boolean;
   /** It is an asynchronous effect, or waits for one, and nothing waits for it. */
   readonly isFloating: boolean;
+  /** Its caller makes it in the rounds of an interval or a poll, and so as often as the clock allows. */
+  readonly isPeriodic: boolean;
+  /**
+   * The most rounds in which one loop or iterating callback of this function ran an effect, at any depth, in any of its
+   * calls in the test. It is 0 where each is written out, or an interval or a poll repeats it.
+   */
+  roundsOf(effect: CallInfo): number;
   /** The line that made the call, or else the function that did. */
   readonly location: { file: string; line: number } | undefined;
 }

@@ -1,8 +1,11 @@
 // One flow as one rule sees it: what holds of a node wherever it stands.
 
 import { buildFlow } from "../flow/build.ts";
+import type { CallSite } from "../flow/call_sites.ts";
 import { type Causes, linesOf } from "../flow/causes.ts";
+import { applyLateWaits } from "../flow/late_waits.ts";
 import { byNode, type FlowNode, Nodes, type Start, startsIn } from "../flow/tree.ts";
+import { ruleFactsOf } from "../instrument/rule_facts.ts";
 import type { StackLine } from "../record/call_site.ts";
 import type { Recording } from "../record/recording.ts";
 import { functionAt } from "../record/sites.ts";
@@ -24,11 +27,19 @@ export class Tree {
   readonly #causes: Causes;
   readonly #stacks = new Map<object, StackLine[]>();
 
-  /** Throws if the recording is past a limit. */
-  constructor(recording: Recording) {
+  /** Some promise has been taken for awaited only because it is kept, and a hook may yet wait for it. */
+  isProvisional = false;
+
+  /**
+   * Throws if the recording is past a limit.
+   *
+   * @param isFinal Nothing is going to run that could wait for what the test has left.
+   */
+  constructor(recording: Recording, readonly isFinal = true) {
     if (recording.exceeded || !recording.isWhole) {
       throw limitError(recording, recording.exceeded ?? "size", true);
     }
+    applyLateWaits(recording);
     this.root = withTransactions(buildFlow(recording, this.nodes), this.nodes);
     this.#causes = recording.options.causes as Causes;
   }
@@ -36,6 +47,28 @@ export class Tree {
   /** The name of each call. */
   get names(): string[] {
     return [...new Set(this.nodes.all.filter(isVisible).map(({ name }) => name))];
+  }
+
+  /** What a function does with the result of a call that leads to an effect, in any of its statements. */
+  usesOf(callerSite: number, node: FlowNode): CallSite["uses"] {
+    const isPart = node.kind === "sequence" || node.groups !== undefined;
+    return isPart
+      ? Object.assign({}, ...startsIn(node.steps).keys().map(({ node }) => this.usesOf(callerSite, node)))
+      : this.callSiteOf(callerSite, node)?.uses ?? {};
+  }
+
+  callSiteOf(callerSite: number, { kind, site, name }: FlowNode): CallSite | undefined {
+    return this.#causes.callSites.get(callerSite, kind === "function" || kind === "task" ? site : name);
+  }
+
+  /** The most rounds in which one loop of a function has run a call. */
+  roundsOf(callerSite: number, { kind, name }: Pick<CallInfo, "kind" | "name">): number {
+    const { callSites } = this.#causes;
+    if (kind !== "function") return callSites.get(callerSite, name)?.rounds ?? 0;
+    // Only effects are counted as they start, so a function goes by those that it leads to.
+    const sites = callSites.allOf(callerSite);
+    if (sites.length === 0) return ruleFactsOf(functionAt(callerSite)).hasLoop ? Infinity : 0;
+    return sites.reduce((most, { rounds }) => Math.max(most, rounds), 0);
   }
 
   /** Who made a call, from the nearest on, and whether that is so each time. Known for effects and async calls. */
@@ -54,18 +87,25 @@ export class View {
   readonly isExcepted: Matcher;
   /** Whether it is an asynchronous effect, or is not over until one is. */
   readonly holdsEffect: Matcher;
+  /** The same, by way of no promise that is stored on the way, as in `return this.done = this.run()`. */
+  readonly holdsUnstoredEffect: Matcher;
   readonly #matchers = new Map<Pattern, Matcher>();
   readonly #counters = new Map<Pattern, (node: FlowNode) => number>();
 
   constructor(readonly tree: Tree, except: Exceptions = {}) {
     const names = Object.keys(except);
     this.isExcepted = names.length > 0 ? this.matcher(names) : () => false;
-    const isHeld = ({ node, waiting, isStray }: Start): boolean =>
-      (waiting === "waited" || !node.isAsync && !isStray) && this.holdsEffect(node);
-    this.holdsEffect = byNode(
-      tree.nodes,
-      (node) => !this.isExcepted(node) && (!!node.note.async || startsIn(node.steps).keys().some(isHeld)),
-    );
+    this.holdsEffect = this.#holding(() => true);
+    this.holdsUnstoredEffect = this.#holding((caller, node) => !tree.usesOf(caller.site, node).stored);
+  }
+
+  #holding(counts: (caller: FlowNode, node: FlowNode) => boolean): Matcher {
+    const holds: Matcher = byNode(this.tree.nodes, (caller) => {
+      const isHeld = ({ node, waiting, isStray }: Start): boolean =>
+        (waiting === "waited" || !node.isAsync && !isStray) && holds(node) && counts(caller, node);
+      return !this.isExcepted(caller) && (!!caller.note.async || startsIn(caller.steps).keys().some(isHeld));
+    });
+    return holds;
   }
 
   matcher(pattern: Pattern): Matcher {

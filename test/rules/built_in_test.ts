@@ -2,6 +2,7 @@ import { checkRule } from "./programs.ts";
 
 const PARTS = `import { readFile } from "node:fs"; const get = (path = "a") => fetch("data:," + path);
   async function save() { await get(); }`;
+const ROUNDS = "let rounds = 0; const isLast = () => ++rounds > 5;";
 const GET = "`fetch GET data:`";
 
 Deno.test("noFloatingEffects finds what nothing waits for", (t) => {
@@ -66,6 +67,33 @@ Deno.test("noFloatingEffects finds what nothing waits for", (t) => {
         floats("setTimeout callback", "save"),
       ],
       "in a listener": ["notify(save); await sleep(5);"],
+      "kept, and never awaited": ["const saving = [save()]; await sleep(5);", floats("main", "save")],
+      "started by a function that is over before it": [
+        `async function start(done) { save().then(done); } await new Promise((done) => { start(done); });`,
+      ],
+      "a library's stream, returned and read": [
+        `const rows = () => feed(() => fetch("data:,")); const all = rows(); await new Response(all).text();`,
+      ],
+      "a library's stream, kept and read": [
+        "const rows = feed(save); await sleep(5); for await (const _ of rows);",
+      ],
+      "a library's stream, read where it is made": ["String(1); for await (const _ of feed(save));"],
+      "a library's stream, piped": [
+        "await new Promise((close) => { feed(save).pipeTo(new WritableStream({ close })); });",
+      ],
+      "a stream that a function of the project's fills": [
+        `async function fill(writer) { await get(); await writer.close(); }
+        function rows() { const { readable, writable } = new TransformStream(); fill(writable.getWriter()); return readable; }
+        await new Response(rows()).text();`,
+      ],
+      "a stream that is dropped": [
+        "function rows() { return feed(save); } rows(); await sleep(15);",
+        floats("main.rows", "save"),
+      ],
+      "dropped beside a stream": [
+        "function rows() { get(); return feed(save); } await new Response(rows()).text();",
+        floats("main.rows", "get"),
+      ],
       "where the snapshot has no effects": [`fetch("data:,"); await sleep(5);`, OWN, {
         options: "{ effects: false }",
       }],
@@ -88,13 +116,88 @@ Deno.test("noNPlusOne finds a request for each item", (t) => {
         "await Promise.all([1, 2, 3, 4].map(async (id) => id > 2 ? await save() : get()));",
         repeats(4),
       ],
-      "through a library": ["await together(save, save, save);", repeats(3)],
+      "through a library": ["await together(...Array(3).fill(save));", repeats(3)],
+      "by name": ["await Promise.all([1, 2, 3].filter(Boolean).map(save));", repeats(3)],
+      "query builders": [
+        `await Promise.all([1, 2, 3].map(() => lazy(fetch.bind(null, "data:,"))));`,
+        repeats(3),
+      ],
+      "in a condition": [`for (const id of [1, 2, 3]) if (await get() && id === 1) String(id);`, repeats(3)],
+      "in a generator": [
+        "async function* all() { for (const id of [1, 2, 3]) yield await get(); } for await (const one of all()) String(one);",
+        repeats(3),
+      ],
+      "with a pause after each item": [
+        "for (const id of [1, 2, 3]) { await save(); await sleep(1); }",
+        repeats(3),
+      ],
+      "written out": [`await get(); await get(); await get(); for (const id of [1, 2, 3]) String(id);`],
+      "written out, and sent directly": [
+        `await fetch("data:,1"); await fetch("data:,2"); await fetch("data:,3");`,
+      ],
+      "written out in one statement": [
+        "const all = { a: await get(), b: await get(), c: await get(), d: [1].map(String) };",
+      ],
+      "written out in a list": ["await Promise.all([save(), save(), save()]);"],
+      "written out as query builders": [
+        `const [a, b, c] = [1, 2, 3].map(() => lazy(fetch.bind(null, "data:,"))); await Promise.all([a, b, c]);`,
+      ],
+      "written out in conditions": [
+        "if (!await get()) return; if (!await get()) return; if (!await get()) return;",
+      ],
+      "written out in a loop of one round": [
+        "for (const id of [1]) { await get(); await get(); await get(); }",
+      ],
+      "a library's own steps": [`const ask = fetch.bind(null, "data:,"); await inTurn(ask, ask, ask);`],
+      "a listener": [
+        `const events = new EventTarget(); const heard = []; events.addEventListener("job", () => heard.push(get()));
+        await inTurn(...Array(3).fill(events.dispatchEvent.bind(events, new Event("job")))); await Promise.all(heard);`,
+      ],
+      "an interval": [
+        `${ROUNDS} await new Promise((done) => { const timer = setInterval(() => { get(); if (isLast()) done(clearInterval(timer)); }, 1); });`,
+      ],
+      "a timeout that sets itself again": [
+        `${ROUNDS} await new Promise((done) => { async function tick() { await get(); isLast() ? done() : setTimeout(tick, 1); } tick(); });`,
+      ],
+      "a poll": [`${ROUNDS} while (!isLast()) { await get(); await sleep(1); }`],
+      "a poll that calls itself": [
+        `${ROUNDS} async function poll() { await get(); if (isLast()) return; await sleep(1); await poll(); } await poll();`,
+      ],
+      "a recursion over items, with a pause": [
+        "export async function main(ids = [1, 2, 3]) { await get(); await sleep(1); if (ids[1]) await main(ids.slice(1)); }",
+        `\`main\` calls itself, and runs ${GET} 3 times: an N+1`,
+      ],
+      "a loop that starts polls": [
+        `async function work() { ${ROUNDS} while (!isLast()) { await get(); await sleep(1); } } await Promise.all([1, 2, 3].map(work));`,
+      ],
+      "a short loop in each round of a poll": [
+        `${ROUNDS} while (!isLast()) { for (const id of [1, 2]) await get(); await sleep(1); }`,
+      ],
+      "a loop in a round of a poll": [
+        `${ROUNDS} while (!isLast()) { for (const id of [1, 2, 3]) await get(); await sleep(1); }`,
+        repeats(3),
+      ],
+      "a loop in a round of an interval": [
+        `await new Promise((done) => { const timer = setInterval(async () => {
+          clearInterval(timer); for (const id of [1, 2, 3]) await get(); done(); }, 1); });`,
+        repeats(3).replace("main", "setInterval callback"),
+      ],
+      "a function that is named": [
+        "for (const id of [1, 2, 3]) await save();",
+        repeats(3).replace(GET, "`save`"),
+        {
+          rules: `[noNPlusOne({ of: "save" })]`,
+        },
+      ],
+      "a function that is named, and written out": ["await save(); await save(); await save();", {
+        rules: `[noNPlusOne({ of: "save" })]`,
+      }],
       recursion: [
         "export async function main(left = 3) { await get(); if (left) await main(left - 1); }",
         `\`main\` calls itself, and runs ${GET} 4 times: an N+1`,
       ],
-      "below the threshold": ["await save(); await save();"],
-      "another threshold": ["await save(); await save();", repeats(2), {
+      "below the threshold": ["for (const id of [1, 2]) await save();"],
+      "another threshold": ["for (const id of [1, 2]) await save();", repeats(2), {
         rules: "[noNPlusOne({ threshold: 2 })]",
       }],
       "from three places": ["const again = () => get(); await save(); await get(); await again();"],

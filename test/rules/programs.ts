@@ -19,10 +19,15 @@ export const OTHERS = {
       try { return await step(); } finally { isHeld = waiting.length > 0; waiting.shift()?.(); }
     }
     export const route = (guard, handler) => new Promise((done) => guard(() => setTimeout(() => done(handler()))));
+    export function feed(step) {
+      const { readable, writable } = new TransformStream();
+      sleep().then(step).then(() => writable.close());
+      return readable;
+    }
     export function notify(listener) { listener(); }`,
 };
 export const IMPORTS =
-  `import { chain, forget, inTurn, lazy, locked, notify, refuse, route, stages, timeout, together } from "./vendor/others.js";`;
+  `import { chain, feed, forget, inTurn, lazy, locked, notify, refuse, route, stages, timeout, together } from "./vendor/others.js";`;
 
 /** Each case is the body of `main`, or a whole module, and the sentences that it must give on every run. */
 export async function checkRule(t, { rules, parts, runs = 3 }, cases) {

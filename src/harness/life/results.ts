@@ -48,6 +48,11 @@ export class Results {
     );
   }
 
+  /** Drops what is known of a test, whose verdict is about to be replaced. */
+  forget(name: string): void {
+    this.#tests.delete(name);
+  }
+
   /** @param problem Why nothing was written, which makes what was accepted void. */
   list(problem: string | undefined): ReportedTest[] {
     return [...this.#tests.values()].map(({ judged, unjudged }) => unjudged ?? judged!).map((test) =>

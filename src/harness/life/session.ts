@@ -26,6 +26,7 @@ import type { TestBody } from "../runners/runner.ts";
 import type { MessageSettings } from "./drift.ts";
 import { findingsOfFile, printNotices } from "./file_notices.ts";
 import { type FileReport, writeFileReport } from "./file_report.ts";
+import { LateRules } from "./late_rules.ts";
 import { isFirstInRun } from "./once_a_run.ts";
 import { outdatedNotice } from "./outdated_notice.ts";
 import { recordRun } from "./record_run.ts";
@@ -63,6 +64,7 @@ export class Session {
   #hasToldOfTimeout = false;
   #warmUp: Promise<unknown> | undefined;
   readonly #verdictErrors = new Set<unknown>();
+  readonly #lateRules = new LateRules();
   readonly #results = new Results();
   readonly #reporters: Reporter[];
   readonly #updateAllCommand: string;
@@ -177,7 +179,8 @@ export class Session {
     );
   }
 
-  resultOf(take: Take, { entries: _, subjects: __, isUnwitnessed: ___, ...verdict }: Verdict): TestResult {
+  resultOf(take: Take, whole: Verdict): TestResult {
+    const { entries: _, subjects: __, isUnwitnessed: ___, checkRulesAgain: ____, ...verdict } = whole;
     return {
       file: this.file,
       name: take.key,
@@ -232,6 +235,10 @@ export class Session {
   /** Runs after the last test. Nothing is written until now, when the witness has seen the whole file. */
   async finish(): Promise<void> {
     await this.settle();
+    const lateViolation = await this.#lateRules.decide(this, (take, verdict) => {
+      this.#results.forget(take.key);
+      this.#note(take, verdict);
+    });
     following.follower?.removeFiles();
     const { roster, machinery, snapshot } = this;
     const isEmpty = this.#results.isEmpty;
@@ -263,6 +270,7 @@ export class Session {
         this.#sumUp(settled, problem, findings);
       }
     });
+    if (lateViolation) throw lateViolation;
   }
 
   #note(take: Take, verdict: Verdict): TestResult {
@@ -270,6 +278,7 @@ export class Session {
     this.#options.push(take.options);
     this.snapshot?.settle(take.key, verdict);
     this.#results.note(result, this.settings.environment.run ? verdict : {});
+    this.#lateRules.note(take, verdict);
     if (verdict.isUnwitnessed) this.#unwitnessed.push(take);
     return result;
   }

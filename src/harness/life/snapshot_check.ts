@@ -22,6 +22,8 @@ export type Verdict =
   & {
     /** For the command, which alone can tell that a rule was idle in the whole run. */
     subjects?: SubjectUse[];
+    /** Set where a rule may yet be broken, by a kept promise that nothing awaits before the file ends. */
+    checkRulesAgain?: () => Promise<TestResult["violations"]>;
     /** What the snapshot holds, and what it would hold if the flow were accepted. */
     entries?: Entries;
     /** It holds only if a later reading of the witness finds nothing amiss. */
@@ -42,6 +44,18 @@ export interface Observed {
   revision: number;
   /** Builds the same run as format 1 saw it, with the functions that it names. */
   shadow(): { trace: Trace; sources: Sources };
+}
+
+/** A test that breaks a rule keeps its drift, and nothing of it is stored. */
+export function withViolations(verdict: Verdict, violations: NonNullable<Verdict["violations"]>): Verdict {
+  const { subjects, checkRulesAgain } = verdict;
+  return {
+    ...verdict.changes.length > 0 ? verdict : MATCHED,
+    ...subjects && { subjects },
+    ...checkRulesAgain && { checkRulesAgain },
+    status: "violated",
+    violations,
+  };
 }
 
 export const MATCHED: Verdict = { status: "matched", changes: [], diff: [] };

@@ -3,7 +3,7 @@
 import { unrecorded } from "../../record/lifecycle.ts";
 import { withPristineBuiltins } from "../../record/pristine.ts";
 import type { Recording } from "../../record/recording.ts";
-import type { TestResult } from "../../report/report.ts";
+import type { TestResult, Violation } from "../../report/report.ts";
 import type { ViolationTeller } from "../../rules/message.ts";
 import { TracelockError } from "../../shared/error.ts";
 import { printable } from "../../shared/terminal.ts";
@@ -21,7 +21,8 @@ export async function checkTestRules(
   session: Session,
   recording: Recording,
   options: TestOptions,
-): Promise<Pick<Verdict, "violations" | "subjects">> {
+  isFinal = false,
+): Promise<Pick<Verdict, "violations" | "subjects" | "checkRulesAgain">> {
   const { rules = [], except = {}, snapshot } = options;
   if (!hasRules(session, options)) {
     if (session.settings.environment.run?.observe) return {};
@@ -38,11 +39,14 @@ export async function checkTestRules(
   const runsProjectCode = !rules.every(isBuiltIn);
   if (runsProjectCode) await session.machinery!.consultWitness();
   try {
-    const { violations, subjects } = unrecorded(() =>
-      withPristineBuiltins(() => checkRules(recording, rules, except))
+    const { violations, subjects, isProvisional } = unrecorded(() =>
+      withPristineBuiltins(() => checkRules(recording, rules, except, isFinal))
     );
+    const checkRulesAgain = async (): Promise<Violation[] | undefined> =>
+      (await checkTestRules(session, recording, options, true)).violations;
     return {
       ...violations.length > 0 && { violations },
+      ...isProvisional && { checkRulesAgain },
       ...session.settings.environment.run && { subjects },
     };
   } finally {

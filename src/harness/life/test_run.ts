@@ -11,7 +11,7 @@ import { type Recorder, testIncludes } from "../machinery/recorder.ts";
 import { mergeOptions, type TestOptions } from "../options/options.ts";
 import { type Judgement, reasonOf, type RunningTest, type Take } from "./running.ts";
 import type { Session } from "./session.ts";
-import { MATCHED, type Observed, type Verdict } from "./snapshot_check.ts";
+import { MATCHED, type Observed, type Verdict, withViolations } from "./snapshot_check.ts";
 import { checkTestRules, hasRules, violationError } from "./test_rules.ts";
 
 const now = performance.now.bind(performance);
@@ -150,9 +150,9 @@ async function compare(
   if (session.blindness) return undefined;
   const failOn = environment.run?.failOn ?? options.failOn;
   const verdict = matches ? MATCHED : await snapshot!.judge(key, observed, failOn, !violations);
-  if (!violations) return { ...verdict, ...rest, isUnwitnessed };
-  const drift = verdict.changes.length > 0 ? verdict : MATCHED;
-  return { ...drift, ...rest, status: "violated", violations };
+  return violations
+    ? withViolations({ ...verdict, ...rest }, violations)
+    : { ...verdict, ...rest, isUnwitnessed };
 }
 
 /** Modules get their probes as they load, so one test cannot ask for more than the configuration traces. */

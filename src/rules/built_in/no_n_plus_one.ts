@@ -23,7 +23,7 @@ function isBatch(call: CallInfo | undefined): boolean {
   return !!call && isRoundTrip(call);
 }
 
-/** No call repeats one statement or request for each item. A test's own loop does not count. */
+/** No loop or recursion repeats one statement or request for each item. A test's own loop does not count. */
 export function noNPlusOne(options: NPlusOneOptions = {}): Rule {
   checkRuleOptions("noNPlusOne", options, {
     threshold: {
@@ -42,12 +42,12 @@ export function noNPlusOne(options: NPlusOneOptions = {}): Rule {
     check(flow, report): void {
       if (flow.count(repeatable) < threshold) return;
       const all = [...flow.calls(repeatable)].filter(counts);
-      const isRepeatable = new Set(all.map(({ name }) => name));
+      const isRepeatable = new Set(all.map(keyOf));
       /** Reports each statement that is in enough of these rounds. */
-      const inspect = (rounds: FlowCall[], who: string): void => {
+      const inspect = (caller: FlowCall, rounds: FlowCall[], who: string): void => {
         const tally = new Map<string, { call: FlowCall; rounds: number }>();
         for (const round of rounds) {
-          const calls = round.kind !== "function" && isRepeatable.has(round.name)
+          const calls = isRepeatable.has(keyOf(round))
             ? [round]
             : [...round.calls(repeatable)];
           for (const [name, same] of Map.groupBy(calls.filter(counts), ({ name }) => name)) {
@@ -56,8 +56,9 @@ export function noNPlusOne(options: NPlusOneOptions = {}): Rule {
           }
         }
         for (const { call, rounds } of tally.values()) {
-          if (rounds >= threshold) {
-            report(call, `${who} runs \`${call.name}\` once for each of ${rounds} items: an N+1`);
+          const items = Math.min(rounds, caller.roundsOf(call));
+          if (items >= threshold) {
+            report(call, `${who} runs \`${call.name}\` once for each of ${items} items: an N+1`);
           }
         }
       };
@@ -69,7 +70,7 @@ export function noNPlusOne(options: NPlusOneOptions = {}): Rule {
           ? `\`${caller.name}\``
           : makerOf(caller);
         for (const rounds of Map.groupBy(caller.callees.filter(counts), keyOf).values()) {
-          if (rounds.reduce((sum, { times }) => sum + times, 0) >= threshold) inspect(rounds, who);
+          if (timesOf(rounds) >= threshold) inspect(caller, rounds, who);
         }
         // A function that calls itself for each item has no loop.
         const key = keyOf(caller);
@@ -77,11 +78,15 @@ export function noNPlusOne(options: NPlusOneOptions = {}): Rule {
         recursive.add(key);
         const isSame = (call: CallInfo): boolean => call.name === caller.name && call.file === caller.file;
         if (caller.count(isSame) + 1 < threshold) continue;
+        // A timeout that sets itself again is a poll.
+        const isPolled = ({ path }: FlowCall): boolean =>
+          path.slice(caller.path.length).some(({ isPeriodic }) => isPeriodic);
+        if (timesOf([...caller.calls(isSame)].filter((call) => !isPolled(call))) + 1 < threshold) continue;
         for (const [name, same] of Map.groupBy(
-          [...caller.calls(repeatable).within(isSame)].filter(counts),
+          [...caller.calls(repeatable).within(isSame)].filter((call) => counts(call) && !isPolled(call)),
           ({ name }) => name,
         )) {
-          const times = same.reduce((sum, { times }) => sum + times, 0);
+          const times = timesOf(same);
           if (times >= threshold) {
             report(same[0]!, `${who} calls itself, and runs \`${name}\` ${times} times: an N+1`);
           }
@@ -89,6 +94,10 @@ export function noNPlusOne(options: NPlusOneOptions = {}): Rule {
       }
     },
   });
+}
+
+function timesOf(calls: FlowCall[]): number {
+  return calls.reduce((sum, { times }) => sum + times, 0);
 }
 
 function keyOf({ kind, file, name }: CallInfo): string {
