@@ -83,6 +83,10 @@ const SAME = {
     main("let count = 0; on(() => count++); a(count);"),
     main("f();", "function f() { let seen = 0; on(() => seen++); a(seen); }"),
   ],
+  "a constant that an earlier closure uses": [
+    main("const timer = start(() => stop(timer)); a(); b(timer);"),
+    main("const timer = start(() => stop(timer)); f(timer);", "function f(id) { a(); b(id); }"),
+  ],
   "a part of a generator": [
     "export function* main(n) { yield 1; yield n; }",
     "function* f(k) { yield k; } export function* main(n) { yield 1; yield* f(n); }",

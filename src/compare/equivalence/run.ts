@@ -25,6 +25,8 @@ export interface Variable {
   cell: Cell;
   /** That of the run when it was declared. */
   depth: number;
+  /** Some code may assign to it, other than its declaration. */
+  isAssigned: boolean;
   isCaptured: boolean;
   /** Closures share it while it changes. The cell then holds an object, whose property is the value. */
   isShared: boolean;

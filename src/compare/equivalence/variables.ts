@@ -42,6 +42,7 @@ export function declare(run: Run, scope: Scope, name: string, declaration: Node)
     declaration,
     cell,
     depth: state.depth,
+    isAssigned: scope.module.assignedVariables.has(name),
     isCaptured: false,
     isShared,
   });
@@ -65,10 +66,12 @@ export function readVariable(run: Run, variable: Variable | Meaning & { kind: "v
   const { state, heap, values } = run;
   if ("identity" in variable) {
     const outer = values.of(`variable ${variable.identity}`);
-    return variable.isMutable ? heap.get(outer, slot(run)) : outer;
+    return variable.isMutable ? heap.get(outer, slotOf(run, true)) : outer;
   }
   variable.isCaptured ||= variable.depth < state.depth;
-  return variable.isShared ? heap.get(variable.cell.value, slot(run)) : state.here(variable.cell.value);
+  return variable.isShared
+    ? heap.get(variable.cell.value, slotOf(run, variable.isAssigned))
+    : state.here(variable.cell.value);
 }
 
 /** @param isInitial It is the variable's declaration, so no path can read what it held before. */
@@ -77,9 +80,9 @@ export function writeVariable(run: Run, scope: Scope, name: string, value: Value
   const variable = resolve(run, scope, name);
   if (!("cell" in variable)) {
     const identity = "identity" in variable ? variable.identity : name;
-    return heap.set(values.of(`variable ${identity}`), slot(run), value);
+    return heap.set(values.of(`variable ${identity}`), slotOf(run, true), value);
   }
-  if (variable.isShared) return heap.set(variable.cell.value, slot(run), value);
+  if (variable.isShared) return heap.set(variable.cell.value, slotOf(run, variable.isAssigned), value);
   if (variable.isCaptured || variable.depth < state.depth) {
     throw new SharedVariable(variable.declaration, name);
   }
@@ -87,7 +90,10 @@ export function writeVariable(run: Run, scope: Scope, name: string, value: Value
   else state.assign(variable.cell, value);
 }
 
-/** The key under which a variable that other code can change holds its value. Any call may change such a key. */
-function slot({ values }: Run): Value {
-  return values.constant(0);
+/**
+ * The key under which a variable that other code can see holds its value. Any call may change a key that is a number. A
+ * variable that nothing assigns to is shared only if a closure was made before it got its value.
+ */
+function slotOf({ values }: Run, isAssigned: boolean): Value {
+  return values.constant(isAssigned ? 0 : "initial value");
 }
