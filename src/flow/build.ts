@@ -9,10 +9,12 @@ import {
   RETURNED,
   Strand,
 } from "../record/recording.ts";
+import { isRevised } from "../record/revisions.ts";
 import { EFFECT, functionAt, HIDDEN, PENDING, RETURN, SPY, STRETCH } from "../record/sites.ts";
 import { type CallOf, callsIn, dealTwins, rootsOf } from "../reduce/strands.ts";
 import { FINISHED, type Known, linksOf, Mark, NOTHING, STARTED } from "./links.ts";
 import { type Context, OwnSteps, type Woven } from "./own_steps.ts";
+import { asRounds, markOf } from "./timed_rounds.ts";
 import {
   type FlowNode,
   type FlowStep,
@@ -138,7 +140,7 @@ class Builder {
     const all = new Map<number, Woven>();
     const at = (position: number): Woven =>
       all.get(position) ?? all.set(position, { sequences: [], collects: [] }).get(position)!;
-    const { attached = [], handovers = [] } = frame.extra ?? {};
+    const { attached = [], handovers = [], intervals = [], pollMarks = [] } = frame.extra ?? {};
     const { joins = [], collects = [], closures } = linksOf(frame);
     for (const call of attached) {
       const [node, { fate }] = [this.#built.get(call), call.extra!];
@@ -172,7 +174,16 @@ class Builder {
         at(position).sequences.push(start(node, { isStray: true, after }));
       }
     }
-    if (this.shownHashOf) return all;
+    if (this.shownHashOf) {
+      if (!isRevised(this.recording, "roundsUncounted")) return all;
+      for (const mark of pollMarks) (at(mark.position).marks ??= []).push(...markOf(mark));
+      for (const { index } of intervals.filter(({ isLinked }) => !isLinked)) {
+        at(index).sequences.push(
+          start(this.nodes.make({ kind: "sequence", isAsync: true, steps: asRounds([]) })),
+        );
+      }
+      return all;
+    }
     for (const { at: position, known } of joins) {
       at(position).finished = this.#nodesOf(this.#trusted(known, frame));
     }
@@ -195,13 +206,15 @@ class Builder {
   }
 
   #ofSequence(root: Strand): FlowNode {
-    const steps: FlowStep[] = [wait()];
+    const starts: Start[] = [];
     for (const call of callsIn(root, this.#callOf)) {
       const node = this.#built.get(call);
       if (node) {
-        steps.push(start(node, { waiting: "waited", after: this.#nodesOf(this.#knownAtStart(call)) }));
+        starts.push(start(node, { waiting: "waited", after: this.#nodesOf(this.#knownAtStart(call)) }));
       }
     }
+    const isInterval = this.shownHashOf && root.handover.frame.extra?.intervals?.includes(root.handover);
+    const steps = isInterval ? asRounds(starts) : [wait(), ...starts];
     const note = { promised: root.handover.promise !== undefined };
     return this.nodes.make({ kind: "sequence", isAsync: true, note, steps });
   }

@@ -3,14 +3,17 @@
 
 import { waitCode } from "../instrument/table.ts";
 import type { Recording } from "../record/recording.ts";
+import { isRevised } from "../record/revisions.ts";
 import { functionAt } from "../record/sites.ts";
 import { asLater } from "../reduce/async_steps.ts";
 import { Folder } from "../reduce/fold.ts";
 import { isIdle, Level } from "../reduce/level.ts";
+import { isTimedRounds, RoundKinds } from "../reduce/rounds.ts";
 import { type Call, call, hashSteps, isCall, repeat, type Step, wait } from "../reduce/trace.ts";
 import { unfold } from "../reduce/walk.ts";
 import { Hasher } from "../shared/hash.ts";
 import { buildFlow } from "./build.ts";
+import { type Poll, withPolls } from "./timed_rounds.ts";
 import { byNode, type FlowNode, type FlowStep, Nodes, type Start, startsIn } from "./tree.ts";
 
 export function reduceToEffects(recording: Recording, counts: boolean): readonly Step[] {
@@ -19,6 +22,9 @@ export function reduceToEffects(recording: Recording, counts: boolean): readonly
   const root = buildFlow(recording, nodes, (node) => hashSteps(projection.of(node)));
   return projection.finish(projection.of(root));
 }
+
+/** Ends the steps of a function that is left out and was still waiting, until it is known what can show that. */
+const CUT = call({ kind: "task", awaited: true, unfinished: true });
 
 class Projection {
   /** The steps that a node comes to in a caller that waits for it. */
@@ -33,10 +39,13 @@ class Projection {
   finish(steps: readonly Step[]): readonly Step[] {
     const level = new Level({ counts: this.counts, quiet: true, edges: this.#edges });
     const add = (step: Call, count: number): void =>
-      level.addCall({ call: step, async: false, height: 0 }, count);
+      isTimedRounds(step) && step.steps.length === 0
+        ? level.addSteps([step])
+        : level.addCall({ call: step, async: false, height: 0 }, count);
     let [isOpen, isAfterJoined] = [false, false];
     let held: Call | undefined;
     for (const [step, count] of unfold(steps)) {
+      if (step.hash === CUT.hash) continue;
       // To wait for the last of several calls and then for the rest is to wait for all.
       if (held) add(isCall(step) ? held : call({ ...held, awaited: false, joined: 1 }), 1);
       held = isAfterJoined && count === 1 && isCall(step) && step.awaited ? step : undefined;
@@ -52,10 +61,12 @@ class Projection {
   #project(node: FlowNode): readonly Step[] {
     const { kind, name, site, note, status, unfinished, abroad = [] } = node;
     const thread = new Thread(this, kind === "sequence");
-    thread.addAll(node.steps);
+    thread.addAll(withPolls(node.steps, kind === "sequence"));
     const steps = thread.finish();
     if (kind === "task" || kind === "sequence" || note.leftOut) {
-      return abroad.length > 0 ? [...steps, ...abroad] : steps;
+      const isCut = unfinished && steps.at(-1)?.hash !== CUT.hash
+        && isRevised(this.recording, "roundsUncounted");
+      return abroad.length > 0 || isCut ? [...steps, ...abroad, ...isCut ? [CUT] : []] : steps;
     }
     const { transaction, args, result, throws, resumed } = note;
     if (transaction === "begin" || transaction === "end") this.#edges.set(name, transaction);
@@ -104,6 +115,12 @@ function has(step: Step, test: (step: Step) => boolean): boolean {
 const isUnderWay = (step: Step): boolean => isCall(step) && (step.awaited || step.joined > 0);
 const isHeldUp = (step: Step): boolean => !isCall(step) || step.awaited;
 
+/** It shows no call, only that some work was under way. */
+function isBareTask(step: Step): boolean {
+  return step.kind === "wait"
+    || (step.kind === "repeat" || step.kind === "task") && step.steps.every(isBareTask);
+}
+
 function asDropped(step: Step): Step {
   return step.kind === "repeat"
     ? repeat(step.count, step.steps.map(asDropped))
@@ -120,9 +137,10 @@ class Thread {
   /** @param isInTurn Each start is taken to wait for the one before it, as in a library. */
   constructor(readonly projection: Projection, readonly isInTurn: boolean) {}
 
-  addAll(steps: readonly FlowStep[]): void {
+  addAll(steps: readonly (FlowStep | Poll)[]): void {
     for (const step of steps) {
       if (step.kind === "start") this.#start(step);
+      else if (step.kind === "poll") this.#poll(step);
       else if (step.kind === "repeat") this.#repeat(step.steps, step.count);
       else {
         this.#wait(step.collects.reduce((key, node) => key + keyOf(this.#stepsOf(node, true)) | 0, 0));
@@ -140,6 +158,20 @@ class Thread {
     this.#release();
     this.#endRound();
     return this.#folder.finish();
+  }
+
+  #poll({ rounds }: Poll): void {
+    const kinds = new RoundKinds();
+    for (const { steps, ending } of rounds) {
+      const thread = new Thread(this.projection, this.isInTurn);
+      thread.addAll(steps);
+      kinds.add(this.projection.finish(thread.finish()), ending);
+    }
+    const all = kinds.finish(false);
+    if (!this.isInTurn && all.steps.every(({ steps }) => steps.length === 0)) return;
+    this.#release();
+    this.#endRound();
+    this.#add([call({ ...all, awaited: true })]);
   }
 
   #repeat(steps: readonly FlowStep[], count: number): void {
@@ -175,7 +207,9 @@ class Thread {
     this.#release();
     if (node.status !== undefined || this.isInTurn) this.#add(steps);
     else if (isStray || node.kind === "sequence" && !waiting) {
-      this.#add(asLater(this.projection.finish(steps)));
+      this.#add(
+        asLater([...this.projection.finish(steps), ...steps.filter(({ hash }) => hash === CUT.hash)]),
+      );
     } else if (steps.some((step) => has(step, isUnderWay))) this.#lane = { steps, start };
     else this.#add(steps);
   }
@@ -219,9 +253,14 @@ class Thread {
     }
     const inner = this.projection.finish(rest);
     const [only] = inner;
-    const whole = inner.length === 1 && isCall(only!)
+    const isCut = rest.at(-1)!.hash === CUT.hash;
+    const whole = inner.length === 1 && isCall(only!) && !isCut
       ? only
-      : { kind: "task" as const, steps: inner, unfinished: node.unfinished };
+      : {
+        kind: "task" as const,
+        steps: isCut && inner.every(isBareTask) ? [] : inner,
+        unfinished: node.unfinished || isCut,
+      };
     this.#add([call({ ...whole, awaited: false, joined: waiting ? 1 : 0 })]);
   }
 

@@ -10,6 +10,8 @@ import { type FlowNode, type FlowStep, NO_NODES, rounds, type Start, start, wait
 export interface Woven {
   /** What stands before it. */
   sequences: Start[];
+  /** Where a round of a poll begins or ends there. */
+  marks?: FlowStep[];
   /** Takes the place of the stored call. */
   call?: Start;
   collects: FlowNode[];
@@ -55,6 +57,7 @@ export class OwnSteps {
       }
       if (this.hasReturnedPromise || woven) this.#addWait(this.#returnsLast, undefined, rest, woven);
       else this.#addSequences(rest);
+      for (const at of this.#positions.toReversed()) this.#addSequences(this.woven.get(at)?.marks ?? []);
     }
     this.#release();
     return this.#steps;
@@ -83,6 +86,7 @@ export class OwnSteps {
   };
 
   #addStep(callee: number, count: number, woven: Woven | undefined): void {
+    if (woven?.marks) this.#addSequences(woven.marks);
     if (callee > 0 && callee <= LAST_WAIT) {
       const { form, loop } = WAITS[callee - 1]!;
       const poll = callee === POLL ? "start" : loop === "sleeping" ? "round" : undefined;
@@ -101,7 +105,7 @@ export class OwnSteps {
     this.#steps.push(wait([...own, ...woven?.collects ?? []], woven?.finished ?? own, poll));
   }
 
-  #addSequences(sequences: Start[]): void {
+  #addSequences(sequences: FlowStep[]): void {
     this.#release();
     for (const sequence of sequences) this.#steps.push(sequence);
   }

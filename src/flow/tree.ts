@@ -55,8 +55,8 @@ export interface Wait {
   readonly collects: readonly FlowNode[];
   /** What is sure to have finished after it. That is less after a race, and more after a shared promise. */
   readonly finished: readonly FlowNode[];
-  /** It comes before a loop that polls, or ends a round of one. */
-  readonly poll: "start" | "round" | undefined;
+  /** It comes before a loop that only sleeps, or ends a round of one. The rest are the marks of timed_rounds.ts. */
+  readonly poll: "start" | "round" | "open" | "next" | "done" | "end" | undefined;
   readonly hash: number;
 }
 

@@ -154,6 +154,30 @@ Deno.test("background work that got further changes nothing, and makes no change
   }
 });
 
+Deno.test("the same holds for a trace of effects", async (t) => {
+  const edited = (body, from, to) => [
+    after(program(body), from),
+    after(program(body), to).replace(`db.query("read")`, "0"),
+  ];
+  const cases = [
+    ...Object.entries(REPEATING).flatMap(([name, body]) => [
+      { name, versions: [1, 0, 4].map((progress) => after(program(body), progress)), impacts: [] },
+      { name: `${name}, with its query dropped`, versions: edited(body, 1, 3), impacts: ["behaviour"] },
+    ]),
+    ...Object.entries(BACKGROUND).map(([name, body]) => ({
+      name,
+      versions: [7, 0, 1, 2].map((progress) => after(program(body), progress)),
+      impacts: [],
+    })),
+  ];
+  const options = `{ spy: { db }, scope: "effects" }`;
+  const results = await recordAll(cases.map(({ versions }) => ({ versions, options })), FILES);
+  for (const [index, { name, impacts }] of cases.entries()) {
+    const { texts, impacts: found } = results[index];
+    await t.step(name, () => assert.deepEqual([...new Set(found)], impacts, texts.join("\n\n")));
+  }
+});
+
 Deno.test("edits to loops and timers that must drift", async (t) => {
   const failing =
     "const fails = times(9); const send = async () => { read(); if (fails()) throw new Error(); };";
