@@ -3,7 +3,7 @@
 //
 // This runs inside the user's code, so it calls no method that a test could have replaced.
 
-import { type ResultUse, ruleFactsOf, type StatementFacts } from "../instrument/rule_facts.ts";
+import type { ResultUse, StatementFacts } from "../instrument/rule_facts.ts";
 import { withPristineBuiltins } from "../record/pristine.ts";
 import { Frame, type Handover, LATER, RETURNED } from "../record/recording.ts";
 import { FIRST_SITE, functionAt, HIDDEN, loadedSites } from "../record/sites.ts";
@@ -110,7 +110,7 @@ function countRound(call: Frame, effect: string): number {
   const { written = 1, loop } = factsOf(parent, statement);
   if (call.index === LATER && !isIterated(call, loop !== undefined)) return 0;
   // That a library sends like statements for one call of it shows no loop.
-  if (!declared && parent.site >= FIRST_SITE && !ruleFactsOf(functionAt(parent.site)).hasLoop) return 0;
+  if (!declared && parent.site >= FIRST_SITE && !functionAt(parent.site)?.hasLoop) return 0;
   // The runs of a generator come between the statements of the loop that drives it.
   const place = declared?.generator ? "generator" : loop ? `loop ${loop}` : statement;
   const key = `${roundOf(call)} ${place} ${call.site} ${effect}`;
@@ -161,9 +161,7 @@ const ofTests = { sites: 0, facts: emptyRecord() as Record<number, StatementFact
 function factsOf({ site }: Frame, statement: number): StatementFacts {
   const own = site < FIRST_SITE
     ? undefined
-    : (factsBySite[site] ??= withPristineBuiltins(() =>
-      JSON.parse(ruleFactsOf(functionAt(site)).statements ?? "{}")
-    ))[
+    : (factsBySite[site] ??= withPristineBuiltins(() => JSON.parse(functionAt(site)?.statements ?? "{}")))[
       statement
     ];
   if (own || statement === 0) return own ?? NO_FACTS;
@@ -173,7 +171,7 @@ function factsOf({ site }: Frame, statement: number): StatementFacts {
 
 function indexTests(): void {
   for (const site of loadedSites().slice(ofTests.sites)) {
-    const { statements } = ruleFactsOf(site);
+    const statements = site.kind === "function" && site.statements;
     if (site.role === "hidden" && statements) Object.assign(ofTests.facts, JSON.parse(statements));
   }
   ofTests.sites = loadedSites().length;

@@ -1,6 +1,5 @@
 // Which calls the clock repeats: those in the rounds of an interval or a poll.
 
-import { ruleFactsOf } from "../instrument/rule_facts.ts";
 import { INTERVAL } from "../instrument/table.ts";
 import { hasSleep } from "../record/polls.ts";
 import { type Frame, LATER } from "../record/recording.ts";
@@ -17,7 +16,7 @@ export function isRoundOfTimer({ index, calledBy }: Frame): boolean {
 
 /** Its function sleeps, and has called itself to try again. */
 function isRecursivePoll({ site, parent }: Frame): boolean {
-  const waits = site === parent!.site && ruleFactsOf(functionAt(site)).waitsBeforeRepeat;
+  const waits = site === parent!.site && functionAt(site)?.waitsBeforeRepeat;
   return !!waits && hasSleep(parent!, waits);
 }
 

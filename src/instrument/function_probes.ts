@@ -39,7 +39,7 @@ export function visitFunction(context: ModuleContext, path: Path<FunctionNode>, 
     return context.visitChildren(path, { ...outer, function: undefined, frame: undefined, suspends: false });
   }
 
-  const { name: given, anonymous } = context.nameFunction(path, outer.owner?.name);
+  const { name: given, anonymous, shortName } = context.nameFunction(path, outer.owner?.name);
   // A factory's product is often named after it, and its user knows the two as one.
   const name = role === "library" ? given.replace(/^(\w+)\.\1\d*$/, "$1") : given;
   const owner = anonymous && outer.owner ? outer.owner : { name, arms: new ArmNamer() };
@@ -59,6 +59,7 @@ export function visitFunction(context: ModuleContext, path: Path<FunctionNode>, 
     params,
     ordering,
     statement: receivingCall(path) && outer.statement || 0,
+    ...shortName && { shortName },
     ...soleWait && { soleWait },
     ...role !== "library" && statementFactsOf(context, path, name),
     ...role === "traced" && { operations: JSON.stringify(operationsOf(path, context.asWritten)) },

@@ -56,7 +56,6 @@ export function instrument(module: SourceModule): InstrumentedModule {
   );
   const asWritten = (code: string): string => code.replace(/[\w$]+/g, (name) => written.get(name) ?? name);
   const nameFunction = namer(program, url, { file, asWritten });
-  const shortNames = new Map<string, string>();
   const agenda = new Agenda();
   const edits = new Edits(code, impliedSemicolons, agenda);
   const context: ModuleContext = {
@@ -71,11 +70,7 @@ export function instrument(module: SourceModule): InstrumentedModule {
     seed: new Hasher().text(url).finish() % 0x1000_0000,
     arrows,
     asWritten,
-    nameFunction(path, owner) {
-      const named = nameFunction(path, owner);
-      if (named.shortName) shortNames.set(named.name, named.shortName);
-      return named;
-    },
+    nameFunction,
     next: (step) => agenda.add(step),
     visit: (path, scope) => agenda.add(() => visitAny(context, path, scope)),
     visitChildren(parent, scope) {
@@ -87,9 +82,6 @@ export function instrument(module: SourceModule): InstrumentedModule {
     { suspends: false, creator: () => undefined, nesting: 0 },
   );
   agenda.run();
-  for (const site of context.sites) {
-    if (site.kind === "function" && shortNames.has(site.name)) site.shortName = shortNames.get(site.name)!;
-  }
   return { code: positions.mappedCode(edits), probesName: context.probes, sites: context.sites };
 }
 

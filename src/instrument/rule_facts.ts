@@ -1,7 +1,5 @@
 // What the instrumenter tells rules of a function. Nothing here loads the parser.
 
-import type { Site } from "./table.ts";
-
 /** They stand among the fields of a function's site. */
 export interface RuleFacts {
   /**
@@ -35,7 +33,3 @@ export interface StatementFacts {
  * - `streamed`: it makes, fills or pipes a stream.
  */
 export type ResultUse = "discarded" | "stored" | "returned" | "streamed";
-
-export function ruleFactsOf(site: Site | undefined): RuleFacts {
-  return site as RuleFacts | undefined ?? {};
-}

@@ -1,6 +1,7 @@
 // What the instrumenter and the recorder agree on. Nothing here loads the parser.
 
 import type { Operands } from "./operands.ts";
+import type { RuleFacts } from "./rule_facts.ts";
 
 /**
  * - `traced`: its functions appear in traces.
@@ -10,7 +11,7 @@ import type { Operands } from "./operands.ts";
 export type Role = "traced" | "hidden" | "library";
 
 /** A function with probes in it. */
-export interface FunctionSite {
+export interface FunctionSite extends RuleFacts {
   kind: "function";
   name: string;
   /** For a local function, its name less its owner. */

@@ -5,7 +5,6 @@ import type { CallSite } from "../flow/call_sites.ts";
 import { type Causes, linesOf } from "../flow/causes.ts";
 import { applyLateWaits } from "../flow/late_waits.ts";
 import { byNode, type FlowNode, Nodes, type Start, startsIn } from "../flow/tree.ts";
-import { ruleFactsOf } from "../instrument/rule_facts.ts";
 import type { StackLine } from "../record/call_site.ts";
 import type { Recording } from "../record/recording.ts";
 import { functionAt } from "../record/sites.ts";
@@ -67,7 +66,7 @@ export class Tree {
     if (kind !== "function") return callSites.get(callerSite, name)?.rounds ?? 0;
     // Only effects are counted as they start, so a function goes by those that it leads to.
     const sites = callSites.allOf(callerSite);
-    if (sites.length === 0) return ruleFactsOf(functionAt(callerSite)).hasLoop ? Infinity : 0;
+    if (sites.length === 0) return functionAt(callerSite)?.hasLoop ? Infinity : 0;
     return sites.reduce((most, { rounds }) => Math.max(most, rounds), 0);
   }
 
