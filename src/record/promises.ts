@@ -182,5 +182,6 @@ function returnedBy(frame: Frame): Strand | undefined {
   if (!frame.mayReturnThenable) return undefined;
   const handover = new Handover(frame, frame.count, 0);
   handover.fate = { at: RETURNED, isGathered: false };
+  handover.isScheduling = true;
   return handover;
 }

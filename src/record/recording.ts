@@ -272,7 +272,7 @@ export class Handover extends Strand {
   fate: Fate | undefined = undefined;
   /** It is a call of `Promise.all` or its kin, so what it waits for runs side by side. */
   isGathering = false;
-  /** It is a call of `.then` or its kin, or of a timer. */
+  /** It is a call of `.then` or its kin, also by an `await` of a thenable, or of a timer. */
   isScheduling = false;
   /** The async calls that it made before it returned. */
   members: Frame[] | undefined = undefined;

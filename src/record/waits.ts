@@ -38,6 +38,7 @@ export function noteWait(frame: Frame, code: number, value: unknown, isPlain: bo
   const at = stack[frame.base + COUNT]!;
   const origin = isObject(value) ? Stamp.originOf(value) : undefined;
   const thenableIn = isObject(value) && !isPlain ? handoverIn(frame) : undefined;
+  if (thenableIn) thenableIn.isScheduling = true;
   const current = IS_CALL[code] ? currentHandover(frame) : thenableIn;
   const covered = waitFor(frame, at, origin, current);
   const isLast = settleUnlessLast(frame, covered);

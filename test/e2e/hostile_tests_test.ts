@@ -59,7 +59,7 @@ Deno.test("they are recorded, matched and seen to drift like any other", async (
     "fakes the clock": bought,
     "has no permissions": bought,
     "is leaked into": "",
-    leaks: "",
+    leaks: "later: [timed rounds]",
     "overflows the stack": "forever (src/forever.ts) throws RangeError",
     "stubs the disk": bought,
   });

@@ -27,11 +27,16 @@ const OTHERS = {
         await null; step(); lock = unlock();
       };
     }
+    /** Like a transaction of Knex, it starts at once, and its result is an object around an inner promise. */
+    export function eager(step) {
+      const inner = sleep().then(step).then(() => {});
+      return { then: (resolve, reject) => inner.then(resolve, reject) };
+    }
     export const countDown = async function* (count) { while (count-- > 0) yield count; };
     export const chain = (...steps) => new Promise(function next(done) { setTimeout(() => steps.length ? (steps.shift()(), next(done)) : done()); });`,
 };
 const IMPORTS =
-  `import { chain, countDown, lazy, nested, send, timeout, together } from "./vendor/others.js";`;
+  `import { chain, countDown, eager, lazy, nested, send, timeout, together } from "./vendor/others.js";`;
 
 const flows = (cases) =>
   Object.fromEntries(
@@ -214,6 +219,10 @@ Deno.test("edits to async flow drift, and timing does not", async (t) => {
     "a promise that is given to a library in a later statement": [
       "export async function main() { const x = together(a); await x; }",
       ["await x", "await timeout(x)"],
+    ],
+    "a thenable that is awaited in a later statement": [
+      "export async function main() { await eager(a); }",
+      ["await eager(a);", "const work = eager(a); await work;"],
     ],
     "a loop over items that come in time, made Array.fromAsync": [
       "export async function main() { for (const n of [0, 2]) { for await (const _ of countDown(n)); } }",
