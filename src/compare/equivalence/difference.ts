@@ -60,7 +60,8 @@ function valuesDiffer(before: Run, old: Value | undefined, after: Run, current: 
       after.origins.get(current.operands[index]!),
     ]
       .map((origin) => origin && quote(origin));
-    if (wasGiven && isGiven && wasGiven !== isGiven) {
+    const isSole = old.operands.filter((operand, index) => operand !== current.operands[index]).length === 1;
+    if (wasGiven && isGiven && wasGiven !== isGiven && (isSole || was === now)) {
       return [`${isGiven} stands in place of ${wasGiven}, in ${now}`, origin];
     }
   }
