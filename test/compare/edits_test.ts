@@ -40,6 +40,17 @@ const CASES = {
     "const known = new Set(); export const f = () => known.add(1);",
     [],
   ],
+  "a renamed function that is imported through an import map": [
+    {
+      "pay.ts": "export function pay() { a(); }",
+      "lib.ts": `import { pay } from "@/pay"; export const f = () => pay();`,
+    },
+    {
+      "pay.ts": "export function bill() { a(); }",
+      "lib.ts": `import { bill } from "@/pay"; export const f = () => bill();`,
+    },
+    [],
+  ],
   "a field": ["class C { n = 1; }", "class C { n = 2; }", ["changed lib.ts"]],
   "the order of statements": ["use(a); use(b);", "use(b); use(a);", ["changed lib.ts"]],
   "an import from another package": [`import { h } from "a";`, `import { h } from "b";`, ["changed lib.ts"]],

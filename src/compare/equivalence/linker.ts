@@ -97,7 +97,11 @@ export class Linker {
       const source = specifier && this.#helpers.find((one) => one.name === name && !one.parent);
       return source
         ? { kind: "function", source }
-        : { kind: "variable", identity: `${specifier} ${name}`, isMutable: false };
+        : {
+          kind: "variable",
+          identity: `${specifier} ${specifier ? this.pairing.variableName(name) : name}`,
+          isMutable: false,
+        };
     }
     const { module, scope, name, value } = binding;
     const isMutable = module.assignedVariables.has(name);
