@@ -3,7 +3,6 @@
 
 import realConsole from "node:console";
 import { createRequire } from "node:module";
-import { extname } from "node:path";
 import type { RunnerClass } from "./api.ts";
 
 // Written out as an import so that it is in the module graph, and gets packed.
@@ -14,7 +13,9 @@ function requireWorker(): Awaited<ReturnType<typeof WORKER>> {
   // Our warnings keep the console that they find as they load. Vitest's would hide them with a passing test's output.
   globalThis.console = realConsole as Console;
   try {
-    return createRequire(import.meta.url)(`./worker${extname(new URL(import.meta.url).pathname)}`);
+    // Not by `node:path`, which the package's build turns into a module of ours that would load too early.
+    const extension = new URL(import.meta.url).pathname.split(".").at(-1);
+    return createRequire(import.meta.url)(`./worker.${extension}`);
   } finally {
     globalThis.console = console;
   }
